@@ -1,0 +1,11 @@
+import { defineConfig } from 'tsup';
+
+export default defineConfig({
+  entry: ['src/index.ts', 'src/plugins.ts', 'src/otel.ts', 'src/classes.ts'],
+  format: ['esm', 'cjs'],
+  platform: 'neutral',
+  target: 'es2022',
+  clean: true,
+  // The type build sets `baseUrl`, which TypeScript 6 has deprecated.
+  dts: { compilerOptions: { ignoreDeprecations: '6.0' } },
+});
