@@ -1,0 +1,87 @@
+import type { Key } from './reflect.js';
+import { shared } from './shared.js';
+
+/** Why the library refused. Each code is explained in docs/errors.md. */
+export type ErrorCode =
+  | 'INVALID_ARGUMENT'
+  | 'INVALID_VALUE'
+  | 'NO_TARGET'
+  | 'UNKNOWN_MEMBER'
+  | 'KIND_MISMATCH'
+  | 'CYCLE'
+  | 'REVOKED'
+  | 'READONLY'
+  | 'NOT_LOCKABLE'
+  | 'OUT_OF_ORDER'
+  | 'STORE_FAILED'
+  | 'FACTORY_ONLY'
+  | 'NO_MATCH'
+  | 'AMBIGUOUS'
+  | 'MISSING_MEMBER';
+
+/** One complaint of a schema, as Standard Schema words it. */
+export interface Issue {
+  readonly message: string;
+  readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
+}
+
+export interface ErrorDetails {
+  /** The path of the member concerned, where a plugin refused. */
+  readonly path?: string;
+  /** What the schema found, for `INVALID_VALUE`. */
+  readonly issues?: readonly Issue[];
+  readonly cause?: unknown;
+}
+
+export interface DelegateError extends Error, Omit<ErrorDetails, 'cause'> {
+  readonly code: ErrorCode;
+}
+
+/**
+ * Everything that the library itself throws.
+ *
+ * @example
+ * if (error instanceof DelegateError && error.code === 'INVALID_VALUE') reply(400, error.issues);
+ */
+export const DelegateError: {
+  new (code: ErrorCode, message: string, details?: ErrorDetails): DelegateError;
+  readonly prototype: DelegateError;
+} = shared(
+  'DelegateError',
+  class DelegateError extends Error {
+    declare readonly code: ErrorCode;
+
+    constructor(code: ErrorCode, message: string, details?: ErrorDetails) {
+      super(message, details);
+      Object.assign(this, { code }, details);
+    }
+
+    static {
+      this.prototype.name = 'DelegateError';
+    }
+  },
+);
+
+/** A value as a message shows it. Text is quoted and escaped, and no code of the user's runs. */
+export function quote(value: unknown): string {
+  if (typeof value === 'function') return 'a function';
+  if (typeof value === 'object' && value) return Array.isArray(value) ? 'an array' : 'an object';
+  return typeof value === 'string' ? JSON.stringify(value) : String(value);
+}
+
+/** What was asked for: a member, or with no key the delegate as a whole. */
+export function subject(key: Key | undefined): string {
+  return key === undefined || key === '' ? 'the delegate' : quote(key);
+}
+
+/** `"a", "b" and "c"` */
+export function list(values: readonly unknown[]): string {
+  const quoted = values.map(quote);
+  const last = quoted.pop() ?? 'none';
+  return quoted.length ? `${quoted.join(', ')} and ${last}` : last;
+}
+
+/** Throws what the user's callbacks threw: one error as it is, several as an AggregateError. */
+export function throwAll(errors: readonly unknown[], message: string): void {
+  if (errors.length) throw errors.length > 1 ? new AggregateError(errors, message) : errors[0];
+}

@@ -1,0 +1,64 @@
+import { isObject } from './reflect.js';
+
+/** A Map takes 0 and -0 for one key, but a function can tell them apart. */
+const NEGATIVE_ZERO = Symbol('-0');
+
+function distinct(key: unknown): unknown {
+  return key === 0 && Object.is(key, -0) ? NEGATIVE_ZERO : key;
+}
+
+/**
+ * A tree that finds a value by a list of keys: primitives by value, objects by identity. It builds
+ * no string, which would cost more than many of the calls that it saves.
+ */
+export class KeyTree<V> {
+  value: V | undefined;
+  #children: Map<unknown, KeyTree<V>> | undefined;
+  /** The children under objects, in a weak tree. */
+  #weakChildren: WeakMap<object, KeyTree<V>> | undefined;
+  #size = 0;
+  readonly #parent: KeyTree<V> | undefined;
+  /** This node's key in its parent. In a weak tree, an object is behind a WeakRef. */
+  readonly #key: unknown;
+
+  constructor(parent?: KeyTree<V>, key?: unknown) {
+    this.#parent = parent;
+    this.#key = key;
+  }
+
+  child(key: unknown): KeyTree<V> | undefined {
+    return this.#children?.get(distinct(key)) ?? this.#weakChildren?.get(key as object);
+  }
+
+  find(keys: readonly unknown[]): KeyTree<V> | undefined {
+    let node = keys.length === 0 ? this : this.child(keys[0]);
+    for (let index = 1; index < keys.length; index++) node = node?.child(keys[index]);
+    return node;
+  }
+
+  /** The node for `keys`, made if need be. With `weak`, it keeps no object among them alive. */
+  grow(keys: readonly unknown[], weak = false): KeyTree<V> {
+    return keys.reduce<KeyTree<V>>((node, key) => node.child(key) ?? node.#add(key, weak), this);
+  }
+
+  /** Drops the value, and every node that served only it. */
+  prune(): void {
+    this.value = undefined;
+    const parent = this.#parent;
+    if (!parent || this.#size > 0) return;
+    if (!parent.#children?.delete(this.#key)) {
+      parent.#weakChildren?.delete((this.#key as WeakRef<object>).deref()!);
+    }
+    if (--parent.#size === 0 && parent.value === undefined) parent.prune();
+  }
+
+  #add(given: unknown, weak: boolean): KeyTree<V> {
+    const key = distinct(given);
+    const isWeak = weak && isObject(key);
+    const node = new KeyTree(this, isWeak ? new WeakRef(key) : key);
+    if (isWeak) (this.#weakChildren ??= new WeakMap()).set(key, node);
+    else (this.#children ??= new Map()).set(key, node);
+    this.#size++;
+    return node;
+  }
+}

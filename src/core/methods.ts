@@ -1,0 +1,174 @@
+import { entryOf, remember } from './bounded.js';
+import { ownValue } from './children.js';
+import { DelegateError, quote } from './errors.js';
+import { wrapperFor } from './functions.js';
+import type { Layer, Wrapping } from './layer.js';
+import { MethodTable } from './method-table.js';
+import { callOp, instantiate, invoke, pipelineOf } from './operations.js';
+import type { Pipeline } from './pipeline.js';
+import {
+  findDescriptor,
+  getOwnPropertyDescriptor,
+  getPrototypeOf,
+  isFunction,
+  isIndex,
+  isNative,
+  sourceOf,
+  type Callable,
+  type Key,
+  type Members,
+} from './reflect.js';
+import type { Rules } from './rules.js';
+import { LAST } from './steps.js';
+import { thisFor } from './this.js';
+
+const STALE = -1;
+const NOBODY = {};
+
+/**
+ * The state behind a method wrapper. On a target that it was read from, it runs the function that
+ * was read, so a spy can call the original. On any other, it runs the method of that name.
+ */
+export class Method implements Wrapping {
+  wrapper!: Callable;
+  /** The function to run while the slot is at `epoch`. It saves the look-up in `#originals`. */
+  held: Callable | undefined;
+  epoch: number = STALE;
+  /** A call on this `this` is nothing but a call on the slot's target. It is the delegate, or nobody. */
+  direct: object = NOBODY;
+  /** A call on this `this` involves the plugins, but no option and no source. */
+  plain: object = NOBODY;
+  pipeline!: Pipeline;
+  /** The next one in the layer's table. */
+  next: Method | undefined;
+  readonly layer: Layer;
+  readonly key: Key;
+  /** On a prototype, and so not a closure that could keep a replaced target alive. */
+  inherited = false;
+  #originals: WeakMap<object, Callable> | undefined;
+  #rules: Rules | undefined;
+
+  constructor(layer: Layer, key: Key) {
+    this.layer = layer;
+    this.key = key;
+  }
+
+  get root(): Layer {
+    return this.layer.root;
+  }
+
+  get path(): string {
+    return this.layer.pathTo(this.key);
+  }
+
+  /** Brings the pipeline up to date, and returns it. */
+  #refresh(): Pipeline {
+    const { rules } = this.layer.root;
+    if (rules !== this.#rules) this.pipeline = pipelineOf(this.layer, this.key);
+    this.#rules = rules;
+    return this.pipeline;
+  }
+
+  /** Opens the short cuts that the rules allow. The layer's table closes them when the rules change. */
+  activate(): void {
+    const { layer } = this;
+    const { call } = this.#refresh();
+    (layer.methods ??= new MethodTable()).add(this);
+    if (!layer.rules.plainCall || layer.slot.supplier?.retires) return;
+    this.plain = layer.self;
+    if (call === LAST.call) this.direct = layer.self;
+  }
+
+  release(): void {
+    this.held = this.next = undefined;
+    this.epoch = STALE;
+    this.direct = this.plain = NOBODY;
+  }
+
+  /** Notes that a read of the key gave `fn` on `target`. */
+  readFrom(target: object, fn: Callable): void {
+    const { slot } = this.layer;
+    (this.#originals ??= new WeakMap()).set(target, fn);
+    if (slot.target !== target || (slot.changes && !this.inherited)) return;
+    this.activate();
+    this.held = fn;
+    this.epoch = slot.epoch;
+  }
+
+  unwrap(): Callable {
+    return this.#functionOn(this.layer.slot.resolve(this.key));
+  }
+
+  /** Calls the method, or with a `newTarget` constructs it. */
+  run(receiver: unknown, args: unknown[], newTarget?: unknown): unknown {
+    const { layer, key } = this;
+    const target = layer.slot.resolve(key);
+    const fn = this.#functionOn(target);
+    if (receiver === this.plain && target === layer.slot.target) {
+      return this.pipeline.call(
+        callOp(this.pipeline, target, target, layer.self, fn, target, args),
+      );
+    }
+    const pipeline = this.#refresh();
+    if (!newTarget)
+      return invoke(layer, pipeline, target, fn, thisFor(layer, target, key, receiver), args);
+    const actual = newTarget === this.wrapper ? fn : (newTarget as Callable);
+    return instantiate(layer, pipeline, target, fn, args, actual);
+  }
+
+  #functionOn(target: object): Callable {
+    const { layer, key } = this;
+    if (this.epoch === layer.slot.epoch) return this.held!;
+    const fn = this.#originals?.get(target) ?? (layer.holder(target, key) as Members)[key];
+    if (isFunction(fn)) return fn;
+    throw new DelegateError(
+      'UNKNOWN_MEMBER',
+      `Cannot call ${quote(key)}: the current target has no such method. Switch to one that has.`,
+    );
+  }
+}
+
+/** What the caller gets for a function that was read from the target. */
+export function methodOf(layer: Layer, target: object, key: Key, fn: Callable): Callable {
+  const last = layer.methods?.get(key, fn);
+  return last !== undefined && last.held === fn && last.epoch === layer.slot.epoch
+    ? last.wrapper
+    : findOrWrap(layer, target, key, fn);
+}
+
+function findOrWrap(layer: Layer, target: object, key: Key, value: Callable): Callable {
+  // A wrapper that found its way onto the target must not gain a layer at each read.
+  const fn = ownValue(layer, value) as Callable;
+  let method = layer.wrappers?.get(fn)?.get(key);
+  if (!method) {
+    if (staysBare(layer, target, key, fn)) return fn;
+    method = new Method(layer, key);
+    method.inherited = findDescriptor(getPrototypeOf(target), key)?.value === fn;
+    method.wrapper = wrapperFor(method, fn);
+    remember(entryOf((layer.wrappers ??= new WeakMap()), fn, newTable), key, method);
+  }
+  method.readFrom(target, fn);
+  return method.wrapper;
+}
+
+const newTable = (): Map<Key, Method> => new Map();
+
+/** Whether a function is handed out as it is. */
+export function staysBare(layer: Layer, target: object, key: Key, fn: Callable): boolean {
+  return (
+    key === 'constructor' ||
+    key === 'prototype' ||
+    key === '__proto__' ||
+    // These are generic, and must run on the delegate to go through it.
+    fn === (Object.prototype as Members)[key] ||
+    (isFunction(target) && /^(call|apply|bind)$/.test(String(key)) && isNative(fn)) ||
+    (Array.isArray(target) && isIndex(key) && !layer.root.rules.settings.deep) ||
+    isClass(fn)
+  );
+}
+
+/** A class has a read-only `prototype`. So has a frozen function, which only its source tells apart. */
+function isClass(fn: Callable): boolean {
+  if (getOwnPropertyDescriptor(fn, 'prototype')?.writable !== false) return false;
+  return !Object.isFrozen(fn) || isNative(fn) || sourceOf(fn).startsWith('class');
+}

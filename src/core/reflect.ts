@@ -1,0 +1,109 @@
+/** The name of a member. */
+export type Key = string | symbol;
+
+/** A function that the library calls without knowing its signature. */
+export type Callable = (this: unknown, ...args: unknown[]) => unknown;
+
+/** An object that the library reads and writes without knowing its members. */
+export type Members = Record<Key, unknown>;
+
+/** What a Proxy cannot change after it is made: whether it is callable, and whether an array. */
+export type Kind = 'object' | 'array' | 'function';
+
+export const { apply, getOwnPropertyDescriptor, getPrototypeOf, isExtensible, ownKeys } = Reflect;
+
+export function isObject(value: unknown): value is object {
+  return (typeof value === 'object' && value !== null) || isFunction(value);
+}
+
+export function isFunction(value: unknown): value is Callable {
+  return typeof value === 'function';
+}
+
+export function isKey(value: unknown): value is Key {
+  return typeof value === 'string' || typeof value === 'symbol';
+}
+
+export function isIndex(key: Key): boolean {
+  return typeof key === 'string' && /^(0|[1-9]\d*)$/.test(key);
+}
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return isObject(value) && isFunction((value as Members).then);
+}
+
+/** A promise of any subclass or realm, as opposed to a thenable such as a query builder. */
+export function isPromise(value: unknown): value is Promise<unknown> {
+  return value instanceof Promise || (isThenable(value) && tagOf(value) === 'Promise');
+}
+
+/**
+ * Whether a promise that is derived from this one is just as good. Such a promise is under way
+ * already, and has no members of its own but the symbols that Node tags promises with.
+ */
+export function isBarePromise(value: object): value is Promise<unknown> {
+  return (
+    getPrototypeOf(value) === Promise.prototype &&
+    ownKeys(value).every((key) => typeof key === 'symbol' && !isFunction((value as Members)[key]))
+  );
+}
+
+/** Declared `async`. A plain function that returns a promise shows it only once it has run. */
+export function isAsync(fn: object): boolean {
+  return (fn as Members)[Symbol.toStringTag] === 'AsyncFunction';
+}
+
+/** Made by an object literal, in any realm, or without a prototype. */
+export function isPlain(value: unknown): value is Members {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype = getPrototypeOf(value);
+  return prototype === null || getPrototypeOf(prototype) === null;
+}
+
+export function kindOf(value: object): Kind {
+  return isFunction(value) ? 'function' : Array.isArray(value) ? 'array' : 'object';
+}
+
+export function tagOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
+
+export function sourceOf(fn: unknown): string {
+  return isFunction(fn) ? Function.prototype.toString.call(fn) : '';
+}
+
+export function isNative(fn: unknown): boolean {
+  return /\[native code]\s*}$/.test(sourceOf(fn));
+}
+
+/** The object and its prototypes, nearest first. */
+export function lineage(object: object | null): object[] {
+  return object ? [object, ...lineage(getPrototypeOf(object))] : [];
+}
+
+/** The descriptor that a read of `key` would use, own or inherited. */
+export function findDescriptor(object: object | null, key: Key): PropertyDescriptor | undefined {
+  if (!object) return undefined;
+  return getOwnPropertyDescriptor(object, key) ?? findDescriptor(getPrototypeOf(object), key);
+}
+
+/** Like `key in object`, but what every object inherits does not count. */
+export function offers(object: object, key: Key): boolean {
+  if (!(key in Object.prototype)) return key in object;
+  return (
+    Object.hasOwn(object, key) ||
+    (key !== 'constructor' &&
+      findDescriptor(object, key)?.value !== findDescriptor(Object.prototype, key)?.value)
+  );
+}
+
+/** Gives `wrapper` the name and the arity of `original`. */
+export function nameLike<F extends object>(
+  wrapper: F,
+  original: { name: string; length: number },
+): F {
+  return Object.defineProperties(wrapper, {
+    name: { value: original.name },
+    length: { value: original.length },
+  });
+}
