@@ -1,0 +1,50 @@
+import { demand, FUNCTION } from '../core/checks.js';
+import { throwAll } from '../core/errors.js';
+import type { Follower } from '../core/slot.js';
+
+/** Who hears of a switch first: delegates and outer sources, then the user, then `retire`. */
+export type Rank = 'follower' | 'listener' | 'retirer';
+
+const RANKS: readonly Rank[] = ['follower', 'listener', 'retirer'];
+
+/** Tells subscribers of each switch, in the order of the switches. */
+export class Announcer {
+  readonly #subscribers = new Set<{ rank: Rank; tell: Follower }>();
+  readonly #queue: Parameters<Follower>[] = [];
+  readonly #onError: ((error: unknown) => void) | undefined;
+
+  constructor(onError?: (error: unknown) => void) {
+    this.#onError = onError;
+  }
+
+  subscribe(rank: Rank, tell: Follower): () => void {
+    demand('a listener', tell, FUNCTION);
+    const subscriber = { rank, tell };
+    this.#subscribers.add(subscriber);
+    return () => void this.#subscribers.delete(subscriber);
+  }
+
+  /** Tells everyone, even if some throw. Their errors are thrown afterwards, or go to `onError`. */
+  announce(next: object | undefined, previous: object | undefined): void {
+    // A listener that switches again is answered by the loop that is already running.
+    if (next === previous || this.#queue.push([next, previous]) > 1) return;
+    const errors: unknown[] = [];
+    for (const change of this.#queue) {
+      for (const rank of RANKS) this.#tell(rank, change, errors);
+    }
+    this.#queue.length = 0;
+    if (this.#onError) for (const error of errors) this.#onError(error);
+    else throwAll(errors, 'The switch was made, but several of its callbacks threw.');
+  }
+
+  #tell(rank: Rank, change: Parameters<Follower>, errors: unknown[]): void {
+    for (const subscriber of [...this.#subscribers]) {
+      if (subscriber.rank !== rank || !this.#subscribers.has(subscriber)) continue;
+      try {
+        subscriber.tell(...change);
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+  }
+}

@@ -1,0 +1,110 @@
+import { demand, FUNCTION, KEY, OBJECT } from '../core/checks.js';
+import { DelegateError, quote } from '../core/errors.js';
+import { INSPECT } from '../core/print.js';
+import { isObject, kindOf, type Key, type Kind, type Members } from '../core/reflect.js';
+import { Slot, type Source } from '../core/slot.js';
+import { checkResolved, guarded, publish, quietly } from './source.js';
+
+/** A computed value. It coerces and serialises like that value. */
+export interface ReadonlyRef<T> extends Source<T> {
+  readonly value: T;
+  valueOf(): T;
+}
+
+/** A live property. */
+export interface Ref<T> extends ReadonlyRef<T> {
+  value: T;
+}
+
+/**
+ * A value that is computed at each read, and cannot be written.
+ *
+ * @example
+ * const area = ref(() => width.value * height.value);
+ */
+export function ref<T>(getter: () => T): ReadonlyRef<T>;
+/**
+ * A live property: `value` reads and writes it, and a delegate over it follows it.
+ *
+ * @example
+ * const width = ref(box, 'w');
+ * width.value += 2;
+ */
+export function ref<O extends object, K extends keyof O>(object: O, key: K): Ref<O[K]>;
+export function ref(object: object, key?: PropertyKey): Ref<unknown> {
+  if (key === undefined) {
+    demand('the only argument of ref()', object, FUNCTION);
+    return refOver(guarded('ref', object as () => unknown), () => {
+      throw new DelegateError(
+        'READONLY',
+        'Cannot write to a computed ref. Write to what it is computed from, or use ref(object, key).',
+      );
+    });
+  }
+  demand('the object of ref()', object, OBJECT);
+  demand('the key of ref()', key, KEY);
+  return refOver(
+    () => (object as Members)[key],
+    (value) => {
+      if (Reflect.set(object, key, value)) return;
+      throw new DelegateError(
+        'READONLY',
+        `Cannot write to ${quote(key)}: its object does not allow it. Refer to a writable property.`,
+      );
+    },
+  );
+}
+
+function refOver(get: () => unknown, set: (value: unknown) => void): Ref<unknown> {
+  const peek = (): object | undefined => quietly(get);
+  const kindNow = (): Kind => kindOf(peek() ?? {});
+  // A Proxy's kind is fixed, so the first delegate fixes the source's. Until then nothing is read.
+  let kind: Kind | undefined;
+
+  const slot: Slot = new Slot(undefined, {
+    get kind(): Kind {
+      return (kind ??= kindNow());
+    },
+    resolve: (key) => checkResolved(slot, get(), key, 'Give the property of the ref an object.'),
+    peek,
+    underExtension: () => new Slot(undefined, { kind: kindNow(), resolve: serving, peek: serving }),
+  });
+
+  /** Under an extension, the ref itself serves `value`, and all else while it holds no object. */
+  function serving(key?: Key): object {
+    const value = get();
+    return isObject(value) && (key !== 'value' || key in value) ? value : source;
+  }
+
+  const source: Ref<unknown> = publish(slot, {
+    get value(): unknown {
+      return get();
+    },
+    set value(value: unknown) {
+      set(value);
+    },
+    get current(): unknown {
+      return get();
+    },
+  });
+  return Object.defineProperties(source, {
+    current: { enumerable: false },
+    valueOf: { value: get },
+    toString: { value: () => String(get()) },
+    toJSON: { value: () => jsonOf(get()) },
+    [Symbol.toPrimitive]: { value: (hint: string) => primitiveOf(get(), hint) },
+    [INSPECT]: { value: () => ({ value: get() }) },
+  });
+}
+
+function jsonOf(value: unknown): unknown {
+  return (value as { toJSON?: () => unknown } | undefined)?.toJSON?.() ?? value;
+}
+
+function primitiveOf(value: unknown, hint: string): unknown {
+  if (!isObject(value)) return value;
+  const custom = (value as Members)[Symbol.toPrimitive] as ((hint: string) => unknown) | undefined;
+  if (custom) return custom.call(value, hint);
+  const plain: unknown = hint === 'string' ? value : value.valueOf();
+  return isObject(plain) ? (value as { toString(): string }).toString() : plain;
+}

@@ -1,0 +1,106 @@
+import { demand, OBJECT, RECORD, type Check } from '../core/checks.js';
+import { DelegateError, list, quote } from '../core/errors.js';
+import type { Follower, Source } from '../core/slot.js';
+import type { TargetOf } from '../core/types.js';
+import { checkMember, publish } from './source.js';
+import { Switch } from './switch.js';
+
+/** `Empty` is `undefined` where a member is a source, which may have no object yet. */
+export interface Selector<T, Name extends string = string, Empty = never> extends Source<T> {
+  /** The name of the member behind it now. */
+  readonly active: Name;
+  readonly names: Name[];
+  select(name: Name): void;
+  /** Adds a member. It returns the same selector, with the new name in its type. */
+  add<Added extends string>(name: Added, member: T | Source<T>): Selector<T, Name | Added, Empty>;
+  /** Removes a member that is not the active one. */
+  remove(name: Name): void;
+  /** Adds a listener that is told after each switch, and returns its remover. */
+  onSwap(listener: (next: T | Empty, previous: T | Empty) => void): () => void;
+}
+
+type EmptyOf<Member> = Member extends Source<unknown> ? undefined : never;
+
+const NAME: Check = ['a string', (value) => typeof value === 'string'];
+
+/**
+ * A source with named members, one of them active. A member may be another source.
+ *
+ * @example
+ * const backend = selector({ primary, replica });
+ * backend.select('replica');
+ */
+export function selector<Members extends Record<string, object>>(
+  members: Members,
+  initial?: NoInfer<keyof Members & string>,
+): Selector<
+  TargetOf<Members[keyof Members]>,
+  keyof Members & string,
+  EmptyOf<Members[keyof Members]>
+>;
+export function selector(given: Record<string, object>, initial?: string): Selector<object> {
+  demand('the members of selector()', given, RECORD);
+  const members = new Map(Object.entries(given));
+  if (!members.size) {
+    throw new DelegateError(
+      'INVALID_ARGUMENT',
+      'Cannot make a selector with no members. Pass them by name: selector({ primary, replica }).',
+    );
+  }
+  for (const [name, member] of members) demand(`the member ${quote(name)}`, member, OBJECT);
+  let activeName = initial ?? [...members.keys()][0]!;
+  const first = memberNamed(members, activeName, 'start on');
+  const active = new Switch(first, { parts: () => members.values() });
+  for (const [name, member] of members) checkMember(active.slot, member, `add ${quote(name)}`);
+
+  const source: Selector<object> = publish(active.slot, {
+    get current(): object {
+      return active.slot.resolve();
+    },
+    get active(): string {
+      return activeName;
+    },
+    get names(): string[] {
+      return [...members.keys()];
+    },
+    select(name: string): void {
+      const member = memberNamed(members, name, 'select');
+      activeName = name;
+      active.to(member);
+    },
+    add(name: string, member: object): Selector<object> {
+      demand('the name of a member', name, NAME);
+      if (members.has(name)) {
+        throw new DelegateError(
+          'INVALID_ARGUMENT',
+          `Cannot add ${quote(name)}: it is a member already. Remove it first, or choose another name.`,
+        );
+      }
+      checkMember(active.slot, member, `add ${quote(name)}`);
+      members.set(name, member);
+      return source;
+    },
+    remove(name: string): void {
+      memberNamed(members, name, 'remove');
+      if (name === activeName) {
+        throw new DelegateError(
+          'INVALID_ARGUMENT',
+          `Cannot remove ${quote(name)}: it is the active member. Select another one first.`,
+        );
+      }
+      members.delete(name);
+    },
+    onSwap: (listener: (next: object, previous: object) => void): (() => void) =>
+      active.announcer.subscribe('listener', listener as Follower),
+  });
+  return source;
+}
+
+function memberNamed(members: Map<string, object>, name: string, action: string): object {
+  const member = members.get(name);
+  if (member) return member;
+  throw new DelegateError(
+    'UNKNOWN_MEMBER',
+    `Cannot ${action} ${quote(name)}: the members are ${list([...members.keys()])}. Use one of those, or add it with add() first.`,
+  );
+}

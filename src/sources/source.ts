@@ -1,0 +1,127 @@
+import { demand, OBJECT, type Check } from '../core/checks.js';
+import { DelegateError, quote, subject } from '../core/errors.js';
+import { wrappings } from '../core/layer.js';
+import { isObject, isPromise, kindOf, type Key, type Kind } from '../core/reflect.js';
+import { slots, type Slot, type Source } from '../core/slot.js';
+
+export interface KindOption {
+  /** What the delegate must be before there is a target to ask. The default is `'object'`. */
+  kind?: Kind | undefined;
+}
+
+export const KIND: Check = [
+  '"object", "array" or "function"',
+  (value) => value === 'object' || value === 'array' || value === 'function',
+];
+
+/** Makes `members` a source that stands for `slot`. */
+export function publish<M extends { readonly current: unknown }>(
+  slot: Slot,
+  members: M,
+): M & Source<M['current']> {
+  slots.set(members, slot);
+  return Object.defineProperty(members, Symbol.toStringTag, { value: 'Source' }) as M &
+    Source<M['current']>;
+}
+
+/** The kind of a target, or of what a source stands for. */
+export function kindBehind(member: object): Kind {
+  return slots.get(member)?.supplier?.kind ?? kindOf(member);
+}
+
+/** Refuses what cannot stand behind `slot`: a primitive, another kind, or a way back to the slot. */
+export function checkMember(slot: Slot, member: unknown, action: string): asserts member is object {
+  demand('a target', member, OBJECT);
+  const { kind } = slot.supplier!;
+  const actual = kindBehind(member as object);
+  if (actual !== kind) {
+    throw new DelegateError(
+      'KIND_MISMATCH',
+      `Cannot ${action}: the source is of kind "${kind}" and the target of kind "${actual}". A delegate cannot change its kind: pass a target of the same kind, or make the source with that kind.`,
+    );
+  }
+  if (leadsTo(slot, member as object)) {
+    throw new DelegateError(
+      'CYCLE',
+      `Cannot ${action}: the target leads back to this source. Pass the real object, as unwrap() gives it.`,
+    );
+  }
+}
+
+function leadsTo(slot: Slot, member: object): boolean {
+  const wrapping = wrappings.get(member);
+  // A child stays with the object that it was read from, so it leads to no source.
+  const behind = wrapping?.path === '' ? wrapping.root.slot : slots.get(member);
+  if (!behind) return false;
+  if (behind === slot) return true;
+  const parts = behind.supplier?.parts?.() ?? (behind.target ? [behind.target] : []);
+  return [...parts].some((part) => leadsTo(slot, part));
+}
+
+/** Checks what a user's function gave as the target for `key`. `hint` says how to fill the source. */
+export function checkResolved(
+  slot: Slot,
+  value: unknown,
+  key: Key | undefined,
+  hint: string,
+): object {
+  if (value === undefined || value === null) {
+    throw new DelegateError(
+      'NO_TARGET',
+      `Cannot use ${subject(key)}: the source is empty. ${hint}`,
+    );
+  }
+  if (isObject(value) && !slots.has(value)) {
+    // The message is built only for what may fail, since `dynamic` comes here at every operation.
+    if (kindOf(value) !== slot.supplier!.kind || wrappings.has(value)) {
+      checkMember(slot, value, `use ${subject(key)}`);
+    }
+    return value;
+  }
+  throw new DelegateError(
+    'INVALID_ARGUMENT',
+    isObject(value)
+      ? `Cannot use ${subject(key)}: the source gave another source. Give delegate(thatSource) instead.`
+      : `Cannot use ${subject(key)}: the source gave ${quote(value)}, and a delegate needs an object. Read source.current instead.`,
+  );
+}
+
+/** Guards a user's function that finds a target: it may not need itself, nor give a promise. */
+export function guarded<T>(caller: string, find: () => T): () => T {
+  let running = false;
+  return () => {
+    if (running) {
+      throw new DelegateError(
+        'CYCLE',
+        `Cannot run the function of ${caller}(): it needs its own result. Keep the delegate there if you must, but use it only later.`,
+      );
+    }
+    running = true;
+    try {
+      return find();
+    } finally {
+      running = false;
+    }
+  };
+}
+
+export function refusePromise<T>(caller: string, value: T): T {
+  // Asking a delegate about itself would load it.
+  if (wrappings.has(value as object) || !isPromise(value)) return value;
+  // The error below is the report. Nobody else is left to handle this promise.
+  value.then(undefined, () => {});
+  throw new DelegateError(
+    'INVALID_ARGUMENT',
+    `Cannot use a promise as the target of ${caller}(): a member is read at once and cannot wait. Await the object first, then pass it to swappable() or return it from ${caller}().`,
+  );
+}
+
+/** What `find` gives if that is an object, without ever throwing. */
+export function quietly(find: () => unknown): object | undefined {
+  try {
+    const value = find();
+    return isObject(value) ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
