@@ -1,0 +1,1 @@
+export { trace, type TraceOptions } from './plugins/trace.js';

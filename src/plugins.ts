@@ -1,0 +1,21 @@
+export { history, type HistoryOptions, type HistoryPlugin, type Write } from './plugins/history.js';
+export { hooks, type HooksOptions } from './plugins/hooks.js';
+export { keepListeners, type KeepListenersOptions } from './plugins/listeners/index.js';
+export { log, type LogEntry, type Logger, type LogOptions } from './plugins/log/index.js';
+export type { MemoizeStats } from './plugins/memoize/backend.js';
+export { memoize, type MemoizeOptions, type MemoizePlugin } from './plugins/memoize/index.js';
+export type { Store } from './plugins/memoize/store.js';
+export { readonly, type ReadonlyOptions } from './plugins/readonly.js';
+export { requireOrder } from './plugins/require-order.js';
+export {
+  timing,
+  type Timing,
+  type TimingOptions,
+  type TimingPlugin,
+} from './plugins/timing/index.js';
+export {
+  validate,
+  type StandardSchema,
+  type ValidateOptions,
+  type Validator,
+} from './plugins/validate.js';

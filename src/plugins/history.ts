@@ -1,0 +1,60 @@
+import { remember } from '../core/bounded.js';
+import { checkOptions, COUNT, demand, FUNCTION, KEY } from '../core/checks.js';
+import { MATCH, type Match } from '../core/match.js';
+import type { Plugin } from '../core/plugin.js';
+
+export interface HistoryOptions {
+  match?: Match | undefined;
+  /** How many writes to keep for each path. The default is 1000. */
+  max?: number | undefined;
+  /** Gives the time of a write, or the step of a simulation. The default is `Date.now`. */
+  clock?: (() => number) | undefined;
+}
+
+export interface Write {
+  readonly time: number;
+  readonly value: unknown;
+}
+
+export interface HistoryPlugin extends Plugin {
+  /** The writes to a path that succeeded, oldest first. */
+  of(path: PropertyKey): Write[];
+}
+
+/** The last writes to one path. When it is full, `oldest` is where the next one goes. */
+interface Ring {
+  readonly writes: Write[];
+  oldest: number;
+}
+
+/**
+ * Records the values that are written, for at most 1,000 paths.
+ *
+ * @example
+ * const past = history({ clock: () => world.step });
+ * past.of('speed'); // [{ time: 0, value: 3 }, …]
+ */
+export function history(options: HistoryOptions = {}): HistoryPlugin {
+  checkOptions('history', options, { match: MATCH, max: COUNT, clock: FUNCTION });
+  const { match, max = 1000, clock = () => Date.now() } = options;
+  const rings = new Map<string, Ring>();
+
+  return {
+    name: 'history',
+    match,
+    set(op, next) {
+      next(op);
+      if (op.descriptor && !('value' in op.descriptor)) return;
+      const write = { time: clock(), value: op.value };
+      const ring = rings.get(op.path) ?? remember(rings, op.path, { writes: [], oldest: 0 });
+      if (ring.writes.length < max) return void ring.writes.push(write);
+      ring.writes[ring.oldest] = write;
+      ring.oldest = (ring.oldest + 1) % max;
+    },
+    of(path) {
+      demand('the path of of()', path, KEY);
+      const { writes = [], oldest = 0 } = rings.get(String(path)) ?? {};
+      return [...writes.slice(oldest), ...writes.slice(0, oldest)];
+    },
+  };
+}

@@ -1,0 +1,80 @@
+import { checkOptions } from '../core/checks.js';
+import { unwrap } from '../core/control.js';
+import { DelegateError, subject } from '../core/errors.js';
+import { MATCH, type Match } from '../core/match.js';
+import type { CallOp, Op, Plugin } from '../core/plugin.js';
+import { isObject, lineage, tagOf, type Members } from '../core/reflect.js';
+
+export interface ReadonlyOptions {
+  match?: Match | undefined;
+}
+
+const ARRAY = /^(copyWithin|fill|pop|push|reverse|shift|sort|splice|unshift)$/;
+const COLLECTION = /^(add|append|clear|delete|getOrInsert(Computed)?|set|sort)$/;
+
+/** The methods that change a built-in, by the name of its class. */
+const MUTATORS: ReadonlyMap<string, RegExp> = new Map([
+  ['Array', ARRAY],
+  // Typed arrays, DataView, and Node's Buffer.
+  ['ArrayBufferView', /^(copyWithin|fill|reverse|sort|set.*|swap\d+|write.*|.*Write)$/],
+  ['ArrayBuffer', /^(resize|transfer.*)$/],
+  ['Date', /^set/],
+  ...['Map', 'Set', 'WeakMap', 'WeakSet', 'URLSearchParams', 'Headers', 'FormData'].map(
+    (name) => [name, COLLECTION] as const,
+  ),
+]);
+
+/**
+ * Refuses writes, deletes, and the methods that change arrays, typed arrays, `Map`, `Set` and
+ * `Date`. With `deep`, it holds for what is reached through properties too.
+ *
+ * @example
+ * const config = delegate(settings, { deep: true, plugins: [readonly()] });
+ */
+export function readonly(options: ReadonlyOptions = {}): Plugin {
+  checkOptions('readonly', options, { match: MATCH });
+  return {
+    name: 'readonly',
+    match: options.match,
+    prepare: ({ kind, key }) =>
+      kind !== 'call' ||
+      (typeof key === 'string' && [...MUTATORS.values()].some((names) => names.test(key))),
+    set: (op) => refuse('write to', op),
+    delete: (op) => refuse('delete', op),
+    reshape: (op) =>
+      refuse(op.change === 'setPrototypeOf' ? 'change the prototype of' : 'lock', op),
+    call: (op, next) => (mutates(op) ? refuse('call', op) : next(op)),
+  };
+}
+
+function mutates({ key, fn, target, thisArg, self }: CallOp): boolean {
+  const name = key as string;
+  // An array's methods also work on anything that borrows them.
+  if (ARRAY.test(name) && innermost(fn) === (Array.prototype as unknown as Members)[name])
+    return true;
+  const object = innermost(isObject(thisArg) && thisArg !== self ? thisArg : target);
+  return classesOf(object).some((Class) => MUTATORS.get(Class)?.test(name));
+}
+
+/** The built-ins that an object is one of, from any realm and through any subclass. */
+function classesOf(object: object): string[] {
+  if (ArrayBuffer.isView(object)) return ['ArrayBufferView'];
+  if (Array.isArray(object)) return ['Array'];
+  const tags = lineage(object).map(
+    (link) => Object.getOwnPropertyDescriptor(link, Symbol.toStringTag)?.value as string,
+  );
+  return [object instanceof Date ? 'Date' : tagOf(object), ...tags];
+}
+
+function innermost<T>(value: T): T {
+  const inner = unwrap(value);
+  return inner === value ? value : innermost(inner);
+}
+
+function refuse(action: string, { path }: Op): never {
+  throw new DelegateError(
+    'READONLY',
+    `Cannot ${action} ${subject(path)}: the delegate is read-only. Change a copy, or ask the owner of the target.`,
+    { path },
+  );
+}

@@ -1,0 +1,122 @@
+import { MAX_NAMES } from '../../core/bounded.js';
+import { checkOptions, FUNCTION, type Check } from '../../core/checks.js';
+import { MATCH, type Match } from '../../core/match.js';
+import type { CallOp, ConstructOp, Plugin } from '../../core/plugin.js';
+import { watch } from '../watch.js';
+import { Histogram } from './histogram.js';
+import { reportOf } from './report.js';
+
+export interface TimingOptions {
+  match?: Match | undefined;
+  /** The weight of the newest call in `ema`. The default is 0.1. */
+  alpha?: number | undefined;
+  /** The time in ms. The default is `performance.now`. */
+  clock?: (() => number) | undefined;
+}
+
+/** The calls of one path. Durations are in ms, and include the calls that failed. */
+export interface Timing {
+  readonly count: number;
+  readonly errors: number;
+  readonly mean: number;
+  readonly min: number;
+  readonly max: number;
+  /** The exponential moving average. */
+  readonly ema: number;
+  readonly p50: number;
+  readonly p99: number;
+}
+
+export interface TimingPlugin extends Plugin {
+  /** By path. Past 1,000 paths, the rest are counted together as `'(other)'`. */
+  stats(): Record<string, Timing>;
+  /** A table with bars, for a terminal. */
+  report(): string;
+}
+
+const ALPHA: Check = [
+  'a number above 0 and at most 1',
+  (value) => typeof value === 'number' && value > 0 && value <= 1,
+];
+
+class Series {
+  #count = 0;
+  #errors = 0;
+  #sum = 0;
+  #min = Infinity;
+  #max = -Infinity;
+  #ema = 0;
+  readonly #histogram = new Histogram();
+
+  add(ms: number, failed: boolean, alpha: number): void {
+    this.#ema = this.#count === 0 ? ms : this.#ema + alpha * (ms - this.#ema);
+    this.#count++;
+    if (failed) this.#errors++;
+    this.#sum += ms;
+    this.#min = Math.min(this.#min, ms);
+    this.#max = Math.max(this.#max, ms);
+    this.#histogram.add(ms);
+  }
+
+  summary(): Timing {
+    const [count, min, max] = [this.#count, this.#min, this.#max];
+    const at = (share: number): number =>
+      Math.min(max, Math.max(min, this.#histogram.quantile(share)));
+    return {
+      count,
+      errors: this.#errors,
+      mean: this.#sum / count,
+      min,
+      max,
+      ema: this.#ema,
+      p50: at(0.5),
+      p99: at(0.99),
+    };
+  }
+}
+
+/**
+ * Measures calls and constructions, by path, in bounded memory.
+ *
+ * @example
+ * const timer = timing();
+ * await delegate(client, { plugins: [timer] }).list();
+ * console.log(timer.report());
+ */
+export function timing(options: TimingOptions = {}): TimingPlugin {
+  checkOptions('timing', options, { match: MATCH, alpha: ALPHA, clock: FUNCTION });
+  const { match, alpha = 0.1, clock = () => performance.now() } = options;
+  const byPath = new Map<string, Series>();
+
+  function seriesOf(path: string): Series {
+    const name = byPath.size < MAX_NAMES || byPath.has(path) ? path : '(other)';
+    if (!byPath.has(name)) byPath.set(name, new Series());
+    return byPath.get(name)!;
+  }
+
+  function measure<O extends CallOp | ConstructOp, R>(op: O, next: (op: O) => R): R {
+    const start = clock();
+    const end = (failed: boolean): void => {
+      const ms = clock() - start;
+      seriesOf(op.path).add(ms, failed, alpha);
+    };
+    return watch(
+      op,
+      next,
+      () => end(false),
+      () => end(true),
+    );
+  }
+
+  const stats = (): Record<string, Timing> =>
+    Object.fromEntries([...byPath].map(([path, series]) => [path, series.summary()]));
+
+  return {
+    name: 'timing',
+    match,
+    call: measure,
+    construct: measure,
+    stats,
+    report: () => reportOf(stats()),
+  };
+}
