@@ -1,0 +1,80 @@
+// An engine learns what a function sees per piece of source text. Closures share their text between
+// all keys and classes, and so learn nothing. A copy of the text for each member gets inlined.
+
+import { entryOf, MAX_NAMES } from '../core/bounded.js';
+import { methodOf } from '../core/methods.js';
+import { callOp } from '../core/operations.js';
+import type { Key } from '../core/reflect.js';
+import { closuresFor, LAYER, type Parts } from './parts.js';
+
+/** The same for every member: the key comes in as a value, and is never part of the text. */
+const TEMPLATE = `(key, general) => ({
+  get() {
+    const layer = this[LAYER], target = layer.slot.target;
+    if (target === undefined || !layer.rules.directGet || this !== layer.self) return general.get.call(this);
+    const value = target[key];
+    return typeof value === 'function' ? methodOf(layer, target, key, value) : value;
+  },
+  set(value) {
+    const layer = this[LAYER], target = layer.slot.target;
+    if (target === undefined || !layer.rules.directSet || this !== layer.self || typeof value === 'function') {
+      general.set.call(this, value);
+    } else {
+      target[key] = value;
+    }
+  },
+  makeMethod(method) {
+    const layer = method.layer;
+    if (method.direct !== layer.self) return function (...args) {
+      const target = layer.slot.target, fn = target?.[key], pipeline = method.pipeline;
+      if (this !== method.plain || typeof fn !== 'function') return method.run(this, args, new.target);
+      return pipeline.call(callOp(pipeline, target, target, this, fn, target, args));
+    };
+    return function (...args) {
+      const target = layer.slot.target;
+      if (this !== method.direct || typeof target?.[key] !== 'function') return method.run(this, args, new.target);
+      const result = target[key](...args);
+      return result === target ? this : result;
+    };
+  },
+})`;
+
+type Factory = (key: Key, general: Parts) => Parts;
+
+/** By prototype, then by key. A class keeps at most MAX_NAMES; further members get closures. */
+const generated = new WeakMap<object, Map<Key, Parts>>();
+const closures = new WeakMap<object, Map<Key, Parts>>();
+
+let forbidden = false;
+let serial = 0;
+
+/** The functions for the given members of a class. Code is generated only for those not seen yet. */
+export function partsFor(prototype: object, keys: readonly Key[], codegen: boolean): Parts[] {
+  const known = entryOf(codegen ? generated : closures, prototype, () => new Map<Key, Parts>());
+  const missing = keys.filter((key) => !known.has(key)).slice(0, MAX_NAMES - known.size);
+  const factories = codegen && missing.length ? compile(missing.length) : [];
+  missing.forEach((key, index) => {
+    const general = closuresFor(key);
+    // The tag of a Date is not on the target, so the short cut would miss it.
+    const factory = key === Symbol.toStringTag ? undefined : factories[index];
+    known.set(key, factory?.(key, general) ?? general);
+  });
+  return keys.map((key) => known.get(key) ?? closuresFor(key));
+}
+
+function compile(count: number): Factory[] {
+  if (forbidden) return [];
+  // The serial number keeps the engine from reusing another class's copy.
+  const source = `'use strict'; return [${Array(count).fill(TEMPLATE).join()}]; // ${serial++}`;
+  try {
+    // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the text holds nothing of the user's
+    const make = new Function('LAYER', 'methodOf', 'callOp', source) as (
+      ...bindings: unknown[]
+    ) => Factory[];
+    return make(LAYER, methodOf, callOp);
+  } catch {
+    // A Content Security Policy reports each attempt, so there is only one.
+    forbidden = true;
+    return [];
+  }
+}

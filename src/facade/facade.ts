@@ -1,0 +1,128 @@
+import { BOOLEAN, KEY, type Check } from '../core/checks.js';
+import { DelegateError } from '../core/errors.js';
+import { disguise } from '../core/functions.js';
+import { Layer, wrappings } from '../core/layer.js';
+import { Method } from '../core/methods.js';
+import { extensionFor, OPTIONS, rulesFor, slotFor } from '../core/options.js';
+import { INSPECT, print } from '../core/print.js';
+import { getPrototypeOf, isFunction, isObject, kindOf } from '../core/reflect.js';
+import type { Rules } from '../core/rules.js';
+import type { Source } from '../core/slot.js';
+import type { AnyOptions, Delegated, DelegateOptions, Nothing } from '../core/types.js';
+import { partsFor } from './codegen.js';
+import { classesIn, membersOf, type Member, type Shape } from './members.js';
+import { LAYER, type Parts } from './parts.js';
+
+export interface FacadeOptions<
+  T,
+  E = Nothing,
+  Picked extends keyof T = never,
+  Omitted extends keyof T = never,
+> extends Omit<DelegateOptions<T, E, Picked, Omitted>, 'deep' | 'returns'> {
+  /** The members, where the source has no target yet: a class, or a list of keys and classes. */
+  shape?: Shape | undefined;
+  /** `false` uses closures in place of generated code. The behaviour is the same. */
+  codegen?: boolean | undefined;
+}
+
+/** Nobody reads a facade's methods through its layer, so it activates them itself. */
+class FacadeLayer extends Layer {
+  readonly own: Method[] = [];
+
+  override adopt(rules: Rules): void {
+    super.adopt(rules);
+    for (const method of this.own) method.activate();
+  }
+}
+
+const isClass = (value: unknown): boolean => isFunction(value) && isObject(value.prototype);
+const NEEDS_PROXY = 'it to delegate() instead, since children need a Proxy';
+
+const FACADE_OPTIONS: Record<string, Check> = {
+  ...OPTIONS,
+  deep: [NEEDS_PROXY, (value) => value === false],
+  returns: [NEEDS_PROXY, () => false],
+  shape: [
+    'a class, or a list of keys and classes',
+    (value) =>
+      Array.isArray(value) ? value.every((one) => KEY[1](one) || isClass(one)) : isClass(value),
+  ],
+  codegen: BOOLEAN,
+};
+
+/**
+ * Like `delegate`, on an ordinary object with no Proxy. Its members are fixed when it is made.
+ *
+ * @example
+ * const prices = facade(source, { plugins: [memoize({ match: 'quote' })] });
+ */
+export function facade<
+  T extends object,
+  E extends object = Nothing,
+  Picked extends keyof T = never,
+  Omitted extends keyof T = never,
+>(
+  target: Source<T> | T,
+  options?: FacadeOptions<T, E, Picked, Omitted>,
+): Delegated<T, E, Picked, Omitted>;
+export function facade(given: object, givenOptions?: object): object {
+  const options = givenOptions as
+    (AnyOptions & Pick<FacadeOptions<unknown>, 'shape' | 'codegen'>) | undefined;
+  const rules = rulesFor('facade', options, FACADE_OPTIONS);
+  const layer = new FacadeLayer(slotFor('facade', given, options), rules);
+  const { shape, codegen = true, extend } = options ?? {};
+  const target = layer.slot.peek();
+  checkTarget(layer, target, shape);
+
+  const prototype = target ? getPrototypeOf(target) : (classesIn(shape)[0] ?? Object.prototype);
+  // A hidden method would show through the target's prototype.
+  const self = Object.create(rules.settings.hides ? Object.prototype : prototype) as object;
+  layer.self = Object.defineProperties(self, {
+    [LAYER]: { value: layer },
+    [INSPECT]: { value: print },
+  });
+  wrappings.set(self, layer);
+  if (extend) layer.extension = extensionFor(layer, extend);
+
+  const members = membersOf(layer, target, shape);
+  const parts = partsFor(
+    prototype ?? Object.prototype,
+    members.map(({ key }) => key),
+    codegen,
+  );
+  members.forEach((member, index) =>
+    Object.defineProperty(self, member.key, descriptorOf(layer, member, parts[index]!)),
+  );
+  // A write to any other key could never reach the target, so it must fail.
+  return Object.preventExtensions(self);
+}
+
+function checkTarget({ slot }: Layer, target: object | undefined, shape: Shape | undefined): void {
+  if ((slot.supplier?.kind ?? kindOf(target!)) === 'function') {
+    throw new DelegateError(
+      'INVALID_ARGUMENT',
+      'Cannot make a facade of a function: a facade is an ordinary object. Use delegate().',
+    );
+  }
+  if (!target && !shape) {
+    throw new DelegateError(
+      'NO_TARGET',
+      'Cannot make a facade of an empty source: its members are unknown. Pass "shape": a class, or a list of keys.',
+    );
+  }
+}
+
+function descriptorOf(
+  layer: FacadeLayer,
+  member: Member,
+  { get, set, makeMethod }: Parts,
+): PropertyDescriptor {
+  const { key, enumerable, method: fn } = member;
+  // Not configurable, since a delete could not reach the target either.
+  if (!fn) return { get, set, enumerable };
+  const method = new Method(layer, key);
+  method.activate();
+  method.wrapper = disguise(makeMethod(method), method, fn);
+  layer.own.push(method);
+  return { value: method.wrapper, writable: true, configurable: true };
+}
