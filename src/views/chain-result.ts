@@ -1,0 +1,68 @@
+import { demand, OBJECT } from '../core/checks.js';
+import type { Plugin } from '../core/plugin.js';
+import { isIndex, offers, type Key } from '../core/reflect.js';
+import { shared } from '../core/shared.js';
+import { viewOver } from './view.js';
+
+/** The names that stay the tuple's, whatever the object has. */
+type TupleKey =
+  number | `${number}` | 'length' | typeof Symbol.iterator | typeof Symbol.toStringTag;
+
+/** The tuple `Tuple`, which also has the members of `T`. */
+export type Forwarding<Tuple extends unknown[], T> = [keyof T & (keyof Tuple | TupleKey)] extends [
+  never,
+]
+  ? Tuple & T
+  : Omit<T, TupleKey> & Tuple;
+
+/** `[self, ...values]`, which also has the members of `self`. */
+export type ChainResult<T, Values extends unknown[]> = Forwarding<[T, ...Values], T> & {
+  readonly [Symbol.toStringTag]?: undefined;
+};
+
+/** The array behind each chain result. */
+export const tuples: WeakMap<object, unknown[]> = shared('tuples', new WeakMap());
+
+/**
+ * The real array `[self, ...values]`, which also forwards to `self`: a method can give a value and
+ * still be chained.
+ *
+ * @example
+ * class Counter { n = 0; next() { return chainResult(this, ++this.n); } }
+ * const [counter, second] = new Counter().next().next();
+ */
+export function chainResult<T extends object, Values extends unknown[]>(
+  self: T,
+  ...values: Values
+): ChainResult<T, Values> {
+  demand('the first argument of chainResult()', self, OBJECT);
+  return tupleOver([self, ...values], self) as ChainResult<T, Values>;
+}
+
+/** The core would turn a method's `return this` into the tuple, whose values are then outdated. */
+const KEEP_RESULT: Plugin = {
+  call(op, next) {
+    const result = next(op);
+    return result === op.self && op.target !== tuples.get(op.self) ? op.target : result;
+  },
+};
+
+/** A delegate of `tuple` that forwards to `object`, except for the key `kept`. */
+export function tupleOver(tuple: unknown[], object: object, kept?: Key): object {
+  const serving = (key?: Key): object =>
+    key === undefined || key === kept || isTuples(key) || !offers(object, key) ? tuple : object;
+  const result = viewOver({ kind: 'array', resolve: serving, peek: serving }, KEEP_RESULT);
+  tuples.set(result, tuple);
+  return result;
+}
+
+function isTuples(key: Key): boolean {
+  return (
+    isIndex(key) ||
+    key === 'length' ||
+    key === 'constructor' ||
+    key === Symbol.iterator ||
+    key === Symbol.asyncIterator ||
+    key === Symbol.toStringTag
+  );
+}

@@ -1,0 +1,74 @@
+import { demand, OBJECT } from '../core/checks.js';
+import { delegate } from '../core/delegate.js';
+import { DelegateError } from '../core/errors.js';
+import { peek } from '../core/print.js';
+import { getOwnPropertyDescriptor, kindOf, offers, ownKeys, type Key } from '../core/reflect.js';
+import { slots } from '../core/slot.js';
+import type { TargetOf } from '../core/types.js';
+import { disposerOf } from './dispose.js';
+import { viewOver } from './view.js';
+
+/** The members of all parts. Where two have the same, it is the first one's. */
+export type Composed<Parts extends readonly object[]> = Parts extends readonly [
+  infer First,
+  ...infer Rest extends object[],
+]
+  ? Before<TargetOf<First>, Composed<Rest>>
+  : Parts extends readonly []
+    ? unknown
+    : TargetOf<Parts[number]>;
+
+type Before<First, Rest> = First &
+  ([keyof First & keyof Rest] extends [never] ? Rest : Omit<Rest, keyof First>);
+
+/**
+ * One object over several targets or sources. The first that has a member serves it, and a new key
+ * goes to the first. Disposing it disposes every part, last first.
+ *
+ * @example
+ * await using app = compose(server, delegate(db, { pick: ['query'] }));
+ */
+export function compose<Parts extends readonly object[]>(
+  ...given: Parts
+): Composed<Parts> & Disposable & AsyncDisposable {
+  for (const part of given) demand('a part of compose()', part, OBJECT);
+  const parts = given.map((part) => (slots.has(part) ? delegate(part) : part));
+  const [first] = parts;
+  if (!first) {
+    throw new DelegateError(
+      'INVALID_ARGUMENT',
+      'Cannot compose no parts. Pass at least one object or source.',
+    );
+  }
+  const disposer = disposerOf(parts);
+
+  function serving(key: Key | undefined, among: readonly object[]): object | undefined {
+    if (key === undefined) return among[0];
+    return offers(disposer, key) ? disposer : (among.find((part) => offers(part, key)) ?? among[0]);
+  }
+
+  const atHand = (): object[] => parts.filter(peek);
+  return viewOver({
+    kind: kindOf(first),
+    resolve: (key) => serving(key, parts)!,
+    peek: (key) => serving(key, atHand()),
+    parts: () => parts,
+    keys: () =>
+      [...new Set(parts.flatMap((part) => ownKeys(part)))].filter((key) =>
+        Object.hasOwn(serving(key, parts)!, key),
+      ),
+    print: () => merged(atHand().map(peek) as object[]),
+  }) as never;
+}
+
+/** The own properties of all parts on one object, to print. */
+function merged(parts: readonly object[]): object {
+  const all = {};
+  for (const [index, part] of parts.entries()) {
+    for (const key of ownKeys(part)) {
+      if (parts.slice(0, index).some((earlier) => offers(earlier, key))) continue;
+      Object.defineProperty(all, key, getOwnPropertyDescriptor(part, key)!);
+    }
+  }
+  return all;
+}

@@ -1,0 +1,150 @@
+import { demand, OBJECT, RECORD } from '../core/checks.js';
+import { checkDefaults, freshDefault } from '../core/defaults.js';
+import { DelegateError, list, quote } from '../core/errors.js';
+import { Handler } from '../core/handler.js';
+import { layerOf } from '../core/layer.js';
+import { extensionFor, rulesFor, slotFor } from '../core/options.js';
+import type { Plugin } from '../core/plugin.js';
+import { ownKeys, type Key, type Members } from '../core/reflect.js';
+import { Rules } from '../core/rules.js';
+import type { AnyOptions, BehaviourOptions, Nothing, Overlaid, TargetOf } from '../core/types.js';
+
+export interface ContainerOptions<
+  A,
+  E = Nothing,
+  Picked = never,
+  Omitted = never,
+> extends BehaviourOptions {
+  /** Members laid over every view. */
+  extend?: ((base: never) => E & ThisType<E & A>) | (E & ThisType<E & A>) | undefined;
+  /** The only members of the objects to show. Attributes are always shown. */
+  pick?: readonly Picked[] | undefined;
+  omit?: readonly Omitted[] | undefined;
+}
+
+type Shown<T, Picked, Omitted> = [Picked | Omitted] extends [never]
+  ? T
+  : Pick<T, Exclude<[Picked] extends [never] ? keyof T : keyof T & Picked, Omitted>>;
+
+export interface Container<A, E = Nothing, Picked = never, Omitted = never> {
+  /** This container's view of an object, the same one each time. `values` are written through it. */
+  of<T extends object>(
+    object: T,
+    values?: Partial<A>,
+  ): Overlaid<Shown<TargetOf<T>, Picked, Omitted>, A & E>;
+  /** A copy of a member's attributes, or `undefined` for an object that is no member. */
+  attributes(object: object): A | undefined;
+  has(object: object): boolean;
+  /** Forgets a member and its attributes. Returns whether it was one. */
+  delete(object: object): boolean;
+}
+
+/**
+ * Gives shared objects attributes that are stored per container. The objects are held weakly.
+ *
+ * @example
+ * const layout = container({ x: 0, y: 0 });
+ * layout.of(node, { x: 10 }).y += 5;
+ */
+export function container<
+  A extends object,
+  E extends object = Nothing,
+  Picked extends PropertyKey = never,
+  Omitted extends PropertyKey = never,
+>(
+  defaults: A,
+  options?: ContainerOptions<A, E, Picked, Omitted>,
+): Container<{ -readonly [K in keyof A]: A[K] }, E, Picked, Omitted>;
+export function container(defaults: object, given: object = {}): Container<object> {
+  demand('the defaults of container()', defaults, RECORD);
+  checkDefaults(defaults);
+  const options = given as AnyOptions;
+  const keys = ownKeys(defaults);
+  const { settings } = rulesFor('container', options);
+  // All views share one set of rules, so a pipeline is composed once for the container.
+  const rules = new Rules({
+    ...settings,
+    extended: true,
+    uses: [...settings.uses, { plugin: keepAttributes(keys) }],
+  });
+  const views = new WeakMap<object, Handler>();
+
+  /** A view stands for its object wherever the container takes one. */
+  function memberFor(object: object): object {
+    const target = layerOf(object)?.slot.target;
+    return target && views.get(target)?.self === object ? target : object;
+  }
+
+  function newView(object: object): Handler {
+    const view = new Handler(slotFor('container', object, options), rules);
+    view.extension = options.extend ? extensionFor(view, options.extend) : { members: {} };
+    for (const key of keys) {
+      const value = freshDefault(defaults, key);
+      Object.defineProperty(view.extension.members, key, {
+        value,
+        writable: true,
+        enumerable: true,
+        configurable: true,
+      });
+    }
+    return view;
+  }
+
+  function attributesOf({ extension }: Handler): Members {
+    return Object.fromEntries(
+      keys.map((key) => [key, (extension?.members as Members | undefined)?.[key]]),
+    );
+  }
+
+  function writeAll(view: Handler, values: Members): void {
+    const before = attributesOf(view);
+    try {
+      for (const key of ownKeys(values)) (view.self as Members)[key] = values[key];
+    } catch (error) {
+      Object.assign(view.extension?.members ?? {}, before);
+      throw error;
+    }
+  }
+
+  return {
+    of(object, values) {
+      demand('a member of a container', object, OBJECT);
+      if (values !== undefined) checkDeclared(values, keys);
+      const member = memberFor(object);
+      const view = views.get(member) ?? newView(member);
+      if (values) writeAll(view, values as Members);
+      views.set(member, view);
+      return view.self as never;
+    },
+    attributes(object) {
+      const view = views.get(memberFor(object));
+      return view && attributesOf(view);
+    },
+    has: (object) => views.has(memberFor(object)),
+    delete: (object) => views.delete(memberFor(object)),
+  };
+}
+
+function checkDeclared(values: object, keys: readonly Key[]): void {
+  demand('the values of of()', values, RECORD);
+  const unknown = ownKeys(values).find((key) => !keys.includes(key));
+  if (unknown === undefined) return;
+  throw new DelegateError(
+    'UNKNOWN_MEMBER',
+    `Cannot set ${quote(unknown)}: the attributes are ${list(keys)}. Declare it in the defaults of container().`,
+  );
+}
+
+/** Without its attribute, a view would send later writes of that key to the shared object. */
+function keepAttributes(keys: readonly Key[]): Plugin {
+  return {
+    match: keys,
+    delete({ key, path }) {
+      throw new DelegateError(
+        'READONLY',
+        `Cannot delete the attribute ${quote(key)}: every member has it. Assign another value, or use the container's delete().`,
+        { path },
+      );
+    },
+  };
+}
