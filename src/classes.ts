@@ -1,0 +1,13 @@
+export { assemble } from './classes/assemble.js';
+export type { Class } from './classes/class.js';
+export { dispatch, type Case } from './classes/dispatch.js';
+export { factoryOnly, type FactoryOnlyOptions } from './classes/factory-only.js';
+export { fields, type FieldsClass } from './classes/fields.js';
+export { intercept, type Interceptor } from './classes/intercept.js';
+export { mixin, type Mixed } from './classes/mixin.js';
+export { ownerOf } from './classes/owner-of.js';
+export { partial } from './classes/partial.js';
+export { recast } from './classes/recast.js';
+export { required } from './classes/required.js';
+export { singleton, unique, type UniqueOptions } from './classes/unique.js';
+export { variants, type Alternatives } from './classes/variants.js';

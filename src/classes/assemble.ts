@@ -1,0 +1,61 @@
+import { demand, RECORD } from '../core/checks.js';
+import { DelegateError, list, quote } from '../core/errors.js';
+import type { Members } from '../core/reflect.js';
+import { CLASS, type Class } from './class.js';
+import { fieldsOf } from './fields.js';
+
+type OptionsOf<C> = C extends abstract new (options: infer Options) => unknown
+  ? NonNullable<Options>
+  : never;
+
+/** The options of all parts together. */
+type AllOptions<Parts> = {
+  [K in keyof Parts]: (options: OptionsOf<Parts[K]>) => void;
+}[keyof Parts] extends (options: infer All) => void
+  ? All
+  : never;
+
+/**
+ * Builds each part from one options object, so that each keeps its own defaults.
+ *
+ * @example
+ * const { cache, client } = assemble({ cache: Cache, client: Client }, { ttl: 60, retries: 2 });
+ */
+export function assemble<Parts extends Record<string, Class>>(
+  parts: Parts,
+  options?: NoInfer<AllOptions<Parts>>,
+): { [K in keyof Parts]: InstanceType<Parts[K]> };
+export function assemble(parts: Record<string, Class>, given: unknown = {}): object {
+  demand('the parts of assemble()', parts, RECORD);
+  demand('the options of assemble()', given, RECORD);
+  for (const [name, Part] of Object.entries(parts)) demand(`the part ${quote(name)}`, Part, CLASS);
+  const options = given as Members;
+  const unread = new Set(Object.keys(options));
+
+  const built = Object.entries(parts).map(([name, Part]) => {
+    // A class that was made with fields() refuses the options of the others.
+    const own = fieldsOf(Part);
+    const keys = Object.keys(options).filter((key) => !own.size || own.has(key));
+    return [name, new (Part as new (options: object) => object)(watched(options, keys, unread))];
+  });
+  if (!unread.size) return Object.fromEntries(built) as object;
+  throw new DelegateError(
+    'INVALID_ARGUMENT',
+    `Cannot use ${list([...unread])}: the constructor of no part reads it. Check the spelling, or leave it out.`,
+  );
+}
+
+/** One part's own copy of the options, which crosses off each one that is read. */
+function watched(options: Members, keys: readonly string[], unread: Set<string>): object {
+  const copy = {};
+  for (const key of keys) {
+    let value = options[key];
+    Object.defineProperty(copy, key, {
+      enumerable: true,
+      configurable: true,
+      get: () => (unread.delete(key), value),
+      set: (next: unknown) => void (value = next),
+    });
+  }
+  return copy;
+}

@@ -1,0 +1,96 @@
+import { checkOptions, demand, FUNCTION, KEY, KEYS, type Check } from '../core/checks.js';
+import { delegate } from '../core/delegate.js';
+import { DelegateError, list, quote } from '../core/errors.js';
+import type { CallOp, ConstructOp } from '../core/plugin.js';
+import {
+  isAsync,
+  isFunction,
+  lineage,
+  type Callable,
+  type Key,
+  type Members,
+} from '../core/reflect.js';
+import { shared } from '../core/shared.js';
+import { CLASS, type Class } from './class.js';
+
+type StaticMethod<C> = {
+  [K in keyof C]: C[K] extends (...args: never) => unknown ? K : never;
+}[keyof C];
+
+export interface FactoryOnlyOptions<C> {
+  /** The static methods that may make instances. */
+  via: StaticMethod<C> | readonly StaticMethod<C>[];
+  /** Is told once per class, in place of the error. */
+  warn?: ((message: string) => unknown) | undefined;
+}
+
+const VIA: Check = [
+  'the name of a static method, or a list of such names',
+  (value) => KEY[1](value) || (KEYS[1](value) && (value as Key[]).length > 0),
+];
+
+/** The classes whose factories are running now. */
+const permitted = shared('factories', [] as Callable[]);
+
+/**
+ * Refuses `new` outside the named static factories, or only warns of it.
+ *
+ * @example
+ * export const Connection = factoryOnly(RawConnection, { via: 'open' });
+ */
+export function factoryOnly<C extends Class>(Class: C, options: FactoryOnlyOptions<C>): C {
+  demand('the first argument of factoryOnly()', Class, CLASS);
+  checkOptions('factoryOnly', options, { via: VIA, warn: FUNCTION });
+  demand('"via" of factoryOnly()', options.via, VIA);
+  const via = [options.via].flat() as Key[];
+  const missing = via.find((key) => !isFunction((Class as unknown as Members)[key]));
+  if (missing !== undefined) {
+    throw new DelegateError(
+      'UNKNOWN_MEMBER',
+      `Cannot use ${quote(missing)} as a factory: the class has no such static method. Name one that it has.`,
+    );
+  }
+  const warned = new WeakSet<object>();
+
+  function construct(op: ConstructOp, next: (op: ConstructOp) => object): object {
+    const links = lineage(op.newTarget.prototype as object);
+    if (permitted.some((Maker) => links.includes(Maker.prototype as object))) return next(op);
+    const message = `Cannot make ${quote(op.newTarget.name)} with new: it is meant to come from a factory. Call its static ${list(via)}.`;
+    if (!options.warn) throw new DelegateError('FACTORY_ONLY', message);
+    if (!warned.has(op.newTarget)) {
+      warned.add(op.newTarget);
+      options.warn(message.replace('Cannot', 'Do not'));
+    }
+    return next(op);
+  }
+
+  return delegate(Class, {
+    plugins: [
+      { match: '', construct },
+      { match: via, call: runFactory },
+    ],
+  });
+}
+
+function runFactory(op: CallOp, next: (op: CallOp) => unknown): unknown {
+  const Maker = (isFunction(op.thisArg) ? op.thisArg : op.target) as Callable;
+  // After an await the permit below is gone. On the class itself `new this()` needs none, since
+  // `this` is the real class. A subclass gets a `this` that brings its own permit.
+  const thisArg = Maker !== op.target && isAsync(op.fn) ? withPermit(Maker) : op.thisArg;
+  return permitting(Maker, () => next({ ...op, thisArg }));
+}
+
+function withPermit(Maker: Callable): Callable {
+  return delegate(Maker, {
+    plugins: [{ construct: (op, next) => permitting(Maker, () => next(op)) }],
+  });
+}
+
+function permitting<R>(Maker: Callable, run: () => R): R {
+  permitted.push(Maker);
+  try {
+    return run();
+  } finally {
+    permitted.pop();
+  }
+}

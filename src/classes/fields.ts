@@ -1,0 +1,91 @@
+import { demand, RECORD } from '../core/checks.js';
+import { checkDefaults, freshDefault } from '../core/defaults.js';
+import { DelegateError, list, quote } from '../core/errors.js';
+import { lineage, ownKeys, type Key, type Members } from '../core/reflect.js';
+import { shared } from '../core/shared.js';
+import { CLASS, keepStatics, named, type Class, type Statics } from './class.js';
+
+/** A class that takes the fields `F` by name. `Rest` are the arguments of a base without fields. */
+export interface FieldsClass<F, Instance = F, Rest extends unknown[] = []> {
+  new (values?: { [K in keyof F]?: F[K] | undefined }, ...rest: Rest): Instance;
+  /** Carries the types of the fields to a subclass. It does not exist at run time. */
+  readonly '~fields'?: [F, Rest];
+}
+
+type Mutable<F> = { -readonly [K in keyof F]: F[K] };
+
+type Extended<F, Base extends Class> = '~fields' extends keyof Base
+  ? NonNullable<Base['~fields']> extends [infer Inherited, infer Rest extends unknown[]]
+    ? FieldsClass<Omit<Inherited, keyof F> & F, InstanceType<Base> & F, Rest>
+    : never
+  : FieldsClass<F, InstanceType<Base> & F, ConstructorParameters<Base>>;
+
+/** The defaults that each call of `fields` declared. */
+const declared = shared('fields', new WeakMap<object, object>());
+
+/** Each field of a class, with the most derived defaults that declare it. */
+export function fieldsOf(Class: object): Map<Key, object> {
+  const all = lineage(Class)
+    .reverse()
+    .flatMap((link) => declared.get(link) ?? []);
+  return new Map(
+    all.flatMap((defaults) => ownKeys(defaults).map((key) => [key, defaults] as const)),
+  );
+}
+
+/**
+ * A base class whose constructor takes these fields by name. An absent one takes its default.
+ *
+ * @example
+ * class Shape extends fields({ colour: 'black', sides: 0 }) {}
+ * class Square extends fields({ sides: 4 }, Shape) {}
+ */
+export function fields<F extends object>(defaults: F): FieldsClass<Mutable<F>>;
+export function fields<F extends object, Base extends Class>(
+  defaults: F,
+  Base: Base,
+): Omit<Statics<Base>, '~fields'> & Extended<Mutable<F>, Base>;
+export function fields(defaults: object, Base: Class = class {}): object {
+  demand('the defaults of fields()', defaults, RECORD);
+  demand('the base of fields()', Base, CLASS);
+  checkDefaults(defaults);
+  const Below = Base as new (...args: unknown[]) => object;
+  // The first class with fields fills them all, so constructors in between see their final values.
+  const Fields = lineage(Base).some((link) => declared.has(link))
+    ? class extends Below {}
+    : filling(Below);
+  declared.set(Fields, defaults);
+  return keepStatics(named(Fields, Base.name || 'Fields'), Base);
+}
+
+function filling(Base: new (...args: unknown[]) => object): Class {
+  return class extends Base {
+    constructor(values: Members = {}, ...rest: unknown[]) {
+      const known = fieldsOf(new.target);
+      checkKnown(values, known, new.target.name);
+      super(...rest);
+      for (const [key, defaults] of known) {
+        // A field may be named like a member of Object.prototype.
+        const given =
+          key in Object.prototype && !Object.hasOwn(values, key) ? undefined : values[key];
+        const value = given === undefined ? freshDefault(defaults, key) : given;
+        Object.defineProperty(this, key, {
+          value,
+          writable: true,
+          enumerable: true,
+          configurable: true,
+        });
+      }
+    }
+  };
+}
+
+function checkKnown(values: object, known: Map<Key, object>, name: string): void {
+  demand(`the fields of ${quote(name)}`, values, RECORD);
+  const unknown = Object.keys(values).find((key) => !known.has(key));
+  if (unknown === undefined) return;
+  throw new DelegateError(
+    'UNKNOWN_MEMBER',
+    `Cannot set ${quote(unknown)} on ${quote(name)}: its fields are ${list([...known.keys()])}. Use one of those, or declare it with fields().`,
+  );
+}

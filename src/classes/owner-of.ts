@@ -1,0 +1,41 @@
+import { demand, KEY, OBJECT } from '../core/checks.js';
+import { layerOf } from '../core/layer.js';
+import {
+  getOwnPropertyDescriptor,
+  getPrototypeOf,
+  isFunction,
+  lineage,
+  type Key,
+} from '../core/reflect.js';
+import type { Class } from './class.js';
+
+/**
+ * The class that defines a member, through inheritance and through delegates. An own property of an
+ * instance belongs to the instance's class. It is `undefined` where there is no such member.
+ *
+ * @example
+ * ownerOf(new TypeError('no'), 'toString'); // Error
+ */
+export function ownerOf(object: object, key: PropertyKey): Class | undefined {
+  demand('the first argument of ownerOf()', object, OBJECT);
+  demand('the key of ownerOf()', key, KEY);
+  const name: Key = typeof key === 'symbol' ? key : String(key);
+  const layer = layerOf(object);
+  // A recast view has a class of its own. Any other delegate only passes the question on.
+  if (layer && !layer.slot.supplier?.prototype)
+    return ownerOf(layer.holder(layer.slot.resolve(name), name), name);
+
+  const owner = lineage(object).find((link) => Object.hasOwn(link, name));
+  if (owner) return classOf(owner);
+  // Given a class, the member may be one of its instances'.
+  return isFunction(object) && object.prototype
+    ? ownerOf(object.prototype as object, name)
+    : undefined;
+}
+
+function classOf(owner: object): Class | undefined {
+  if (isFunction(owner) && owner !== Function.prototype) return owner as unknown as Class;
+  const Class: unknown =
+    getOwnPropertyDescriptor(owner, 'constructor')?.value ?? getPrototypeOf(owner)?.constructor;
+  return Class as Class | undefined;
+}

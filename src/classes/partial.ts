@@ -1,0 +1,35 @@
+import { demand } from '../core/checks.js';
+import { CLASS, keepStatics, named, type Class, type Statics } from './class.js';
+
+/** The parameters that are left once `Fixed` has filled the first ones. */
+type After<Args extends unknown[], Fixed extends unknown[]> = Fixed extends [unknown, ...infer More]
+  ? Args extends [unknown?, ...infer Rest]
+    ? After<Rest, More>
+    : []
+  : Args;
+
+/**
+ * A subclass with its leading arguments fixed.
+ *
+ * @example
+ * const LocalClient = partial(Client, 'localhost');
+ * new LocalClient(8080) instanceof Client; // true
+ */
+export function partial<
+  C extends Class,
+  Fixed extends Partial<ConstructorParameters<C>> & unknown[],
+>(
+  Class: C,
+  ...fixed: Fixed
+): Statics<C> & (new (...args: After<ConstructorParameters<C>, Fixed>) => InstanceType<C>);
+export function partial(Class: Class, ...fixed: unknown[]): object {
+  demand('the first argument of partial()', Class, CLASS);
+  const Base = Class as new (...args: unknown[]) => object;
+  class Partial extends Base {
+    constructor(...args: unknown[]) {
+      super(...fixed, ...args);
+    }
+  }
+  Object.defineProperty(Partial, 'length', { value: Math.max(0, Class.length - fixed.length) });
+  return keepStatics(named(Partial, Class.name), Class);
+}

@@ -1,0 +1,87 @@
+import { demand, OBJECT, RECORD } from '../core/checks.js';
+import { DelegateError } from '../core/errors.js';
+import { Handler } from '../core/handler.js';
+import {
+  getOwnPropertyDescriptor,
+  getPrototypeOf,
+  kindOf,
+  lineage,
+  ownKeys,
+} from '../core/reflect.js';
+import { Rules } from '../core/rules.js';
+import { natureOf, takesDelegate } from '../core/self.js';
+import { Slot } from '../core/slot.js';
+import type { Nothing } from '../core/types.js';
+import { CLASS, type Class } from './class.js';
+
+/** Base methods run on the view, and so see overrides, unless they need the real object. */
+const RULES = new Rules({
+  uses: [],
+  extended: true,
+  runsOnSelf: (target, key) => takesDelegate(target, key, false),
+});
+
+/**
+ * A view of an existing object as an instance of a subclass. The state is shared, no constructor
+ * runs, and `values` stay with the view.
+ *
+ * @example
+ * const admin = recast(await loadUser(7), Admin, { level: 2 });
+ */
+export function recast<T extends object, Instance extends object, Values extends object = Nothing>(
+  object: T,
+  Subclass: Class<Instance>,
+  values?: Values & Partial<NoInfer<Instance>>,
+): Instance & T & Values;
+export function recast(object: object, Subclass: Class, values: object = {}): object {
+  demand('the first argument of recast()', object, OBJECT);
+  demand('the second argument of recast()', Subclass, CLASS);
+  demand('the values of recast()', values, RECORD);
+  const prototype = Subclass.prototype as object;
+  const added = linksAdded(object, prototype);
+
+  // The methods lie on a prototype of the extension, so that they are no own keys of the view.
+  const methods = {};
+  for (const link of added.reverse()) {
+    for (const key of ownKeys(link).filter((key) => !Object.hasOwn(object, key))) {
+      Object.defineProperty(methods, key, {
+        ...getOwnPropertyDescriptor(link, key),
+        configurable: true,
+      });
+    }
+  }
+  const members = Object.create(methods, Object.getOwnPropertyDescriptors(values)) as object;
+  Object.defineProperty(members, 'constructor', {
+    value: Subclass,
+    configurable: true,
+    writable: true,
+  });
+
+  const self = (): object => object;
+  const view = new Handler(
+    new Slot(object, { kind: kindOf(object), fixed: true, resolve: self, peek: self, prototype }),
+    RULES,
+  );
+  view.extension = { members };
+  return view.self;
+}
+
+/** The prototypes that the subclass has and the object lacks. */
+function linksAdded(object: object, prototype: object): object[] {
+  const links = lineage(prototype);
+  const current = getPrototypeOf(object) ?? Object.prototype;
+  if (!links.includes(current)) {
+    throw new DelegateError(
+      'INVALID_ARGUMENT',
+      "Cannot recast to this class: it does not extend the object's own class. Pass a subclass, or use compose().",
+    );
+  }
+  const added = links.slice(0, links.indexOf(current));
+  if (added.some((link) => natureOf(link) !== 'open')) {
+    throw new DelegateError(
+      'INVALID_ARGUMENT',
+      'Cannot recast to this class: it adds #private members or internal slots, which only its constructor can make. Use ordinary fields, and pass them as values.',
+    );
+  }
+  return added;
+}
