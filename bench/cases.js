@@ -1,0 +1,85 @@
+// A case is [contestant, operation, number of methods in the class].
+
+const target = (label, ours, theirs, operation, limit) => ({
+  label,
+  ours: [ours, operation, 5],
+  theirs: [theirs].flat().map((name) => [name, operation, 5]),
+  limit,
+});
+const each = (operations, make) => operations.map(make);
+
+/** Our time over theirs must be at most `limit`. Of several opponents, the fastest counts. */
+export const TARGETS = [
+  ...each(['get', 'set', 'call'], (op) =>
+    target(`delegate: ${op}`, 'delegate', 'floor', op, op === 'call' ? 0.85 : 1.15),
+  ),
+  ...each(['get', 'set', 'call'], (op) =>
+    target(
+      `delegate over swappable: ${op}`,
+      'delegate over swappable',
+      'swappable-obj-proxy',
+      op,
+      op === 'call' ? 1 : 1.05,
+    ),
+  ),
+  target('delegate, 3 plugins: call', 'delegate, 3 plugins', 'three nested Proxies', 'call', 0.33),
+  ...each(['get', 'set', 'call'], (op) =>
+    target(`facade over swappable: ${op}`, 'facade over swappable', 'delegates', op, 0.25),
+  ),
+  target('facade, 3 plugins: call', 'facade, 3 plugins', 'floor', 'call', 1),
+  target(
+    'facade, 3 async plugins: call',
+    'facade, 3 async plugins',
+    '@feathersjs/hooks, 3 async',
+    'async',
+    0.5,
+  ),
+  target('facade with memoize: hit', 'facade with memoize', ['memoize', 'micro-memoize'], 'hit', 1),
+];
+
+/** Shown for get, set and call, and for calls on a class with 50 methods. */
+export const TIERS = [
+  'direct',
+  'facade over swappable',
+  'delegates',
+  'facade on closures',
+  'delegate',
+  'delegate over swappable',
+  'swappable-obj-proxy',
+  'floor',
+  'observable-membrane',
+  'three nested Proxies',
+];
+export const TIER_COLUMNS = [
+  ['get', 5],
+  ['set', 5],
+  ['call', 5],
+  ['call', 50],
+];
+
+export const PLUGIN_COUNTS = ['1 plugin', '3 plugins', '30 plugins'];
+
+/** Each plugin, with the operation that it works on. */
+export const PLUGINS = [
+  ['readonly', 'call'],
+  ['keepListeners', 'call'],
+  ['memoize', 'hit'],
+  ['hooks', 'call'],
+  ['requireOrder', 'call'],
+  ['validate', 'call'],
+  ['timing', 'call'],
+  ['history', 'set'],
+  ['trace', 'call'],
+  ['log', 'call'],
+];
+
+export const targetCases = TARGETS.flatMap(({ ours, theirs }) => [ours, ...theirs]);
+
+export const allCases = [
+  ...targetCases,
+  ...TIERS.flatMap((name) => TIER_COLUMNS.map((column) => [name, ...column])),
+  ...['delegate', 'facade'].flatMap((tier) =>
+    PLUGIN_COUNTS.map((count) => [`${tier}, ${count}`, 'call', 5]),
+  ),
+  ...PLUGINS.map(([name, operation]) => [`facade with ${name}`, operation, 5]),
+];
