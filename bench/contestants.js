@@ -34,7 +34,10 @@ const BINDING = {
   },
 };
 
-const membrane = new ObservableMembrane();
+// By default it hands the instances of classes back unwrapped.
+const membrane = new ObservableMembrane({
+  valueIsObservable: (value) => typeof value === 'object' && value !== null,
+});
 
 function oncePerClass(make) {
   const made = new Map();

@@ -1,6 +1,6 @@
 // Measures memory and the cost of making things, and prints them as JSON. It needs --expose-gc.
 
-import { do_not_optimize as consume, measure } from 'mitata';
+import { do_not_optimize as consume } from 'mitata';
 import { container, delegate } from '../dist/index.js';
 
 function heap() {
@@ -21,12 +21,20 @@ function costOf(count, keep) {
   return { bytes, ns };
 }
 
-async function timeToMake(keys, options) {
-  const target = Object.fromEntries(
-    Array.from({ length: keys }, (_, index) => [`key${index}`, {}]),
+/** The best of several interleaved rounds, since collections land on some and not on others. */
+function timesToMake(options) {
+  const targets = [10, 100_000].map((keys) =>
+    Object.fromEntries(Array.from({ length: keys }, (_, index) => [`key${index}`, {}])),
   );
-  const { p50 } = await measure(() => consume(delegate(target, options)), { gc: false });
-  return p50;
+  const best = [Infinity, Infinity];
+  for (let round = 0; round < 200; round++) {
+    targets.forEach((target, index) => {
+      const start = performance.now();
+      for (let made = 0; made < 1000; made++) consume(delegate(target, options));
+      best[index] = Math.min(best[index], performance.now() - start);
+    });
+  }
+  return best[1] / best[0];
 }
 
 function inContainer() {
@@ -41,15 +49,10 @@ function inWeakMap() {
 
 const measures = {
   delegate: () => costOf(100_000, (object) => delegate(object)),
-  make: async () => ({
-    small: await timeToMake(10),
-    large: await timeToMake(100_000),
-    smallDeep: await timeToMake(10, { deep: true }),
-    largeDeep: await timeToMake(100_000, { deep: true }),
-  }),
+  make: () => ({ plain: timesToMake(), deep: timesToMake({ deep: true }) }),
   container: () => costOf(1_000_000, inContainer()),
   smallContainer: () => costOf(100_000, inContainer()),
   weakMap: () => costOf(1_000_000, inWeakMap()),
 };
 
-console.log(JSON.stringify(await measures[process.argv[2]]()));
+console.log(JSON.stringify(measures[process.argv[2]]()));

@@ -51,8 +51,8 @@ export function tablesOf(runs, memory, machine) {
           'A delegate with no options (target: under 400 bytes)',
           `${Math.round(memory.delegate.bytes)} bytes`,
         ],
-        ['Time to make one, 100,000 keys over 10 keys', shown(make.large / make.small)],
-        ['The same with `deep`', shown(make.largeDeep / make.smallDeep)],
+        ['Time to make one, 100,000 keys over 10 keys', shown(make.plain)],
+        ['The same with `deep`', shown(make.deep)],
         ['A container member with two attributes', `${Math.round(container.bytes)} bytes`],
         ['The same as a record in a `WeakMap`', `${Math.round(weakMap.bytes)} bytes`],
         [

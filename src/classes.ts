@@ -3,7 +3,7 @@ export type { Class } from './classes/class.js';
 export { dispatch, type Case } from './classes/dispatch.js';
 export { factoryOnly, type FactoryOnlyOptions } from './classes/factory-only.js';
 export { fields, type FieldsClass } from './classes/fields.js';
-export { intercept, type Interceptor } from './classes/intercept.js';
+export { intercept, type Interceptor } from './classes/intercept/index.js';
 export { mixin, type Mixed } from './classes/mixin.js';
 export { ownerOf } from './classes/owner-of.js';
 export { partial } from './classes/partial.js';

@@ -15,7 +15,7 @@ export type {
   Site,
 } from './core/plugin.js';
 export { peek } from './core/print.js';
-export type { Source } from './core/slot.js';
+export type { Source, TargetOrSource } from './core/slot.js';
 export type { Delegated, DelegateOptions } from './core/types.js';
 export { facade, type FacadeOptions } from './facade/facade.js';
 export { dynamic } from './sources/dynamic.js';

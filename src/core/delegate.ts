@@ -1,6 +1,6 @@
 import { Handler } from './handler.js';
 import { extensionFor, rulesFor, slotFor } from './options.js';
-import type { Source } from './slot.js';
+import type { Source, TargetOrSource } from './slot.js';
 import type { AnyOptions, Delegated, DelegateOptions, Nothing } from './types.js';
 
 /** A source that is also worth extending itself, as a `ref` is. */
@@ -32,7 +32,7 @@ export function delegate<
   Picked extends keyof T = never,
   Omitted extends keyof T = never,
 >(
-  target: Source<T> | T,
+  target: TargetOrSource<T>,
   options?: DelegateOptions<T, E, Picked, Omitted>,
 ): Delegated<T, E, Picked, Omitted>;
 export function delegate(target: object, given?: object): object {

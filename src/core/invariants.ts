@@ -101,7 +101,8 @@ export function agrees(
   if (shown.configurable) return given.configurable !== false;
   return Object.entries(given).every(
     ([field, value]) =>
-      Object.is(value, (shown as Members)[field]) || (field === 'value' && shown.writable),
+      field in shown &&
+      (Object.is(value, (shown as Members)[field]) || (field === 'value' && shown.writable)),
   );
 }
 

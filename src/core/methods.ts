@@ -1,8 +1,7 @@
 import { entryOf, remember } from './bounded.js';
-import { ownValue } from './children.js';
 import { DelegateError, quote } from './errors.js';
 import { wrapperFor } from './functions.js';
-import type { Layer, Wrapping } from './layer.js';
+import { wrappings, type Layer, type Wrapping } from './layer.js';
 import { MethodTable } from './method-table.js';
 import { callOp, instantiate, invoke, pipelineOf } from './operations.js';
 import type { Pipeline } from './pipeline.js';
@@ -137,8 +136,7 @@ export function methodOf(layer: Layer, target: object, key: Key, fn: Callable): 
 }
 
 function findOrWrap(layer: Layer, target: object, key: Key, value: Callable): Callable {
-  // A wrapper that found its way onto the target must not gain a layer at each read.
-  const fn = ownValue(layer, value) as Callable;
+  const fn = withinOwnWrapper(layer, value) ?? value;
   let method = layer.wrappers?.get(fn)?.get(key);
   if (!method) {
     if (staysBare(layer, target, key, fn)) return fn;
@@ -149,6 +147,14 @@ function findOrWrap(layer: Layer, target: object, key: Key, value: Callable): Ca
   }
   method.readFrom(target, fn);
   return method.wrapper;
+}
+
+/** A wrapper that found its way onto the target, even inside others, must not gain a layer at each read. */
+function withinOwnWrapper(layer: Layer, fn: object): Callable | undefined {
+  const wrapping = wrappings.get(fn);
+  if (!wrapping?.path || !wrapping.root.slot.peek()) return undefined;
+  const inner = wrapping.unwrap() as Callable;
+  return wrapping.root === layer.root ? inner : withinOwnWrapper(layer, inner);
 }
 
 const newTable = (): Map<Key, Method> => new Map();

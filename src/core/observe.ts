@@ -26,10 +26,21 @@ export function observe<T>(
   const passValue: Reaction = (value) => (end(onValue as Reaction, value), value);
   const passError: Reaction = (error) => (end(onError, error), rethrow(error));
   if (isBarePromise(result)) return result.then(passValue, passError) as T;
-  // A helper such as withResponse() or exec() is the caller's way to wait, so it ends the call too.
-  const watchHelper: Reaction = (other) =>
-    isPromise(other) && isBarePromise(other) ? other.then(passValue, passError) : other;
-  return viewOf(result, passValue, passError, watchHelper) as T;
+
+  async function* passItems(items: AsyncIterator<unknown>): AsyncGenerator<unknown> {
+    try {
+      yield* { [Symbol.asyncIterator]: () => items };
+    } catch (error) {
+      passError(error);
+    } finally {
+      passValue(undefined);
+    }
+  }
+  // withResponse(), exec() and `for await` are other ways to wait, so they end the call too.
+  return viewOf(result, passValue, passError, (other, key) => {
+    if (key === Symbol.asyncIterator) return passItems(other as AsyncIterator<unknown>);
+    return isPromise(other) && isBarePromise(other) ? other.then(passValue, passError) : other;
+  }) as T;
 }
 
 /**

@@ -1,9 +1,10 @@
 import { BOOLEAN, checkOptions, demand, KEYS, OBJECT, RECORD, type Check } from './checks.js';
+import { DelegateError, quote } from './errors.js';
 import { Handler } from './handler.js';
 import type { Extension, Layer } from './layer.js';
 import { MATCH } from './match.js';
 import { admit } from './pipeline.js';
-import { getPrototypeOf, isFunction, ownKeys, type Key } from './reflect.js';
+import { getPrototypeOf, isFunction, isIndex, ownKeys, type Key } from './reflect.js';
 import { wrapResults } from './returns.js';
 import { NO_RULES, Rules } from './rules.js';
 import { refusePrivateMembers, takesDelegate } from './self.js';
@@ -58,6 +59,12 @@ export function extensionFor(layer: Layer, extend: NonNullable<AnyOptions['exten
   demand('an extension', given, RECORD);
   const members = Object.create(getPrototypeOf(given)) as object;
   for (const key of ownKeys(given)) {
+    if (isIndex(key) && Array.isArray(layer.self)) {
+      throw new DelegateError(
+        'INVALID_ARGUMENT',
+        `Cannot extend an array with ${quote(key)}: its length would not know of it. Copy the array.`,
+      );
+    }
     // The copy can be written even where many delegates share one frozen original.
     const descriptor = Object.getOwnPropertyDescriptor(given, key)!;
     const writable = 'value' in descriptor && { writable: true };

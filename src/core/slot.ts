@@ -1,16 +1,25 @@
 import type { Key, Kind } from './reflect.js';
 import { shared } from './shared.js';
 
+/** What marks a source. Types are inferred from this alone, since other objects have a `current` too. */
+interface Marked<T> {
+  readonly [Symbol.toStringTag]: 'Source';
+  /** Only a type: it does not exist at run time. */
+  readonly '~target'?: T;
+}
+
+/** An object, or a source that stands for one. */
+export type TargetOrSource<T> = Marked<T> | T;
+
 /**
  * Says which object is behind a delegate. Only the library's own functions make one.
  *
  * @example
  * const wrap = <T extends object>(source: Source<T>): T => delegate(source);
  */
-export interface Source<T> {
+export interface Source<T> extends Marked<T> {
   /** What is behind it now. */
   readonly current: T;
-  readonly [Symbol.toStringTag]: 'Source';
 }
 
 /** Told after a switch. Either side is `undefined` where the source has no object to show. */

@@ -14,7 +14,7 @@ export function viewOf(
   thenable: object,
   onValue: Reaction,
   onError: Reaction,
-  onOther?: (result: unknown) => unknown,
+  onOther?: (result: unknown, key: CallOp['key']) => unknown,
 ): object {
   function call(op: CallOp, next: (op: CallOp) => unknown): unknown {
     if (op.key === 'then') {
@@ -33,7 +33,7 @@ export function viewOf(
       return (derived as Record<typeof op.key, Reaction>)[op.key](...(op.args as [unknown]));
     }
     const result = next(op);
-    return onOther && result !== op.self ? onOther(result) : result;
+    return onOther && result !== op.self ? onOther(result, op.key) : result;
   }
   return new Handler(new Slot(thenable), new Rules({ uses: [{ plugin: { call } }] })).self;
 }

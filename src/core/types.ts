@@ -30,6 +30,9 @@ export type Delegated<
   Omitted extends keyof T = never,
 > = Overlaid<Visible<T, Picked, Omitted>, E>;
 
+/** `E` again. Inference ranks it below the result of a function, which is an object too. */
+export type Members<E> = { [K in keyof E]: E[K] };
+
 /** The options that leave the type as it is. */
 export interface BehaviourOptions {
   /** Run in order, the first outermost. */
@@ -49,7 +52,7 @@ export interface DelegateOptions<
   Omitted extends keyof T = never,
 > extends BehaviourOptions {
   /** Members laid over the target. A function gets `base`: the target without the extension. */
-  extend?: ((base: T) => E & ThisType<E & T>) | (E & ThisType<E & T>) | undefined;
+  extend?: ((base: T) => E & ThisType<E & T>) | (Members<E> & ThisType<E & T>) | undefined;
   /** The only members to show. */
   pick?: readonly Picked[] | undefined;
   /** Members to hide. */

@@ -7,7 +7,7 @@ import { extensionFor, OPTIONS, rulesFor, slotFor } from '../core/options.js';
 import { INSPECT, print } from '../core/print.js';
 import { getPrototypeOf, isFunction, isObject, kindOf } from '../core/reflect.js';
 import type { Rules } from '../core/rules.js';
-import type { Source } from '../core/slot.js';
+import type { TargetOrSource } from '../core/slot.js';
 import type { AnyOptions, Delegated, DelegateOptions, Nothing } from '../core/types.js';
 import { partsFor } from './codegen.js';
 import { classesIn, membersOf, type Member, type Shape } from './members.js';
@@ -62,7 +62,7 @@ export function facade<
   Picked extends keyof T = never,
   Omitted extends keyof T = never,
 >(
-  target: Source<T> | T,
+  target: TargetOrSource<T>,
   options?: FacadeOptions<T, E, Picked, Omitted>,
 ): Delegated<T, E, Picked, Omitted>;
 export function facade(given: object, givenOptions?: object): object {

@@ -9,12 +9,12 @@ export interface ReadonlyOptions {
   match?: Match | undefined;
 }
 
-const ARRAY = /^(copyWithin|fill|pop|push|reverse|shift|sort|splice|unshift)$/;
+const BUILT_INS = [Array, Uint8Array, Date, Map, Set] as const;
 const COLLECTION = /^(add|append|clear|delete|getOrInsert(Computed)?|set|sort)$/;
 
 /** The methods that change a built-in, by the name of its class. */
 const MUTATORS: ReadonlyMap<string, RegExp> = new Map([
-  ['Array', ARRAY],
+  ['Array', /^(copyWithin|fill|pop|push|reverse|shift|sort|splice|unshift)$/],
   // Typed arrays, DataView, and Node's Buffer.
   ['ArrayBufferView', /^(copyWithin|fill|reverse|sort|set.*|swap\d+|write.*|.*Write)$/],
   ['ArrayBuffer', /^(resize|transfer.*)$/],
@@ -49,11 +49,15 @@ export function readonly(options: ReadonlyOptions = {}): Plugin {
 
 function mutates({ key, fn, target, thisArg, self }: CallOp): boolean {
   const name = key as string;
-  // An array's methods also work on anything that borrows them.
-  if (ARRAY.test(name) && innermost(fn) === (Array.prototype as unknown as Members)[name])
-    return true;
+  // An array's methods work on whatever borrows them, and a composition hides the real object.
+  if (BUILT_INS.some((Class) => isMutatorOf(Class, name, innermost(fn)))) return true;
   const object = innermost(isObject(thisArg) && thisArg !== self ? thisArg : target);
   return classesOf(object).some((Class) => MUTATORS.get(Class)?.test(name));
+}
+
+function isMutatorOf(Class: (typeof BUILT_INS)[number], name: string, fn: unknown): boolean {
+  const names = MUTATORS.get(Class === Uint8Array ? 'ArrayBufferView' : Class.name)!;
+  return names.test(name) && fn === (Class.prototype as unknown as Members)[name];
 }
 
 /** The built-ins that an object is one of, from any realm and through any subclass. */

@@ -39,7 +39,7 @@ const OPTIONS: Record<string, Check> = {
  */
 export function trace(options: TraceOptions = {}): Plugin {
   checkOptions('trace', options, OPTIONS);
-  const { match, name, attributes, tracer = tracing.getTracer('proxy-delegate') } = options;
+  const { match, name, attributes, tracer } = options;
   const nameOf = (op: CallOp): string =>
     typeof name === 'function' ? name(op) : (name ?? (op.path || op.fn.name || 'call'));
 
@@ -47,13 +47,17 @@ export function trace(options: TraceOptions = {}): Plugin {
     name: 'trace',
     match,
     call: (op, next) =>
-      tracer.startActiveSpan(nameOf(op), { attributes: attributes?.(op) }, (span) =>
-        watch(
-          op,
-          next,
-          () => span.end(),
-          (error) => endInError(span, error),
-        ),
+      // The global provider may be registered after the plugin is made.
+      (tracer ?? tracing.getTracer('proxy-delegate')).startActiveSpan(
+        nameOf(op),
+        { attributes: attributes?.(op) },
+        (span) =>
+          watch(
+            op,
+            next,
+            () => span.end(),
+            (error) => endInError(span, error),
+          ),
       ),
   };
 }

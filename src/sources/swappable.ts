@@ -1,5 +1,5 @@
 import { checkOptions, demand, FUNCTION, OBJECT } from '../core/checks.js';
-import type { Follower, Source } from '../core/slot.js';
+import type { Follower, Source, TargetOrSource } from '../core/slot.js';
 import { Retirement } from './retirement.js';
 import { checkMember, publish } from './source.js';
 import { Switch } from './switch.js';
@@ -30,7 +30,7 @@ export interface Swappable<T> extends Source<T> {
  * source.swap(connect());
  */
 export function swappable<T extends object>(
-  first: Source<T> | T,
+  first: TargetOrSource<T>,
   options: SwappableOptions<T> = {},
 ): Swappable<T> {
   demand('the first target of swappable()', first, OBJECT);

@@ -3,7 +3,7 @@ import { delegate } from '../core/delegate.js';
 import { DelegateError, quote } from '../core/errors.js';
 import type { CallOp, GetOp } from '../core/plugin.js';
 import { isFunction, isThenable, type Key, type Members } from '../core/reflect.js';
-import { slots, type Source } from '../core/slot.js';
+import { slots, type TargetOrSource } from '../core/slot.js';
 import type { Chain } from './chain-types.js';
 import { tupleOver, tuples } from './chain-result.js';
 
@@ -30,7 +30,7 @@ const isStep = (key: Key | undefined): boolean => typeof key !== 'symbol' && !PR
  * const [params, value] = chain(new URLSearchParams()).append('a', '1').get('a');
  */
 export function chain<T extends object, Pipe extends boolean = false>(
-  object: Source<T> | T,
+  object: TargetOrSource<T>,
   options: ChainOptions<Pipe> = {},
 ): Chain<T, Pipe> {
   demand('the first argument of chain()', object, OBJECT);

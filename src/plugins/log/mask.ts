@@ -1,5 +1,5 @@
 import { peek } from '../../core/print.js';
-import { getOwnPropertyDescriptor, getPrototypeOf, ownKeys, tagOf } from '../../core/reflect.js';
+import { getOwnPropertyDescriptor, getPrototypeOf, ownKeys } from '../../core/reflect.js';
 
 export const MASK = '[redacted]';
 const CUT = '[cut]';
@@ -34,9 +34,12 @@ export function* entriesOf(object: object): Generator<readonly [key: unknown, va
       yield [index, dataOf(object, String(index))];
     return;
   }
-  yield* contentsOf(object) ?? [];
+  const contents = contentsOf(object);
+  yield* contents ?? [];
   const isError = object instanceof Error;
   for (const key of ownKeys(object)) {
+    // Under symbols, a runtime may keep a collection's contents once more, in a form of its own.
+    if (contents && typeof key === 'symbol') continue;
     const shown = getOwnPropertyDescriptor(object, key)?.enumerable;
     if (shown || (isError && (key === 'cause' || key === 'errors')))
       yield [key, dataOf(object, key)];
@@ -121,8 +124,8 @@ function rebuild(like: object, entries: [unknown, unknown][]): object {
   if (like instanceof Map) return new Map(entries);
   // A class's methods could need #private state that a copy lacks, so only errors keep their class.
   const plain = Object.fromEntries(entries as [PropertyKey, unknown][]) as object;
-  if (!(like instanceof Error) && tagOf(like) !== 'Error') return plain;
-  const { name, message, stack } = like as Error;
+  if (!(like instanceof Error)) return plain;
+  const { name, message, stack } = like;
   const error = Object.setPrototypeOf(new Error(message), getPrototypeOf(like)) as Error;
   Object.defineProperties(error, { name: { value: name }, stack: { value: stack } });
   return Object.defineProperties(error, Object.getOwnPropertyDescriptors(plain));

@@ -64,10 +64,8 @@ function isJson(value: unknown, above: readonly unknown[]): boolean {
   if (!isBare || above.includes(value)) return false;
   return keys.every((key) => {
     const descriptor = getOwnPropertyDescriptor(value, key)!;
-    return (
-      typeof key === 'string' &&
-      descriptor.enumerable &&
-      isJson(descriptor.value, [...above, value])
-    );
+    // What an SDK tags on out of sight, such as the id of the request, is no part of the data.
+    if (!descriptor.enumerable && !isArray) return key !== 'toJSON';
+    return typeof key === 'string' && isJson(descriptor.value, [...above, value]);
   });
 }

@@ -1,0 +1,70 @@
+import { callOp } from '../../core/operations.js';
+import { composePipeline, type Pipeline, type Steps, type Use } from '../../core/pipeline.js';
+import {
+  apply,
+  isFunction,
+  isObject,
+  nameLike,
+  type Callable,
+  type Key,
+  type Members,
+} from '../../core/reflect.js';
+import { LAST } from '../../core/steps.js';
+
+function stepsFor(uses: readonly Use[], key: Key, last: Partial<Steps>): Pipeline {
+  return composePipeline(uses, { ...LAST, ...last }, key, String(key));
+}
+
+export function methodWith(uses: readonly Use[], key: Key, fn: Callable): Callable {
+  const pipeline = stepsFor(uses, key, {});
+  if (pipeline.call === LAST.call) return fn;
+  const { method } = {
+    method(this: unknown, ...args: unknown[]): unknown {
+      // A detached method has no instance, so the function stands in as the target.
+      const self = isObject(this) ? this : fn;
+      return pipeline.call(callOp(pipeline, self, self, self, fn, this, args));
+    },
+  };
+  // Through its prototype an async method stays one, for the plugins of an outer decorator.
+  return Object.setPrototypeOf(nameLike(method, fn), fn) as Callable;
+}
+
+export function getterWith(uses: readonly Use[], key: Key, getter: Callable): Callable {
+  const { get, path } = stepsFor(uses, key, { get: (op) => apply(getter, op.thisArg, []) });
+  return function () {
+    const self = this as object;
+    return get({ kind: 'get', key, path, target: self, root: self, self, thisArg: self });
+  };
+}
+
+/** To decorate a getter is to ask for it to be watched, so a plugin with no `get` sees it as a call. */
+export function forGetter({ plugin }: Use, fn: Callable): Use {
+  if (plugin.get ?? !plugin.call) return { plugin };
+  return {
+    plugin: {
+      match: plugin.match,
+      prepare: (site) => plugin.prepare?.({ ...site, kind: 'call' }),
+      get: (op, next, state) =>
+        plugin.call!({ ...op, kind: 'call', args: [], fn }, () => next(op), state),
+    },
+  };
+}
+
+export function setterWith(uses: readonly Use[], key: Key, setter: Callable): Callable {
+  const { set, path } = stepsFor(uses, key, { set: (op) => apply(setter, op.target, [op.value]) });
+  return function (value) {
+    const self = this as object;
+    set({ kind: 'set', key, path, target: self, root: self, self, value });
+  };
+}
+
+export function accessorsWith(
+  uses: readonly Use[],
+  key: Key,
+  { get, set }: Members,
+): PropertyDescriptor {
+  return {
+    get: isFunction(get) ? getterWith(uses, key, get) : undefined,
+    set: isFunction(set) ? setterWith(uses, key, set) : undefined,
+  };
+}
