@@ -42,7 +42,7 @@ export default defineConfig(
   js.configs.recommended,
   ts.configs.recommended,
   { ignores: ['src/**'], languageOptions: { globals: globals.node } },
-  { files: ['test/integration/**'], languageOptions: { globals: globals.browser } },
+  { files: ['test/browser/**'], languageOptions: { globals: globals.browser } },
   {
     files: ['test/**', 'bench/**'],
     // On a delegate, a bare read is an operation worth testing.

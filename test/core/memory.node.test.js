@@ -1,0 +1,205 @@
+import { inspect } from 'node:util';
+import { container, delegate, dynamic, lazy, revoke, selector, swappable } from 'proxy-delegate';
+import { unique } from 'proxy-delegate/classes';
+import { history, keepListeners, memoize, timing } from 'proxy-delegate/plugins';
+import { describe, expect, it } from 'vitest';
+import { Account, Query, tiers } from '../support/index.js';
+import { collect, growthOf } from '../support/node.js';
+
+// One leaked object for each round would be several times this.
+const SLACK = 3_000_000;
+const times = (count, action) => {
+  for (let round = 0; round < count; round++) action(round);
+};
+const passing = { get: (op, next) => next(op), call: (op, next) => next(op) };
+
+describe('nothing grows with use', () => {
+  it.each([[undefined], [{ plugins: [passing] }], [{ deep: true }]])(
+    'reading 500,000 names, with %j',
+    async (options) => {
+      const [fn, shared] = [() => 1, {}];
+      const p = delegate(
+        new Proxy(
+          {},
+          { get: (_, key) => (key.at?.(-1) === '0' ? fn : key.at?.(-1) === '1' ? shared : 1) },
+        ),
+        options,
+      );
+      p.warm0();
+      const growth = await growthOf(() => times(500_000, (n) => p[`name${n}`]));
+      expect([growth < SLACK * 2, p.name0()]).toEqual([true, 1]);
+    },
+  );
+
+  it('a getter that returns a new function each time', async () => {
+    const p = delegate({
+      get fresh() {
+        return () => 1;
+      },
+    });
+    expect(await growthOf(() => times(100_000, () => p.fresh()))).toBeLessThan(SLACK * 2);
+    expect(p.fresh()).toBe(1);
+  });
+
+  it('500,000 memoized arguments', async () => {
+    const cache = memoize();
+    const p = delegate(new Account(), { plugins: [cache] });
+    expect(await growthOf(() => times(500_000, (n) => p.plus(n, {})))).toBeLessThan(SLACK);
+    expect(cache.stats().size).toBe(1000);
+  });
+
+  it('100,000 swaps', async () => {
+    const source = swappable(new Account(), { retire() {} });
+    const p = delegate(source, { plugins: [memoize()] });
+    // Weak tables keep their size for a while after their keys have gone.
+    const swaps = async () => {
+      for (let batch = 0; batch < 20; batch++) {
+        times(5000, (n) => (source.swap(new Account(n)), p.plus(1)));
+        await collect();
+      }
+    };
+    expect(await growthOf(swaps)).toBeLessThan(SLACK);
+    expect(p.balance).toBe(4999);
+  });
+
+  it.each(tiers)('100,000 dropped of a %s over one source', async (_, wrap) => {
+    const source = swappable(new Account());
+    const plugins = [keepListeners()];
+    const sample = [];
+    times(100_000, (n) => {
+      const p = wrap(source, { plugins });
+      p.plus(1);
+      if (n % 100 === 0) sample.push(new WeakRef(p));
+    });
+    await collect();
+    expect(sample.filter((one) => one.deref()).length).toBeLessThan(3);
+    expect(source.current.balance).toBe(0);
+  });
+
+  it('two million timed calls and recorded writes', async () => {
+    let now = 0;
+    const [timer, past] = [timing({ clock: () => (now += Math.random() ** 8 * 1e4) }), history()];
+    const p = delegate(new Account(), { plugins: [timer, past] });
+    expect(await growthOf(() => times(2_000_000, (n) => (p.label = p.plus(n))))).toBeLessThan(
+      SLACK,
+    );
+    expect([timer.stats().plus.count, past.of('label').length]).toEqual([2_000_000, 1000]);
+  });
+});
+
+/** Each of its own members holds the object, as bound methods and sub-clients do. */
+function selfHolding() {
+  const target = new Account();
+  return Object.assign(target, {
+    arrow: () => target.balance,
+    classic: function () {
+      return target.balance;
+    },
+    tagged: Object.assign(() => target.balance, { owner: target }),
+    child: { owner: target, run: () => target.balance },
+    wrapped: () => ({ owner: target }),
+  });
+}
+
+describe.each([
+  ...tiers,
+  ['deep delegate', (target, options) => delegate(target, { ...options, deep: true })],
+])('a %s lets go', (_, wrap) => {
+  function hold(source) {
+    const p = wrap(source, { plugins: [memoize({ match: 'wrapped' })] });
+    const methods = [p.plus, p.arrow, p.classic, p.tagged];
+    for (const method of [...methods, p.wrapped, p.child.run]) method(1);
+    return { p, methods };
+  }
+
+  const sources = {
+    swappable() {
+      const source = swappable(selfHolding(), { retire() {} });
+      return [source, () => void source.swap(selfHolding())];
+    },
+    selector() {
+      const source = selector({ a: selfHolding(), b: selfHolding() });
+      return [source, () => (source.select('b'), source.remove('a'))];
+    },
+    lazy() {
+      const source = lazy(selfHolding);
+      return [source, source.reset];
+    },
+    dynamic() {
+      let current = selfHolding();
+      return [dynamic(() => current), () => void (current = selfHolding())];
+    },
+  };
+
+  it.each(Object.entries(sources))('of the target that a %s replaced', async (_, make) => {
+    const [source, replace] = make();
+    const old = new WeakRef(source.current);
+    const { p, methods } = hold(source);
+    replace();
+    await collect();
+    expect(old.deref()).toBeUndefined();
+    expect([p.balance, ...methods.map((method) => method(0))]).toEqual([0, 0, 0, 0, 0]);
+  });
+
+  it('of its target when it is revoked', async () => {
+    const old = new WeakRef(selfHolding());
+    const { p, methods } = hold(old.deref());
+    revoke(p);
+    await collect();
+    expect([old.deref(), methods.length]).toEqual([undefined, 4]);
+  });
+});
+
+describe('weak holds', () => {
+  it('a revoked tree lets go though a child is held', async () => {
+    const old = new WeakRef(selfHolding());
+    const p = delegate(old.deref(), { deep: true });
+    const { child } = p;
+    revoke(p);
+    await collect();
+    expect([old.deref(), inspect(child)]).toEqual([undefined, '[delegate with no target]']);
+  });
+
+  it('a container lets its members go', async () => {
+    const layout = container({ z: 0 });
+    const member = new WeakRef({});
+    layout.of(member.deref(), { z: 1 });
+    await collect();
+    expect([member.deref(), layout.has({})]).toEqual([undefined, false]);
+  });
+
+  it('unique lets an instance go, even one that its argument holds', async () => {
+    let made = 0;
+    const Unique = unique(
+      class {
+        constructor(owner) {
+          made++;
+          if (typeof owner === 'object') owner.child = this;
+        }
+      },
+    );
+    const refs = [new WeakRef(new Unique('a')), new WeakRef(new Unique({}))];
+    await collect();
+    expect(refs.map((one) => one.deref())).toEqual([undefined, undefined]);
+    expect([new Unique('a') === new Unique('a'), made]).toEqual([true, 3]);
+  });
+
+  it('a query that is dropped unawaited stops holding back retire', async () => {
+    const retired = [];
+    const source = swappable({ query: () => new Query() }, { retire: () => retired.push('old') });
+    delegate(source).query();
+    source.swap({});
+    expect(retired).toEqual([]);
+    await collect();
+    expect(retired).toEqual(['old']);
+  });
+});
+
+it('prints a target that was locked from the start as it is now', () => {
+  for (const target of [Object.seal({ n: 1 }), Object.freeze(new Map([[1, 2]]))]) {
+    const p = delegate(target);
+    Object.isFrozen(p);
+    Reflect.set(target, 'n', 2);
+    expect(inspect(p)).toBe(inspect(target));
+  }
+});
