@@ -1,0 +1,87 @@
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import ts from 'typescript';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { runnable, snippetsOf } from '../support/snippets.js';
+import { ROOT, run } from '../support/node.js';
+import { bin } from './tools.js';
+
+const scratch = mkdtempSync(join(tmpdir(), 'proxy-delegate-'));
+let tarball;
+
+beforeAll(() => {
+  run('npm', ['pack', '--pack-destination', scratch]);
+  tarball = join(scratch, readdirSync(scratch)[0]);
+});
+afterAll(() => rmSync(scratch, { recursive: true }));
+
+function installed(...specs) {
+  const folder = mkdtempSync(join(scratch, 'user-'));
+  writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
+  run('npm', ['install', '--no-audit', '--no-fund', ...specs], { cwd: folder });
+  return folder;
+}
+
+function runIn(folder, program) {
+  writeFileSync(join(folder, 'main.js'), program);
+  return run(process.execPath, ['main.js'], { cwd: folder });
+}
+
+it.each([
+  ['npm pack', () => tarball],
+  ['a git URL', () => `git+${pathToFileURL(ROOT)}`],
+])("installed from %s, it runs the README's example and brings no other package", (_, spec) => {
+  const folder = installed(spec());
+  const [example] = snippetsOf(join(ROOT, 'README.md'));
+  expect(runIn(folder, runnable(example.code))).toMatch(/^find\(7\) → /);
+  expect(readdirSync(join(folder, 'node_modules')).filter((name) => !name.startsWith('.'))).toEqual(
+    ['proxy-delegate'],
+  );
+});
+
+it('is one library by import and by require, in all four entries', () => {
+  const folder = installed(tarball, '@opentelemetry/api@1');
+  const output = runIn(
+    folder,
+    readFileSync(join(import.meta.dirname, 'runtime/one-library.js'), 'utf8'),
+  );
+  expect(output).toBe('4 pairs agree\n');
+});
+
+it('passes publint and are-the-types-wrong', () => {
+  expect(run(bin('publint'), ['run', tarball, '--strict'])).toContain('All good');
+  expect(run(bin('attw'), [tarball, '--no-definitely-typed'])).toContain('No problems found');
+});
+
+it('keeps to its size limits', () => {
+  const checks = JSON.parse(run(bin('size-limit'), ['--json'], { cwd: import.meta.dirname }));
+  expect(checks.map(({ passed, size }) => passed && size > 0)).toEqual([true, true]);
+});
+
+const built = (pattern) => readdirSync(join(ROOT, 'dist')).filter((name) => pattern.test(name));
+const textOf = (name) => readFileSync(join(ROOT, 'dist', name), 'utf8');
+
+it('imports no package, apart from OpenTelemetry in its own entry', () => {
+  const imports = built(/\.c?js$/).flatMap((name) =>
+    ts
+      .preProcessFile(textOf(name), true, true)
+      .importedFiles.filter(({ fileName }) => !fileName.startsWith('.'))
+      .map(({ fileName }) => `${name}: ${fileName}`),
+  );
+  expect(imports).toEqual(['otel.cjs: @opentelemetry/api', 'otel.js: @opentelemetry/api']);
+});
+
+it('has the public API that api/report.d.ts shows, with no any in it', async () => {
+  const printer = ts.createPrinter({ removeComments: true });
+  const report = built(/\.d\.ts$/)
+    .map(
+      (name) =>
+        `// ${name}\n${printer.printFile(ts.createSourceFile(name, textOf(name), 'latest'))}`,
+    )
+    .join('\n')
+    .replace(/-[\w-]{8}(?=\.(js|d\.ts))/g, '');
+  expect(report).not.toMatch(/\bany\b/);
+  await expect(report).toMatchFileSnapshot(join(ROOT, 'api/report.d.ts'));
+});
