@@ -4,6 +4,7 @@ import type { CallOp, Plugin } from '../core/plugin.js';
 import {
   getOwnPropertyDescriptor,
   isFunction,
+  isNative,
   isObject,
   lineage,
   ownKeys,
@@ -33,7 +34,7 @@ export function named<C extends object>(Class: C, name: string): C {
 
 /** A static `#private` member exists on its own class alone: not on a subclass, nor on a delegate. */
 function needsOwnClass(fn: unknown): boolean {
-  return PRIVATE_USE.test(sourceOf(fn)) || /\bsuper\b/.test(sourceOf(fn));
+  return isNative(fn) || PRIVATE_USE.test(sourceOf(fn)) || /\bsuper\b/.test(sourceOf(fn));
 }
 
 /** A delegate of a class, whose static methods make their instances through it: `new this()`. */

@@ -57,7 +57,9 @@ export const DelegateError: {
     }
 
     static {
-      this.prototype.name = 'DelegateError';
+      // A bundler may rename the class.
+      Object.defineProperty(this, 'name', { value: 'DelegateError' });
+      this.prototype.name = this.name;
     }
   },
 );

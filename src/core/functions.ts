@@ -1,8 +1,16 @@
 import { Handler } from './handler.js';
 import { wrappings } from './layer.js';
 import type { Method } from './methods.js';
-import { INSPECT, print } from './print.js';
-import { apply, isFunction, nameLike, ownKeys, type Callable, type Members } from './reflect.js';
+import { print } from './print.js';
+import {
+  apply,
+  INSPECT,
+  isFunction,
+  nameLike,
+  ownKeys,
+  type Callable,
+  type Members,
+} from './reflect.js';
 import { NO_RULES } from './rules.js';
 import { Slot } from './slot.js';
 

@@ -57,7 +57,8 @@ export class Handler extends Layer implements ProxyHandler<object> {
   }
 
   has(standIn: object, key: Key): boolean {
-    const found = key in this.holder(this.slot.resolve(key), key);
+    const target = this.targetFor(key);
+    const found = !!target && key in this.holder(target, key);
     if (!found && this.pins) describe(this, standIn, key);
     return found;
   }
@@ -74,8 +75,9 @@ export class Handler extends Layer implements ProxyHandler<object> {
 
   defineProperty(standIn: object, key: Key, given: PropertyDescriptor): boolean {
     const isLength = key === 'length' && Array.isArray(standIn);
-    if (this.slot.changes && (isLength ? given.writable : given.configurable) === false)
+    if (this.slot.changes && (isLength ? given.writable : given.configurable) === false) {
       refuseLock(key);
+    }
     const real = Object.fromEntries(
       Object.entries(given).map(([field, value]) => [field, ownValue(this, value)]),
     );

@@ -7,9 +7,10 @@ import { ownValue } from './children.js';
 import { DelegateError, subject } from './errors.js';
 import type { Handler } from './handler.js';
 import { present, read } from './operations.js';
-import { INSPECT, print } from './print.js';
+import { print } from './print.js';
 import {
   getOwnPropertyDescriptor,
+  INSPECT,
   isExtensible,
   kindOf,
   ownKeys,

@@ -1,7 +1,7 @@
 import type { Family } from './children.js';
 import type { MethodTable } from './method-table.js';
 import type { Method } from './methods.js';
-import { offers, ownKeys, type Key } from './reflect.js';
+import { INSPECT, offers, ownKeys, type Key } from './reflect.js';
 import type { Rules } from './rules.js';
 import { shared } from './shared.js';
 import type { Slot } from './slot.js';
@@ -53,6 +53,11 @@ export class Layer implements Wrapping {
 
   unwrap(): object {
     return this.slot.resolve();
+  }
+
+  /** The target to ask about `key`. Awaiting and printing neither load a source nor fail on it. */
+  targetFor(key: Key): object | undefined {
+    return key === 'then' || key === INSPECT ? this.slot.peek(key) : this.slot.resolve(key);
   }
 
   pathTo(key: Key): string {

@@ -1,3 +1,4 @@
+import { staysBare } from './bare.js';
 import { entryOf, remember } from './bounded.js';
 import { DelegateError, quote } from './errors.js';
 import { wrapperFor } from './functions.js';
@@ -7,19 +8,15 @@ import { callOp, instantiate, invoke, pipelineOf } from './operations.js';
 import type { Pipeline } from './pipeline.js';
 import {
   findDescriptor,
-  getOwnPropertyDescriptor,
   getPrototypeOf,
   isFunction,
-  isIndex,
-  isNative,
-  sourceOf,
   type Callable,
   type Key,
   type Members,
 } from './reflect.js';
 import type { Rules } from './rules.js';
 import { LAST } from './steps.js';
-import { thisFor } from './this.js';
+import { isTimer, thisFor } from './this.js';
 
 const STALE = -1;
 const NOBODY = {};
@@ -33,9 +30,9 @@ export class Method implements Wrapping {
   /** The function to run while the slot is at `epoch`. It saves the look-up in `#originals`. */
   held: Callable | undefined;
   epoch: number = STALE;
-  /** A call on this `this` is nothing but a call on the slot's target. It is the delegate, or nobody. */
+  /** The delegate, while a call on it is nothing more than a call on the target. Else nobody. */
   direct: object = NOBODY;
-  /** A call on this `this` involves the plugins, but no option and no source. */
+  /** The delegate, while only plugins have a part in such a call, and no option or source. */
   plain: object = NOBODY;
   pipeline!: Pipeline;
   /** The next one in the layer's table. */
@@ -68,7 +65,7 @@ export class Method implements Wrapping {
     return this.pipeline;
   }
 
-  /** Opens the short cuts that the rules allow. The layer's table closes them when the rules change. */
+  /** Opens the short cuts that the rules allow. The layer's table closes them again. */
   activate(): void {
     const { layer } = this;
     const { call } = this.#refresh();
@@ -109,10 +106,13 @@ export class Method implements Wrapping {
       );
     }
     const pipeline = this.#refresh();
-    if (!newTarget)
-      return invoke(layer, pipeline, target, fn, thisFor(layer, target, key, receiver), args);
-    const actual = newTarget === this.wrapper ? fn : (newTarget as Callable);
-    return instantiate(layer, pipeline, target, fn, args, actual);
+    if (newTarget) {
+      const actual = newTarget === this.wrapper ? fn : (newTarget as Callable);
+      return instantiate(layer, pipeline, target, fn, args, actual);
+    }
+    const isOurs = receiver === layer.self || isTimer(receiver);
+    const thisArg = thisFor(layer, target, key, isOurs ? layer.self : receiver);
+    return invoke(layer, pipeline, target, fn, thisArg, args);
   }
 
   #functionOn(target: object): Callable {
@@ -149,7 +149,7 @@ function findOrWrap(layer: Layer, target: object, key: Key, value: Callable): Ca
   return method.wrapper;
 }
 
-/** A wrapper that found its way onto the target, even inside others, must not gain a layer at each read. */
+/** A wrapper that got onto the target, even inside others, must not gain a layer at each read. */
 function withinOwnWrapper(layer: Layer, fn: object): Callable | undefined {
   const wrapping = wrappings.get(fn);
   if (!wrapping?.path || !wrapping.root.slot.peek()) return undefined;
@@ -158,23 +158,3 @@ function withinOwnWrapper(layer: Layer, fn: object): Callable | undefined {
 }
 
 const newTable = (): Map<Key, Method> => new Map();
-
-/** Whether a function is handed out as it is. */
-export function staysBare(layer: Layer, target: object, key: Key, fn: Callable): boolean {
-  return (
-    key === 'constructor' ||
-    key === 'prototype' ||
-    key === '__proto__' ||
-    // These are generic, and must run on the delegate to go through it.
-    fn === (Object.prototype as Members)[key] ||
-    (isFunction(target) && /^(call|apply|bind)$/.test(String(key)) && isNative(fn)) ||
-    (Array.isArray(target) && isIndex(key) && !layer.root.rules.settings.deep) ||
-    isClass(fn)
-  );
-}
-
-/** A class has a read-only `prototype`. So has a frozen function, which only its source tells apart. */
-function isClass(fn: Callable): boolean {
-  if (getOwnPropertyDescriptor(fn, 'prototype')?.writable !== false) return false;
-  return !Object.isFrozen(fn) || isNative(fn) || sourceOf(fn).startsWith('class');
-}

@@ -4,7 +4,6 @@ import { HIDDEN, type Layer } from './layer.js';
 import { methodOf } from './methods.js';
 import type { Pipeline } from './pipeline.js';
 import type { CallOp, ReshapeOp } from './plugin.js';
-import { INSPECT } from './print.js';
 import { isFunction, isObject, tagOf, type Callable, type Key } from './reflect.js';
 import { trackers } from './slot.js';
 import { LAST, Refusal } from './steps.js';
@@ -16,8 +15,7 @@ export function pipelineOf(layer: Layer, key: Key | undefined): Pipeline {
 }
 
 export function read(layer: Layer, key: Key, receiver: unknown): unknown {
-  // Awaiting and printing neither load a source nor fail on an empty one.
-  const target = key === 'then' || key === INSPECT ? layer.slot.peek(key) : layer.slot.resolve(key);
+  const target = layer.targetFor(key);
   if (!target) return undefined;
   const holder = layer.holder(target, key);
   const { get, path } = pipelineOf(layer, key);

@@ -1,7 +1,5 @@
 import { layerOf, wrappings, type Layer } from './layer.js';
-import { getOwnPropertyDescriptor, getPrototypeOf, tagOf } from './reflect.js';
-
-export const INSPECT: symbol = Symbol.for('nodejs.util.inspect.custom');
+import { getOwnPropertyDescriptor, getPrototypeOf, INSPECT, tagOf } from './reflect.js';
 
 /** Node prints a Proxy's own target and skips the traps, so each stand-in carries this hook. */
 export function print(this: object): unknown {

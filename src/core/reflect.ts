@@ -12,6 +12,9 @@ export type Kind = 'object' | 'array' | 'function';
 
 export const { apply, getOwnPropertyDescriptor, getPrototypeOf, isExtensible, ownKeys } = Reflect;
 
+/** The hook by which Node, Bun and Deno print an object. */
+export const INSPECT: symbol = Symbol.for('nodejs.util.inspect.custom');
+
 export function isObject(value: unknown): value is object {
   return (typeof value === 'object' && value !== null) || isFunction(value);
 }
@@ -43,9 +46,16 @@ export function isPromise(value: unknown): value is Promise<unknown> {
  */
 export function isBarePromise(value: object): value is Promise<unknown> {
   return (
-    getPrototypeOf(value) === Promise.prototype &&
+    isPromisePrototype(getPrototypeOf(value)) &&
     ownKeys(value).every((key) => typeof key === 'symbol' && !isFunction((value as Members)[key]))
   );
+}
+
+/** Of any realm: under a test runner's sandbox, the runtime's own promises are of another one. */
+function isPromisePrototype(prototype: object | null): boolean {
+  if (prototype === Promise.prototype) return true;
+  const Class: unknown = prototype && getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+  return isFunction(Class) && Class.name === 'Promise' && isNative(Class);
 }
 
 /** Declared `async`. A plain function that returns a promise shows it only once it has run. */

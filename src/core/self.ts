@@ -13,6 +13,9 @@ import {
 export const PRIVATE_USE =
   /\bthis\??\.#|_(class_?)?private_?(field|method|get|set)\w*\)?\(\s*this\b/i;
 
+/** The same through another name, as in `self.#x`. A capital is taken for a class, and its statics. */
+const ALIASED_USE = /\b[a-z_]\w*\??\.#\w/;
+
 type Nature = 'built-in' | 'private' | 'open';
 
 const natures = new WeakMap<object, Nature>();
@@ -27,15 +30,22 @@ export function natureOf(link: object): Nature {
   if (!natures.has(link)) {
     // Runtimes write some built-ins, such as URL, in JavaScript. Being a global gives those away.
     const builtIn = isNative(Class) || (globalThis as Members)[Class.name] === Class;
-    natures.set(
-      link,
-      builtIn ? 'built-in' : PRIVATE_USE.test(sourceOf(Class)) ? 'private' : 'open',
-    );
+    natures.set(link, builtIn ? 'built-in' : usesPrivate(link, Class) ? 'private' : 'open');
   }
   return natures.get(link)!;
 }
 
-export function hasPrivateMembers(target: object): boolean {
+/** Nothing reflects on #private members, so the class's text has to tell. */
+function usesPrivate(link: object, Class: object): boolean {
+  // What the statics do is no concern of an instance.
+  const statics = link === Class ? [] : Object.values(Object.getOwnPropertyDescriptors(Class));
+  const text = statics
+    .flatMap((member) => Object.values(member).map(sourceOf))
+    .reduce((rest, code) => rest.replace(code, ''), sourceOf(Class));
+  return PRIVATE_USE.test(text) || ALIASED_USE.test(text);
+}
+
+function hasPrivateMembers(target: object): boolean {
   return lineage(target).some((link) => natureOf(link) === 'private');
 }
 

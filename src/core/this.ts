@@ -1,5 +1,5 @@
 import type { Layer } from './layer.js';
-import type { Key } from './reflect.js';
+import { isObject, type Key } from './reflect.js';
 
 /** Whether a method, getter or setter gets the delegate as `this`, and not the target. */
 export function runsOnSelf(layer: Layer, target: object, key: Key): boolean {
@@ -15,4 +15,9 @@ export function thisFor(layer: Layer, target: object, key: Key, receiver: unknow
   const ours = receiver === layer.self || receiver == null || receiver === globalThis;
   if (!ours) return receiver;
   return runsOnSelf(layer, target, key) ? layer.self : target;
+}
+
+/** Node gives a timer's callback the timer as `this`, where a browser gives it the global object. */
+export function isTimer(receiver: unknown): boolean {
+  return isObject(receiver) && ('_onTimeout' in receiver || '_onImmediate' in receiver);
 }

@@ -1,10 +1,10 @@
+import { staysBare } from '../core/bare.js';
 import { HIDDEN, type Layer } from '../core/layer.js';
-import { staysBare } from '../core/methods.js';
 import { slotTag } from '../core/operations.js';
-import { INSPECT } from '../core/print.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
+  INSPECT,
   isFunction,
   lineage,
   ownKeys,

@@ -1,7 +1,6 @@
 import { demand, FUNCTION, KEY, OBJECT } from '../core/checks.js';
 import { DelegateError, quote } from '../core/errors.js';
-import { INSPECT } from '../core/print.js';
-import { isObject, kindOf, type Key, type Kind, type Members } from '../core/reflect.js';
+import { INSPECT, isObject, kindOf, type Key, type Kind, type Members } from '../core/reflect.js';
 import { Slot, type Source } from '../core/slot.js';
 import { checkResolved, guarded, publish, quietly } from './source.js';
 

@@ -16,7 +16,7 @@ export interface SwappableOptions<T> {
 
 export interface Swappable<T> extends Source<T> {
   /** Puts `next` behind every delegate of this source, and returns the previous target. */
-  swap(next: T): T;
+  swap(next: TargetOrSource<T>): T;
   /** Adds a listener that is told after each switch, and returns its remover. */
   onSwap(listener: (next: T, previous: T) => void): () => void;
 }
@@ -60,7 +60,8 @@ function sourceOver(active: Switch): Swappable<object> {
     },
     swap(next: object): object {
       checkMember(active.slot, next, 'swap');
-      const previous = active.member;
+      // A source that has no target yet stands for it.
+      const previous = active.slot.peek() ?? active.member;
       active.to(next);
       return previous;
     },

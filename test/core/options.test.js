@@ -163,6 +163,24 @@ describe.each(tiers)('%s', (_, wrap) => {
       ]);
     });
 
+    it('tells the #private members of instances from those of the class', () => {
+      class Statics extends Counter {
+        static #made = 0;
+        static count() {
+          return this.#made + Statics.#made;
+        }
+      }
+      class Aliased {
+        #n = 1;
+        equals(other) {
+          return other.#n === 1;
+        }
+      }
+      expect(wrap(new Statics(), { self: true }).step().n).toBe(1);
+      expectRefusal(() => wrap(new Aliased(), { self: true }), 'INVALID_ARGUMENT', /#private/);
+      expectRefusal(() => delegate(Statics, { self: true }), 'INVALID_ARGUMENT', /#private/);
+    });
+
     it('refuses a class with #private members, at first and after a switch', () => {
       expectRefusal(
         () => wrap(new (class extends Account {})(), { self: true }),

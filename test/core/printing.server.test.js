@@ -11,12 +11,13 @@ import {
   facade,
   lazy,
   live,
+  observe,
   ref,
   revoke,
   swappable,
 } from 'proxy-delegate';
 import { describe, expect, it } from 'vitest';
-import { Account, recorder } from '../support/index.js';
+import { Account, pause, recorder } from '../support/index.js';
 
 const samples = {
   object: () => ({ a: 1, nested: { b: [2] } }),
@@ -103,6 +104,13 @@ describe('other realms and modules', () => {
     ]).toEqual([2, true, 3, 3, 4]);
     expect(p.Class).toBe(made.Class);
     expect(seen.seen).toEqual(['call map.get', 'call date.getTime', 'call add', 'call later']);
+  });
+
+  it('observes a promise of another realm at once', async () => {
+    const seen = [];
+    observe(runInNewContext('Promise.resolve(1)'), (value) => seen.push(value));
+    await pause();
+    expect(seen).toEqual([1]);
   });
 
   it('wraps a module namespace', async () => {

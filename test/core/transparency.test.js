@@ -1,7 +1,7 @@
 import { delegate, swappable, unwrap } from 'proxy-delegate';
 import { log } from 'proxy-delegate/plugins';
 import { describe, expect, it, vi } from 'vitest';
-import { Account, recorder, thrownBy } from '../support/index.js';
+import { Account, pause, recorder, thrownBy } from '../support/index.js';
 
 const everything = () => recorder('get', 'set', 'delete', 'call', 'construct', 'reshape');
 
@@ -50,7 +50,6 @@ const builtIns = {
   Arguments: [
     () =>
       (function () {
-        // eslint-disable-next-line prefer-rest-params
         return arguments;
       })(1, 2),
     (a) => [a.length, [...a]],
@@ -476,6 +475,25 @@ describe('beyond the bare object', () => {
       [2],
     ]);
     expect(deposit(1).balance).toBe(2);
+  });
+
+  it('runs a method that is given to a timer on the target', async () => {
+    const p = delegate(new Account());
+    setTimeout(p.deposit, 0, 1);
+    await pause(5);
+    expect(p.balance).toBe(1);
+  });
+
+  it('answers instanceof without a call, for a bound function too', () => {
+    const seen = recorder();
+    const answers = [Account, Account.bind()].map(
+      (Class) => new Account() instanceof delegate(Class),
+    );
+    expect([
+      answers,
+      new Account() instanceof delegate(Account, { plugins: [seen] }),
+      seen.seen,
+    ]).toEqual([[true, true], true, []]);
   });
 
   it('unwraps one layer, a method, and nothing else', () => {

@@ -74,6 +74,12 @@ describe.each(tiers)('a %s', (tier, wrap) => {
 });
 
 describe('late sources', () => {
+  it('are not loaded by awaiting a delegate of their delegate', async () => {
+    const source = lazy(() => ({}));
+    const outer = delegate(delegate(source), { plugins: [{ get: () => 1 }] });
+    expect([(await outer) === outer, source.loaded]).toEqual([true, false]);
+  });
+
   it('take a kind', () => {
     expect(delegate(lazy(() => (n) => n + 1, { kind: 'function' }))(1)).toBe(2);
     expect(Array.isArray(delegate(dynamic(() => [1], { kind: 'array' })))).toBe(true);
