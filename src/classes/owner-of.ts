@@ -5,7 +5,7 @@ import {
   getPrototypeOf,
   isFunction,
   lineage,
-  type Key,
+  toKey,
 } from '../core/reflect.js';
 import type { Class } from './class.js';
 
@@ -19,7 +19,7 @@ import type { Class } from './class.js';
 export function ownerOf(object: object, key: PropertyKey): Class | undefined {
   demand('the first argument of ownerOf()', object, OBJECT);
   demand('the key of ownerOf()', key, KEY);
-  const name: Key = typeof key === 'symbol' ? key : String(key);
+  const name = toKey(key);
   const layer = layerOf(object);
   // A recast view has a class of its own. Any other delegate only passes the question on.
   if (layer && !layer.slot.supplier?.prototype)

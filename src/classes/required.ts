@@ -1,6 +1,6 @@
 import { demand, KEYS } from '../core/checks.js';
 import { DelegateError, list, quote } from '../core/errors.js';
-import { findDescriptor } from '../core/reflect.js';
+import { findDescriptor, toKey, type Key } from '../core/reflect.js';
 import { CLASS, CONSTRUCTOR, guardedClass, sourceBetween, type Class } from './class.js';
 
 /**
@@ -15,7 +15,7 @@ export function required<C extends Class>(
 ): C {
   demand('the first argument of required()', Class, CLASS);
   demand('the keys of required()', keys, KEYS);
-  const names = keys.map((key) => (typeof key === 'symbol' ? key : String(key)));
+  const names = keys.map(toKey);
 
   return guardedClass(Class, (op, next) => {
     const instance = next(op);
@@ -26,7 +26,7 @@ export function required<C extends Class>(
     if (!missing.length) return instance;
     // A subclass sets its own members only after this point, and no hook runs later.
     const source = sourceBetween(op.newTarget, Class);
-    const mayFollow = (key: string | symbol): boolean =>
+    const mayFollow = (key: Key): boolean =>
       CONSTRUCTOR.test(source) || source.includes(typeof key === 'symbol' ? '[' : key);
     const never = missing.filter((key) => !mayFollow(key));
     if (never.length) throw lacks(op.newTarget.name, never);
@@ -36,7 +36,7 @@ export function required<C extends Class>(
 }
 
 /** Stands in for a member until it is set, and fails the first read before that. */
-function awaitMember(instance: object, key: string | symbol, name: string): void {
+function awaitMember(instance: object, key: Key, name: string): void {
   Reflect.defineProperty(instance, key, {
     configurable: true,
     enumerable: false,

@@ -1,5 +1,6 @@
+import { extensionFor } from './extension.js';
 import { Handler } from './handler.js';
-import { extensionFor, rulesFor, slotFor } from './options.js';
+import { rulesFor, slotFor } from './options.js';
 import type { Source, TargetOrSource } from './slot.js';
 import type { AnyOptions, Delegated, DelegateOptions, Nothing } from './types.js';
 

@@ -1,10 +1,7 @@
-import { BOOLEAN, checkOptions, demand, KEYS, OBJECT, RECORD, type Check } from './checks.js';
-import { DelegateError, quote } from './errors.js';
-import { Handler } from './handler.js';
-import type { Extension, Layer } from './layer.js';
+import { BOOLEAN, checkOptions, demand, KEYS, OBJECT, type Check } from './checks.js';
 import { MATCH } from './match.js';
 import { admit } from './pipeline.js';
-import { getPrototypeOf, isFunction, isIndex, ownKeys, type Key } from './reflect.js';
+import { toKey } from './reflect.js';
 import { wrapResults } from './returns.js';
 import { NO_RULES, Rules } from './rules.js';
 import { refusePrivateMembers, takesDelegate } from './self.js';
@@ -34,8 +31,8 @@ export function rulesFor(caller: string, options?: AnyOptions, checks = OPTIONS)
   checkOptions(caller, options, checks);
   const { plugins = [], extend, pick, omit, deep, returns, self } = options;
   const branches = deep || returns !== undefined;
-  const picked = pick && keySet(pick).add('constructor');
-  const omitted = omit && keySet(omit);
+  const picked = pick && new Set(pick.map(toKey)).add('constructor');
+  const omitted = omit && new Set(omit.map(toKey));
   return new Rules({
     uses: [...(returns === undefined ? [] : [wrapResults(returns)]), ...plugins].map((plugin) =>
       admit(plugin),
@@ -46,29 +43,4 @@ export function rulesFor(caller: string, options?: AnyOptions, checks = OPTIONS)
     runsOnSelf: self ? takesDelegate : undefined,
     hides: (picked || omitted) && ((key) => (!!picked && !picked.has(key)) || !!omitted?.has(key)),
   });
-}
-
-function keySet(keys: readonly PropertyKey[]): Set<Key> {
-  return new Set(keys.map((key) => (typeof key === 'number' ? String(key) : key)));
-}
-
-/** This delegate's own copy of the members that `extend` gives. */
-export function extensionFor(layer: Layer, extend: NonNullable<AnyOptions['extend']>): Extension {
-  const base = isFunction(extend) ? new Handler(layer.slot, NO_RULES).self : undefined;
-  const given = (isFunction(extend) ? extend(base) : extend) as object;
-  demand('an extension', given, RECORD);
-  const members = Object.create(getPrototypeOf(given)) as object;
-  for (const key of ownKeys(given)) {
-    if (isIndex(key) && Array.isArray(layer.self)) {
-      throw new DelegateError(
-        'INVALID_ARGUMENT',
-        `Cannot extend an array with ${quote(key)}: its length would not know of it. Copy the array.`,
-      );
-    }
-    // The copy can be written even where many delegates share one frozen original.
-    const descriptor = Object.getOwnPropertyDescriptor(given, key)!;
-    const writable = 'value' in descriptor && { writable: true };
-    Object.defineProperty(members, key, { ...descriptor, ...writable, configurable: true });
-  }
-  return { members, base };
 }

@@ -27,6 +27,11 @@ export function isKey(value: unknown): value is Key {
   return typeof value === 'string' || typeof value === 'symbol';
 }
 
+/** A key as a trap gets it: a number is a string there. */
+export function toKey(key: PropertyKey): Key {
+  return typeof key === 'symbol' ? key : String(key);
+}
+
 export function isIndex(key: Key): boolean {
   return typeof key === 'string' && /^(0|[1-9]\d*)$/.test(key);
 }

@@ -42,6 +42,8 @@ export interface Supplier {
   follow?(follower: Follower): () => void;
   /** The target at the top of the tree, for a child. */
   origin?(): object;
+  /** The objects whose members it shows together. */
+  readonly composedOf?: readonly object[];
   /** Own keys, where they are not those of one object. */
   keys?(): Key[];
   /** The prototype to report in place of the target's. */

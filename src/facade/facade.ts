@@ -1,16 +1,17 @@
 import { BOOLEAN, KEY, type Check } from '../core/checks.js';
 import { DelegateError } from '../core/errors.js';
+import { extensionFor } from '../core/extension.js';
 import { disguise } from '../core/functions.js';
 import { Layer, wrappings } from '../core/layer.js';
 import { Method } from '../core/methods.js';
-import { extensionFor, OPTIONS, rulesFor, slotFor } from '../core/options.js';
+import { OPTIONS, rulesFor, slotFor } from '../core/options.js';
 import { print } from '../core/print.js';
 import { getPrototypeOf, INSPECT, isFunction, isObject, kindOf } from '../core/reflect.js';
 import type { Rules } from '../core/rules.js';
 import type { TargetOrSource } from '../core/slot.js';
 import type { AnyOptions, Delegated, DelegateOptions, Nothing } from '../core/types.js';
 import { partsFor } from './codegen.js';
-import { classesIn, membersOf, type Member, type Shape } from './members.js';
+import { prototypesIn, membersOf, type Member, type Shape } from './members.js';
 import { LAYER, type Parts } from './parts.js';
 
 export interface FacadeOptions<
@@ -74,7 +75,7 @@ export function facade(given: object, givenOptions?: object): object {
   const target = layer.slot.peek();
   checkTarget(layer, target, shape);
 
-  const prototype = target ? getPrototypeOf(target) : (classesIn(shape)[0] ?? Object.prototype);
+  const prototype = target ? getPrototypeOf(target) : (prototypesIn(shape)[0] ?? Object.prototype);
   // A hidden method would show through the target's prototype.
   const self = Object.create(rules.settings.hides ? Object.prototype : prototype) as object;
   layer.self = Object.defineProperties(self, {

@@ -1,5 +1,5 @@
 import { staysBare } from '../core/bare.js';
-import { HIDDEN, type Layer } from '../core/layer.js';
+import { HIDDEN, layerOf, type Layer } from '../core/layer.js';
 import { slotTag } from '../core/operations.js';
 import {
   getOwnPropertyDescriptor,
@@ -8,6 +8,7 @@ import {
   isFunction,
   lineage,
   ownKeys,
+  toKey,
   type Callable,
   type Key,
 } from '../core/reflect.js';
@@ -17,67 +18,73 @@ export type Shape = Class | readonly (PropertyKey | Class)[];
 
 type Class = abstract new (...args: never) => unknown;
 
-/** One member of a facade. With `method` it is a function of the facade's own, and else an accessor. */
+/** One member of a facade: with `method` a function of the facade's own, and else an accessor. */
 export interface Member {
   readonly key: Key;
-  readonly enumerable: boolean;
+  readonly enumerable?: boolean | undefined;
   readonly method?: Callable | undefined;
 }
 
-export function classesIn(shape: Shape | undefined): object[] {
+export function prototypesIn(shape: Shape | undefined): object[] {
   return [shape]
     .flat()
     .flatMap((one) => (typeof one === 'function' ? [one.prototype as object] : []));
 }
 
-/** What a facade shows: the members of the target, of the shape and of the extension. */
+/** What a facade shows: the members of the target, of the extension and of the shape. */
 export function membersOf(
   layer: Layer,
   target: object | undefined,
   shape: Shape | undefined,
 ): Member[] {
-  const members = new Map<Key, Member>();
-  const add = (member: Member): void => {
-    const hidden = layer.holder(target ?? {}, member.key) === HIDDEN;
-    if (!hidden && member.key !== INSPECT && !members.has(member.key))
-      members.set(member.key, member);
-  };
-  const addFrom = (object: object, owns: boolean): void => {
-    // The last link of a chain is Object.prototype, which the facade inherits anyway.
-    for (const link of lineage(object).filter(
-      (link) => (owns && link === object) || !isRoot(link),
-    )) {
-      const isOwn = owns && link === object;
-      for (const key of ownKeys(link)) {
-        if (key === 'constructor' && !isOwn) continue;
-        const { value, enumerable } = getOwnPropertyDescriptor(link, key) as {
-          value?: unknown;
-          enumerable?: boolean;
-        };
-        // An own function may be a callback that the user will replace, so it stays a property.
-        const isMethod = !isOwn && isFunction(value) && !staysBare(layer, object, key, value);
-        add({ key, enumerable: isOwn && !!enumerable, method: isMethod ? value : undefined });
-      }
-    }
-  };
+  const owners = [target, layer.extension?.members].filter((owner) => owner !== undefined);
+  const prototypes = [...[...owners].reverse().flatMap(prototypesOf), ...prototypesIn(shape)];
+  const listed = [shape ?? []]
+    .flat()
+    .flatMap((key) => (typeof key === 'function' ? [] : [toKey(key)]));
+  // Of several with one key, the first counts.
+  const candidates: Member[] = [
+    ...owners.flatMap(ownMembers),
+    ...prototypes.flatMap((prototype) => inheritedMembers(layer, prototype)),
+    ...listed.map((key) => ({ key, enumerable: true })),
+    ...(target && slotTag(target) ? [{ key: Symbol.toStringTag }] : []),
+  ];
 
-  const extension = layer.extension?.members;
-  // Own keys keep the target's order, and those of the extension come before what it inherits.
-  for (const key of target ? layer.keys() : []) {
-    const enumerable = !!getOwnPropertyDescriptor(layer.holder(target!, key), key)?.enumerable;
-    add({ key, enumerable });
-  }
-  if (extension) addFrom(extension, true);
-  if (target) addFrom(target, true);
-  if (target && slotTag(target)) add({ key: Symbol.toStringTag, enumerable: false });
-  for (const prototype of classesIn(shape)) addFrom(prototype, false);
-  for (const key of [shape ?? []].flat()) {
-    if (!isFunction(key))
-      add({ key: typeof key === 'symbol' ? key : String(key), enumerable: true });
+  const members = new Map<Key, Member>();
+  for (const member of candidates) {
+    const { key } = member;
+    const isShown = key !== INSPECT && layer.holder(target ?? {}, key) !== HIDDEN;
+    if (isShown && !members.has(key)) members.set(key, member);
   }
   return [...members.values()];
 }
 
-function isRoot(link: object): boolean {
-  return getPrototypeOf(link) === null && Object.hasOwn(link, 'hasOwnProperty');
+/** An own function may be a callback that the user will replace, so these are all accessors. */
+function ownMembers(owner: object): Member[] {
+  return ownKeys(owner).map((key) => ({
+    key,
+    enumerable: getOwnPropertyDescriptor(owner, key)?.enumerable,
+  }));
+}
+
+/** A composition has the methods of several objects, though it reports one prototype. */
+function prototypesOf(object: object): (object | null)[] {
+  const parts = layerOf(object)?.slot.supplier?.composedOf;
+  return parts ? parts.flatMap(prototypesOf) : [getPrototypeOf(object)];
+}
+
+function inheritedMembers(layer: Layer, prototype: object | null): Member[] {
+  // The facade inherits the members of Object.prototype itself.
+  const links = lineage(prototype).filter(
+    (link) => getPrototypeOf(link) || !Object.hasOwn(link, 'hasOwnProperty'),
+  );
+  return links.flatMap((link) =>
+    ownKeys(link)
+      .filter((key) => key !== 'constructor')
+      .map((key) => {
+        const value: unknown = getOwnPropertyDescriptor(link, key)?.value;
+        const isMethod = isFunction(value) && !staysBare(layer, link, key, value);
+        return { key, method: isMethod ? value : undefined };
+      }),
+  );
 }

@@ -53,6 +53,7 @@ export function compose<Parts extends readonly object[]>(
     resolve: (key) => serving(key, parts)!,
     peek: (key) => serving(key, atHand()),
     parts: () => parts,
+    composedOf: [disposer, ...parts],
     keys: () =>
       [...new Set(parts.flatMap((part) => ownKeys(part)))].filter((key) =>
         Object.hasOwn(serving(key, parts)!, key),

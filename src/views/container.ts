@@ -1,9 +1,10 @@
 import { demand, OBJECT, RECORD } from '../core/checks.js';
 import { checkDefaults, freshDefault } from '../core/defaults.js';
 import { DelegateError, list, quote } from '../core/errors.js';
+import { extensionFor } from '../core/extension.js';
 import { Handler } from '../core/handler.js';
 import { layerOf } from '../core/layer.js';
-import { extensionFor, rulesFor, slotFor } from '../core/options.js';
+import { rulesFor, slotFor } from '../core/options.js';
 import type { Plugin } from '../core/plugin.js';
 import { ownKeys, type Key, type Members } from '../core/reflect.js';
 import { Rules } from '../core/rules.js';

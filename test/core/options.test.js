@@ -141,6 +141,26 @@ describe.each(tiers)('%s', (_, wrap) => {
       ]);
     });
 
+    it('lets what base runs see the extension, as super does', () => {
+      const extend = (base) => ({
+        n: 5,
+        step: () => 'mine',
+        stepTwice: () => base.plain(),
+        doubled: () => base.twice,
+        size: () => base.map.get(1),
+      });
+      const p = wrap(
+        Object.assign(new Counter(), {
+          plain() {
+            return this.step();
+          },
+          map: new Map([[1, 2]]),
+        }),
+        { self: true, extend },
+      );
+      expect([p.stepTwice(), p.doubled(), p.size()]).toEqual(['mine', 10, 2]);
+    });
+
     it('keeps the real object for built-ins, and for methods that reach one through super', () => {
       class Tally extends Map {
         get(key) {

@@ -1,4 +1,4 @@
-import { delegate, facade, isDelegate, lazy, swappable, unwrap } from 'proxy-delegate';
+import { compose, delegate, facade, isDelegate, lazy, swappable, unwrap } from 'proxy-delegate';
 import { describe, expect, it, vi } from 'vitest';
 import { Account, expectRefusal, recorder, tiers } from '../support/index.js';
 
@@ -45,6 +45,16 @@ describe.each(tiers.slice(1))('a %s', (_, wrap) => {
       delegate(wrap(new Account(1))).plus(1),
     ]).toEqual([1, 2, 2]);
     expect({ ...wrap(Object.assign(Object.create(null), { a: 1 })) }).toEqual({ a: 1 });
+  });
+
+  it('has the methods of every part of a composition', () => {
+    const f = wrap(compose(new Map([[1, 2]]), swappable(new Account(1))));
+    expect([f.get(1), f.plus(1), f.label, f[Symbol.dispose]()]).toEqual([
+      2,
+      2,
+      'account',
+      undefined,
+    ]);
   });
 
   it('keeps member names that look like code as names', () => {

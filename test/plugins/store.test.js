@@ -98,6 +98,15 @@ describe.each(tiers)('memoize with a store, on a %s', (_, wrap) => {
     expect(await b.p.give(() => 'fresh')).toBe('fresh');
   });
 
+  it('stores nothing under the key of an argument that has changed since', async () => {
+    const { p } = peer(new Store());
+    const query = { id: 1 };
+    const first = p.find(query);
+    query.id = 2;
+    await first;
+    expect((await p.find({ id: 1 })).at(-1)).toEqual({ id: 1 });
+  });
+
   it('keeps namespaces, methods and arguments apart, whatever they hold', async () => {
     const store = new Store();
     const target = () => ({ 'b:c': async () => 'first', c: async () => 'second' });

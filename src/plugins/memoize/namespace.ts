@@ -26,6 +26,14 @@ export class Namespace {
     this.#store = store;
   }
 
+  /** Lets concurrent calls in this process share one answer, until it has settled. */
+  share(key: string, answer: Promise<unknown>): Promise<unknown> {
+    const { pending } = this;
+    const promise = answer.finally(() => pending.get(key) === promise && pending.delete(key));
+    pending.set(key, promise);
+    return promise;
+  }
+
   async invalidate(): Promise<void> {
     this.pending.clear();
     await this.#renew();

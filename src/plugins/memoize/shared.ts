@@ -3,20 +3,13 @@ import { demand, type Check } from '../../core/checks.js';
 import { DelegateError, quote, subject } from '../../core/errors.js';
 import type { Keying } from '../../core/keying.js';
 import type { CallOp, Site } from '../../core/plugin.js';
-import {
-  isAsync,
-  isBarePromise,
-  isFunction,
-  isObject,
-  isThenable,
-  type Members,
-} from '../../core/reflect.js';
+import { isFunction, isObject, type Members } from '../../core/reflect.js';
 import { printable } from '../text.js';
 import { fail } from '../watch.js';
 import type { Backend, Memo, MemoizeStats } from './backend.js';
-import { deferred } from './deferred.js';
 import { encode, entryKey } from './format.js';
-import { Namespace, type Found } from './namespace.js';
+import { Namespace } from './namespace.js';
+import { resultFor, type KnownResults, type StoredCall } from './results.js';
 import { GuardedStore, type Store } from './store.js';
 
 /** Written as a method, so that the function may declare the type of its target. */
@@ -54,15 +47,19 @@ export const NAMESPACE: Check = [
   (value) => NAME[1](value) || isFunction(value),
 ];
 
-/** What a method gives. A function that is not declared `async` shows it at its first call. */
-type Gives = 'promise' | 'value' | { readonly prototype: object | null };
+/** One call, and its place in the store. */
+interface Request {
+  readonly op: CallOp;
+  readonly namespace: Namespace;
+  readonly key: string;
+}
 
 /** Keeps results in a store that many processes share. */
 export class Shared implements Backend {
   readonly #options: SharedOptions;
   readonly #store: GuardedStore;
   readonly #namespaces = new Map<string, Namespace>();
-  readonly #gives = new WeakMap<object, Gives>();
+  readonly #results: KnownResults = new WeakMap();
   /** The one target that a string namespace serves. */
   #served: WeakSet<object> | undefined;
   #hits = 0;
@@ -79,10 +76,10 @@ export class Shared implements Backend {
     if (typeof options.namespace === 'string') this.#named(options.namespace);
   }
 
-  memoFor({ key, path }: Site): Memo {
+  memoFor({ key }: Site): Memo {
     // A symbol has no name that another process would know.
     if (typeof key === 'symbol') return { recall: (op, next) => next(op) };
-    return { recall: (op, next) => this.#recall(op as CallOp, () => next(op), path) };
+    return { recall: (op, next) => this.#recall(op as CallOp, () => next(op)) };
   }
 
   invalidate(root: object): Promise<void> {
@@ -98,77 +95,72 @@ export class Shared implements Backend {
     return { hits: this.#hits, misses: this.#misses, size };
   }
 
-  #recall(op: CallOp, run: () => unknown, path: string): unknown {
+  #recall(op: CallOp, run: () => unknown): unknown {
     // The namespace names the target, and says nothing of another `this`.
     if (op.key !== undefined && op.thisArg !== op.target && op.thisArg !== op.self) return run();
-    const keying = this.#options.key;
-    let namespace: Namespace;
-    let key: string;
+    let request: Request;
     try {
-      namespace = this.#namespaceOf(op.root);
       // The path of a child that a call returned leaves out that call's arguments.
-      if (path.includes('()')) refuseResultOf(path);
-      key = entryKey(namespace.name, path, isFunction(keying) ? keying(op.args) : op.args);
+      if (op.path.includes('()')) refuseResultOf(op.path);
+      const namespace = this.#namespaceOf(op.root);
+      request = { op, namespace, key: this.#keyOf(op, namespace) };
     } catch (error) {
       return fail(op, error as Error);
     }
-
-    const gives = isAsync(op.fn) ? 'promise' : this.#gives.get(op.fn);
-    const answer = (start: () => unknown, found?: Promise<Found>): Promise<unknown> =>
-      this.#share(namespace, key, () =>
-        this.#answer(found ?? namespace.find(key), start, key, path),
-      );
-    if (gives === 'promise') return answer(run);
-    if (gives === 'value') refuseSynchronous(path);
-    if (gives) return deferred(gives.prototype, run, answer);
-
-    const result = run();
-    const shown = result === op.self ? 'value' : givesOf(result);
-    this.#gives.set(op.fn, shown);
-    if (shown === 'value') refuseSynchronous(path);
-    // The method is running already, so only the generation is of use.
-    const found = namespace.find();
-    const own = (): Promise<unknown> => {
-      const outcome = Promise.resolve(result);
-      // It is handled once the store has answered, and may fail before that.
-      outcome.catch(() => {});
-      namespace.pending.delete(key);
-      return answer(() => outcome, found);
+    const call: StoredCall = {
+      serve: (start) => this.#serve(request, start),
+      follow: (result) => this.#follow(request, result),
     };
-    return shown === 'promise' ? own() : deferred(shown.prototype, () => result, own);
+    return resultFor(op, run, call, this.#results);
   }
 
-  /** Concurrent calls in this process share one promise. */
-  #share(namespace: Namespace, key: string, begin: () => Promise<unknown>): Promise<unknown> {
-    const { pending } = namespace;
-    const running = pending.get(key);
+  #keyOf({ path, args }: CallOp, { name }: Namespace): string {
+    const { key } = this.#options;
+    return entryKey(name, path, isFunction(key) ? key(args) : args);
+  }
+
+  #serve(request: Request, run: () => unknown): Promise<unknown> {
+    const { op, namespace, key } = request;
+    const running = namespace.pending.get(key);
     if (running) {
       this.#hits++;
       return running;
     }
-    const promise = begin().finally(() => pending.get(key) === promise && pending.delete(key));
-    pending.set(key, promise);
-    return promise;
+    const answer = namespace.find(key).then(({ generation, entry }) => {
+      if (entry) {
+        this.#hits++;
+        return entry.value;
+      }
+      // The caller may have changed an argument while the store was asked.
+      const isSameCall = this.#keyOf(op, namespace) === key;
+      return this.#keep(request, run, isSameCall ? generation : undefined);
+    });
+    return namespace.share(key, answer);
   }
 
-  async #answer(
-    found: Promise<Found>,
-    run: () => unknown,
-    key: string,
-    path: string,
-  ): Promise<unknown> {
-    const { generation, entry } = await found;
-    if (entry) {
-      this.#hits++;
-      return entry.value;
-    }
+  #follow(request: Request, result: unknown): () => Promise<unknown> {
+    const { namespace, key } = request;
+    const found = namespace.find();
+    return () => {
+      const outcome = Promise.resolve(result);
+      // It is handled once the store has answered, and may fail before that.
+      outcome.catch(() => {});
+      return namespace.share(
+        key,
+        found.then(({ generation }) => this.#keep(request, () => outcome, generation)),
+      );
+    };
+  }
+
+  /** Runs the call, and with a generation stores its result. */
+  async #keep({ op, key }: Request, run: () => unknown, generation?: string): Promise<unknown> {
     this.#misses++;
     const value = await run();
     if (!generation) return value;
     const { ttl } = this.#options;
     const text = encode({ generation, expires: ttl && Date.now() + ttl, value });
     if (text) await this.#store.set(key, text, ttl && Math.ceil(ttl));
-    else this.#store.report(unstorable(path));
+    else this.#store.report(unstorable(op.path));
     return value;
   }
 
@@ -192,19 +184,6 @@ export class Shared implements Backend {
       remember(this.#namespaces, name, new Namespace(name, this.#store))
     );
   }
-}
-
-function givesOf(result: unknown): Gives {
-  if (!isThenable(result)) return 'value';
-  return isBarePromise(result) ? 'promise' : { prototype: Reflect.getPrototypeOf(result) };
-}
-
-function refuseSynchronous(path: string): never {
-  throw new DelegateError(
-    'INVALID_ARGUMENT',
-    `Cannot cache ${subject(path)} in a store: it is synchronous, and cannot wait for one. Leave it out of "match", or use memoize() without a store.`,
-    { path },
-  );
 }
 
 function refuseResultOf(path: string): never {
