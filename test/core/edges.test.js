@@ -1,0 +1,309 @@
+import {
+  container,
+  delegate,
+  isDelegate,
+  lazy,
+  observe,
+  peek,
+  swappable,
+  use,
+} from 'proxy-delegate';
+import { memoize } from 'proxy-delegate/plugins';
+import { describe, expect, it } from 'vitest';
+import { Account, expectRefusal, pause, Query, recorder } from '../support/index.js';
+
+describe('a message', () => {
+  it.each([
+    [
+      () => delegate({}, { pick: () => {} }),
+      'Cannot use a function as "pick" of delegate(). Pass a list of member names.',
+    ],
+    [
+      () => delegate({}, { deep: {} }),
+      'Cannot use an object as "deep" of delegate(). Pass true or false.',
+    ],
+    [
+      () => delegate(undefined),
+      'Cannot use undefined as the target of delegate(). Pass an object or a function.',
+    ],
+    [() => delegate({}, []), 'Cannot use an array as the options of delegate(). Pass an object.'],
+    [
+      () => memoize({ ttl: 0 }),
+      'Cannot use 0 as "ttl" of memoize(). Pass a finite number above 0.',
+    ],
+  ])('shows the value and what to pass (%#)', (action, message) => {
+    expect(expectRefusal(action, 'INVALID_ARGUMENT').message).toBe(message);
+  });
+
+  it('names the whole delegate, an empty list, and what has no value key', () => {
+    expectRefusal(
+      () => Object.seal(delegate(swappable({}))),
+      'NOT_LOCKABLE',
+      /^Cannot lock the delegate:/,
+    );
+    expectRefusal(
+      () => container({}).of({}, { a: 1 }),
+      'UNKNOWN_MEMBER',
+      /the attributes are none/,
+    );
+    const fn = delegate(() => {}, { plugins: [memoize({ key: 'value' })] });
+    for (const [value, what] of [
+      [Symbol(), /a symbol/],
+      [Array(1), /holes/],
+      [new Map(), /a class/],
+      [
+        {
+          get a() {
+            return 1;
+          },
+        },
+        /a getter/,
+      ],
+    ]) {
+      expectRefusal(() => fn(value), 'INVALID_ARGUMENT', what);
+    }
+  });
+});
+
+describe('a function member', () => {
+  it('lists its own properties, on a prototype too, and can be peeked at', () => {
+    const run = Object.assign(() => {}, { meta: 1 });
+    const p = delegate(Object.create({ run }));
+    expect([Object.keys(p.run), peek(p.run) === run]).toEqual([['meta'], true]);
+  });
+
+  it('takes a plugin for its calls alone', () => {
+    const p = delegate({ a: Object.assign(() => 0, { meta: 1 }), b: () => 0 });
+    use(p.a, { call: () => 1 });
+    expect([p.a(), p.b()]).toEqual([1, 0]);
+  });
+
+  it('goes through the plugins with call, apply and bind', () => {
+    const seen = recorder();
+    const { plus } = delegate(new Account(), { plugins: [seen] });
+    expect([
+      plus.call(null, 1),
+      plus.apply(null, [2]),
+      plus.bind(null)(3),
+      seen.seen.length,
+    ]).toEqual([1, 2, 3, 3]);
+  });
+
+  it('is an element only under an index, and a prototype only under that name', () => {
+    const fn = () => {};
+    const list = delegate(Object.assign(Array(200).fill(fn), { a1: fn, '1a': fn, '01': fn }));
+    expect([list[0], list[5], list[123], list.a1, list['1a'], list['01']].map(isDelegate)).toEqual([
+      false,
+      false,
+      false,
+      true,
+      true,
+      true,
+    ]);
+    expect(delegate({ prototype: fn }).prototype).toBe(fn);
+  });
+
+  it('gives other results than base as they are', () => {
+    expect(delegate({ one: () => 1 }, { extend: () => ({}) }).one()).toBe(1);
+  });
+
+  it('gets its own wrappers untouched as arguments, without deep', () => {
+    const p = delegate(
+      {
+        is: (value) => value === p.is,
+        Keep: function (value) {
+          this.value = value;
+        },
+      },
+      { self: true },
+    );
+    expect([p.is(p.is), new p.Keep(p.is).value === p.is]).toEqual([true, true]);
+  });
+});
+
+describe('direct reads and writes', () => {
+  it('are given up when any one plugin has a hook for them', () => {
+    const seen = recorder('get', 'set');
+    const p = delegate({ n: 1 }, { plugins: [{}, seen] });
+    p.n += 1;
+    expect(seen.seen).toEqual(['get n', 'set n']);
+  });
+
+  it('still unwrap a returned child', () => {
+    const [made, target] = [{}, { make: () => made }];
+    const p = delegate(target, { returns: 'make' });
+    p.kept = p.make();
+    expect(target.kept).toBe(made);
+  });
+
+  it('set a prototype through the plugins', () => {
+    const target = {};
+    Object.setPrototypeOf(delegate(target, { plugins: [recorder('reshape')] }), Map.prototype);
+    expect(target).toBeInstanceOf(Map);
+  });
+});
+
+describe('descriptors', () => {
+  it('hold the real function unless it is frozen, and lock nothing that the target has not', () => {
+    const fn = () => {};
+    const target = Object.defineProperties(
+      {},
+      { readOnly: { value: fn, configurable: true }, sealed: { value: fn, writable: true } },
+    );
+    const { readOnly, sealed } = Object.getOwnPropertyDescriptors(delegate(target));
+    const overSource = Object.getOwnPropertyDescriptor(
+      delegate(swappable(Object.freeze({ fn }))),
+      'fn',
+    );
+    expect([readOnly.value === fn, sealed.value === fn, overSource.value === fn]).toEqual([
+      true,
+      true,
+      true,
+    ]);
+  });
+
+  it('hold the wrapper of a frozen method, even where a plugin refuses the read', () => {
+    const seen = recorder();
+    const p = delegate(Object.freeze({ run() {} }), {
+      plugins: [seen, { get: () => undefined.x }],
+    });
+    Object.getOwnPropertyDescriptor(p, 'run').value();
+    expect(seen.seen).toEqual(['call run']);
+  });
+
+  it('run a getter on the target, or for the extension on the delegate, under deep', () => {
+    const target = {
+      get real() {
+        return this === target;
+      },
+    };
+    const p = delegate(target, {
+      deep: true,
+      extend: {
+        get added() {
+          return this === p;
+        },
+      },
+    });
+    expect(['real', 'added'].map((key) => Object.getOwnPropertyDescriptor(p, key).get())).toEqual([
+      true,
+      true,
+    ]);
+  });
+
+  it('let a source have a read-only member that is named length, or is an element', () => {
+    expect(
+      Reflect.defineProperty(delegate(swappable({ length: 1 })), 'length', { writable: false }),
+    ).toBe(true);
+    expect(Reflect.defineProperty(delegate(swappable([1])), 0, { writable: false })).toBe(true);
+  });
+
+  it('answer false where a plugin dropped making a sealed member read-only', () => {
+    const p = delegate(Object.seal({ n: 1 }), { plugins: [{ set() {} }] });
+    expect(Reflect.defineProperty(p, 'n', { writable: false })).toBe(false);
+  });
+});
+
+describe('self', () => {
+  it('gives the delegate to a method that uses super on an ordinary class, and to a lone setter', () => {
+    class Base {
+      who() {
+        return this;
+      }
+    }
+    class Sub extends Base {
+      who() {
+        return [super.who()];
+      }
+      set only(seen) {
+        seen.push(this);
+      }
+    }
+    const [p, seen] = [delegate(new Sub(), { self: true }), []];
+    p.only = seen;
+    p.added = 1;
+    expect([p.who()[0] === p, seen[0] === p, p.added]).toEqual([true, true, 1]);
+  });
+
+  it.each([
+    (__classPrivateFieldGet) =>
+      class {
+        read() {
+          return __classPrivateFieldGet(this);
+        }
+      },
+    (__privateGet) =>
+      class {
+        read() {
+          return __privateGet(this);
+        }
+      },
+    (_class_private_field_get) =>
+      class {
+        read() {
+          return _class_private_field_get(this);
+        }
+      },
+  ])('knows #private members that a compiler has rewritten (%#)', (make) => {
+    expectRefusal(() => delegate(new (make())(), { self: true }), 'INVALID_ARGUMENT', /#private/);
+  });
+});
+
+describe('observe', () => {
+  it('sees a native promise end though nobody waits, and needs no callbacks', async () => {
+    const seen = [];
+    observe(Object.assign(Promise.resolve(1), { [Symbol('tag')]: 1 }), (value) => seen.push(value));
+    expect([await observe(Promise.resolve(2)), await pause(), seen]).toEqual([2, undefined, [1]]);
+  });
+
+  it('does not let finally subscribe behind its back', async () => {
+    const seen = [];
+    const query = Object.assign(new Query(), { finally: () => 'behind its back' });
+    expect([await observe(query, (value) => seen.push(value)).finally(() => {}), seen]).toEqual([
+      [],
+      [[]],
+    ]);
+  });
+});
+
+describe('memoize', () => {
+  it('keeps the entries around one that is dropped', async () => {
+    let runs = 0;
+    const fn = delegate(
+      async (...args) => (runs++, args.at(-1) === 'bad' ? Promise.reject() : args),
+      { plugins: [memoize()] },
+    );
+    const kept = () => Promise.all([fn('a'), fn('b', 1), fn('bad', 1)]);
+    await kept();
+    await Promise.allSettled([fn('a', 'bad'), fn('b', 'bad'), fn('bad')]);
+    await kept();
+    expect(runs).toBe(6);
+  });
+});
+
+describe('a default', () => {
+  it('is copied with its cycles, its sets and its accessors', () => {
+    const tree = {
+      set: new Set([{ n: 1 }]),
+      list: [],
+      get size() {
+        return this.set.size;
+      },
+    };
+    tree.root = tree;
+    const copy = container({ tree }).of({}).tree;
+    expect([
+      copy.root === copy,
+      [...copy.set],
+      copy.size,
+      copy.list,
+      [...copy.set][0] === [...tree.set][0],
+    ]).toEqual([true, [{ n: 1 }], 1, [], false]);
+  });
+
+  it('is refused if it is a built-in that cannot be copied, and shared if it is a source', () => {
+    expectRefusal(() => container({ cache: new WeakMap() }), 'INVALID_ARGUMENT', /"cache"/);
+    const source = lazy(Object);
+    expect(container({ source }).of({}).source).toBe(source);
+  });
+});
