@@ -6,6 +6,10 @@ export default defineConfig({
   platform: 'neutral',
   target: 'es2022',
   clean: true,
-  // The type build sets `baseUrl`, which TypeScript 6 has deprecated.
-  dts: { compilerOptions: { ignoreDeprecations: '6.0' } },
+  dts: {
+    // The type of a composition names Disposable, which a user's `lib` may lack.
+    banner: '/// <reference lib="esnext.disposable" />',
+    // The type build sets `baseUrl`, which TypeScript 6 has deprecated.
+    compilerOptions: { ignoreDeprecations: '6.0' },
+  },
 });

@@ -2,6 +2,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'n
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { buildSync } from 'esbuild';
 import ts from 'typescript';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { runnable, snippetsOf } from '../support/snippets.js';
@@ -48,6 +49,42 @@ it('is one library by import and by require, in all four entries', () => {
     readFileSync(join(import.meta.dirname, 'runtime/one-library.js'), 'utf8'),
   );
   expect(output).toBe('4 pairs agree\n');
+});
+
+it('has types that compile with no other types installed, from either module system', () => {
+  const folder = installed(tarball);
+  const program = `import { compose, delegate, swappable } from 'proxy-delegate';
+    import { unique } from 'proxy-delegate/classes';
+    import { log } from 'proxy-delegate/plugins';
+    export const size: number = delegate(swappable(new (unique(Map))()), { plugins: [log()] }).size;
+    export const both: { a: number; b: string } = compose({ a: 1 }, { b: '' });`;
+  const files = ['main.mts', 'main.cts'].map((name) => join(folder, name));
+  for (const file of files) writeFileSync(file, program);
+  const { options } = ts.convertCompilerOptionsFromJson(
+    { strict: true, module: 'nodenext', lib: ['es2022'], types: [] },
+    folder,
+  );
+  const errors = ts.getPreEmitDiagnostics(ts.createProgram(files, options));
+  expect(errors.map(({ messageText }) => messageText)).toEqual([]);
+});
+
+it('tree-shakes what a program does not import', () => {
+  const { outputFiles } = buildSync({
+    stdin: {
+      contents:
+        "export { delegate } from './dist/index.js'; export { history } from './dist/plugins.js';",
+      resolveDir: ROOT,
+    },
+    bundle: true,
+    format: 'esm',
+    write: false,
+  });
+  const names = outputFiles[0].text.match(/(?<=^function )\w+/gm);
+  expect(
+    ['delegate', 'history', 'facade', 'selector', 'compose', 'memoize', 'log'].filter((name) =>
+      names.includes(name),
+    ),
+  ).toEqual(['delegate', 'history']);
 });
 
 it('passes publint and are-the-types-wrong', () => {
