@@ -6,6 +6,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
+import { format, resolveConfig } from 'prettier';
 import { allCases, targetCases, TIERS } from './cases.js';
 import { chartOf } from './chart.js';
 import { tablesOf } from './report.js';
@@ -55,7 +56,7 @@ if (flags.write) {
     /<!-- (\w+) -->[^]*?<!-- end -->/g,
     (_, name) => `<!-- ${name} -->\n\n${tables[name]}\n\n<!-- end -->`,
   );
-  writeFileSync(page, filled);
+  writeFileSync(page, await format(filled, { ...(await resolveConfig(page)), filepath: page }));
   const bars = TIERS.map((name) => ({
     name,
     ns: runs[0].timeOf([name, 'call', 5]),

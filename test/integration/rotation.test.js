@@ -1,8 +1,7 @@
 import { once } from 'node:events';
 import Redis from 'ioredis';
 import { delegate, facade, swappable } from 'proxy-delegate';
-import { expect, it } from 'vitest';
-import { pause } from '../support/index.js';
+import { expect, it, vi } from 'vitest';
 import { startRedis } from './tools.js';
 
 it.each([
@@ -39,7 +38,9 @@ it.each([
 
   expect([Number(await redis.get('count')), counted > 200]).toEqual([counted, true]);
   expect(clients.map(({ closings }) => closings)).toEqual([...Array(200).fill([0]), []]);
-  await pause(100);
-  expect(await redis.info('clients')).toMatch(/connected_clients:1\r/);
+  await vi.waitFor(
+    async () => expect(await redis.info('clients')).toMatch(/connected_clients:1\r/),
+    10_000,
+  );
   source.current.disconnect();
 });

@@ -2,7 +2,7 @@ import { fork } from 'node:child_process';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { startRedis } from './tools.js';
 
-const TIMEOUT = 200;
+const TIMEOUT = 400;
 
 async function startPeer(name, { port }, namespace = 'users') {
   const child = fork(

@@ -91,6 +91,17 @@ describe.each(tiers)('log on a %s', (_, wrap) => {
     ]);
   });
 
+  it('leaves a sink no getter to run', () => {
+    expect(
+      sent({
+        n: 1,
+        get auth() {
+          return { token: 'x' };
+        },
+      }),
+    ).toEqual({ n: 1, auth: '[getter]' });
+  });
+
   it('masks a secret that is written or read, and one too deep or far to search', () => {
     const { p, entries } = logged({ password: 'old' }, { reads: true });
     p.password = p.password + '!';

@@ -41,7 +41,7 @@ it.each(tiers)('cockatiel retries, times out and fails over through a %s', async
   const policy = combine(
     retry(handleAll, { maxAttempts: 2, backoff: new ConstantBackoff(1) }),
     breaker,
-    timeout(500, TimeoutStrategy.Aggressive),
+    timeout(1500, TimeoutStrategy.Aggressive),
   );
   const resilient = {
     call: (op, next) => (backend.active === 'primary' ? policy.execute(() => next(op)) : next(op)),

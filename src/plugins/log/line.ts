@@ -1,7 +1,7 @@
 import { peek } from '../../core/print.js';
 import { findDescriptor, isPlain } from '../../core/reflect.js';
 import { printable } from '../text.js';
-import { entriesOf, GETTER, MASK } from './mask.js';
+import { entriesOf, MASK, UNREAD } from './mask.js';
 import type { LogEntry } from './index.js';
 
 const MAX_TEXT = 60;
@@ -35,7 +35,7 @@ function show(value: unknown): string {
 function textOf(given: unknown, depth: number): string {
   const value = peek(given);
   if (value === undefined && given !== undefined) return '[delegate]';
-  if (value === GETTER || value === MASK) return value === MASK ? MASK : GETTER.description!;
+  if (value === MASK || value === UNREAD) return value;
   if (typeof value === 'string') return JSON.stringify(cut(value, MAX_TEXT));
   if (typeof value === 'bigint') return `${value}n`;
   if (typeof value === 'function') return `[function ${dataText(value, 'name')}]`;

@@ -2,6 +2,7 @@ import { peek } from '../../core/print.js';
 import { getOwnPropertyDescriptor, getPrototypeOf, ownKeys } from '../../core/reflect.js';
 
 export const MASK = '[redacted]';
+export const UNREAD = '[getter]';
 const CUT = '[cut]';
 
 /** How many values one entry is searched for secrets. What lies beyond is cut, never passed on. */
@@ -24,7 +25,7 @@ export function secretNames(added: readonly string[]): IsSecret {
 }
 
 /** Stands for a property that only running a getter would give. */
-export const GETTER: symbol = Symbol('[getter]');
+const GETTER = Symbol(UNREAD);
 
 /** The keys and values of an object, found without running any of its code. */
 export function* entriesOf(object: object): Generator<readonly [key: unknown, value: unknown]> {
@@ -46,7 +47,7 @@ export function* entriesOf(object: object): Generator<readonly [key: unknown, va
   }
 }
 
-export function dataOf(object: object, key: PropertyKey): unknown {
+function dataOf(object: object, key: PropertyKey): unknown {
   const descriptor = getOwnPropertyDescriptor(object, key);
   return descriptor?.get ? GETTER : descriptor?.value;
 }
@@ -87,7 +88,8 @@ function mayHoldSecret(value: unknown, isSecret: IsSecret): boolean {
     const object = peek(item);
     if (typeof object !== 'object' || !object) continue;
     for (const [key, inner] of entriesOf(object)) {
-      if (--left < 0 || hides(object, key, isSecret)) return true;
+      // A sink would run a getter, and could find anything there.
+      if (--left < 0 || inner === GETTER || hides(object, key, isSecret)) return true;
       if (typeof inner === 'object') seen.add(inner);
     }
   }
@@ -101,7 +103,7 @@ function copy(
   above: object[],
 ): unknown {
   const object = peek(value);
-  if (object === GETTER) return GETTER.description;
+  if (object === GETTER) return UNREAD;
   if (typeof object !== 'object' || !object) return object;
   if (above.includes(object)) return '[circular]';
   if (above.length >= MAX_DEPTH) return CUT;
