@@ -1,7 +1,7 @@
 // classes.d.ts
 /// <reference lib="esnext.disposable" />
 import { P as Plugin } from "./plugin.js";
-import { N as Nothing } from "./types.js";
+import { R as Remaining, N as Nothing } from "./types.js";
 import { K as Keying } from "./keying.js";
 type Class<Instance = object> = abstract new (...args: never) => Instance;
 type Statics<C> = Omit<C, "prototype">;
@@ -92,15 +92,7 @@ type Mixed<Base extends Class, Factories extends readonly Factory[]> = Factories
 ] ? Mixed<Omit<Base, "prototype"> & Omit<Added, "prototype"> & (new (...args: ConstructorParameters<Base>) => InstanceType<Added> & InstanceType<Base>), Rest> : Base;
 declare function mixin<Base extends Class, Factories extends readonly Factory[]>(Base: Base, ...factories: Factories): Mixed<Base, Factories>;
 declare function ownerOf(object: object, key: PropertyKey): Class | undefined;
-type After<Args extends unknown[], Fixed extends unknown[]> = Fixed extends [
-    unknown,
-    ...infer More
-] ? Args extends [
-    unknown?,
-    ...infer Rest
-] ? After<Rest, More> : [
-] : Args;
-declare function partial<C extends Class, Fixed extends Partial<ConstructorParameters<C>> & unknown[]>(Class: C, ...fixed: Fixed): Statics<C> & (new (...args: After<ConstructorParameters<C>, Fixed>) => InstanceType<C>);
+declare function partial<C extends Class, Fixed extends Partial<ConstructorParameters<C>> & unknown[]>(Class: C, ...fixed: Fixed): Statics<C> & (new (...args: Remaining<ConstructorParameters<C>, Fixed>) => InstanceType<C>);
 declare function recast<T extends object, Instance extends object, Values extends object = Nothing>(object: T, Subclass: Class<Instance>, values?: Values & Partial<NoInfer<Instance>>): Instance & T & Values;
 declare function required<C extends Class>(Class: C, keys: readonly (keyof InstanceType<C> | (string & {}))[]): C;
 interface UniqueOptions {
@@ -141,7 +133,7 @@ export { DelegateError as D, type ErrorCode as E, type Issue as I };
 /// <reference lib="esnext.disposable" />
 import { P as Plugin, K as Kind } from "./plugin.js";
 export { C as CallOp, a as ConstructOp, D as DeleteOp, G as GetOp, M as Match, O as Op, R as ReshapeOp, S as SetOp, b as Site, m as matches } from "./plugin.js";
-import { F as Follower, S as Source, D as DelegateOptions, a as Delegated, N as Nothing, T as TargetOrSource, b as TargetOf, O as Overlaid, B as BehaviourOptions } from "./types.js";
+import { F as Follower, S as Source, D as DelegateOptions, a as Delegated, N as Nothing, T as TargetOrSource, b as TargetOf, R as Remaining, O as Overlaid, B as BehaviourOptions } from "./types.js";
 export { D as DelegateError, E as ErrorCode, I as Issue } from "./errors.js";
 declare function isDelegate(value: unknown): boolean;
 declare function unwrap<T>(value: T): T;
@@ -255,14 +247,6 @@ type Carried<Values extends unknown[], Pipe> = Pipe extends true ? Values extend
 ] ? [
 ] : Values : [
 ];
-type Remaining<Args extends unknown[], Given extends unknown[]> = Given extends [
-    unknown,
-    ...infer More
-] ? Args extends [
-    unknown?,
-    ...infer Rest
-] ? Remaining<Rest, More> : [
-] : Args;
 type Settled<Step, Pipe> = Step extends [
     infer Self,
     ...infer Values
@@ -637,4 +621,12 @@ interface DelegateOptions<T, E = Nothing, Picked extends keyof T = never, Omitte
     pick?: readonly Picked[] | undefined;
     omit?: readonly Omitted[] | undefined;
 }
-export type { BehaviourOptions as B, DelegateOptions as D, Follower as F, Nothing as N, Overlaid as O, Source as S, TargetOrSource as T, Delegated as a, TargetOf as b };
+type Remaining<Args extends unknown[], Given extends unknown[]> = Given extends [
+    unknown,
+    ...infer More
+] ? Args extends [
+    unknown?,
+    ...infer Rest
+] ? Remaining<Rest, More> : [
+] : Args;
+export type { BehaviourOptions as B, DelegateOptions as D, Follower as F, Nothing as N, Overlaid as O, Remaining as R, Source as S, TargetOrSource as T, Delegated as a, TargetOf as b };

@@ -10,6 +10,7 @@ import {
   ownKeys,
   sourceOf,
   type Callable,
+  type Key,
   type Members,
 } from '../core/reflect.js';
 import { PRIVATE_USE } from '../core/self.js';
@@ -26,6 +27,11 @@ export function isClass(value: unknown): value is Class {
   return (
     isFunction(value) && isObject(value.prototype) && Object.hasOwn(value.prototype, 'constructor')
   );
+}
+
+/** The nearest of an object and its prototypes that has `key` as its own. */
+export function findOwner(object: object, key: Key): object | undefined {
+  return lineage(object).find((link) => Object.hasOwn(link, key));
 }
 
 export function named<C extends object>(Class: C, name: string): C {
@@ -52,7 +58,7 @@ export function keepStatics<C extends object>(Derived: C, Base: object): C {
   for (const owner of lineage(Base).filter(isFunction)) {
     for (const key of ownKeys(owner)) {
       const { value, get, set } = getOwnPropertyDescriptor(owner, key) as Members;
-      const isNearest = lineage(Derived).find((link) => Object.hasOwn(link, key)) === owner;
+      const isNearest = findOwner(Derived, key) === owner;
       const isPrivate = [value, get, set].some(
         (fn) => !isClass(fn) && PRIVATE_USE.test(sourceOf(fn)),
       );

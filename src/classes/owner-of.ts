@@ -1,13 +1,7 @@
 import { demand, KEY, OBJECT } from '../core/checks.js';
 import { layerOf } from '../core/layer.js';
-import {
-  getOwnPropertyDescriptor,
-  getPrototypeOf,
-  isFunction,
-  lineage,
-  toKey,
-} from '../core/reflect.js';
-import type { Class } from './class.js';
+import { getOwnPropertyDescriptor, getPrototypeOf, isFunction, toKey } from '../core/reflect.js';
+import { findOwner, type Class } from './class.js';
 
 /**
  * The class that defines a member, through inheritance and through delegates. An own property of an
@@ -25,7 +19,7 @@ export function ownerOf(object: object, key: PropertyKey): Class | undefined {
   if (layer && !layer.slot.supplier?.prototype)
     return ownerOf(layer.holder(layer.slot.resolve(name), name), name);
 
-  const owner = lineage(object).find((link) => Object.hasOwn(link, name));
+  const owner = findOwner(object, name);
   if (owner) return classOf(owner);
   // Given a class, the member may be one of its instances'.
   return isFunction(object) && object.prototype

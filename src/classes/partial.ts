@@ -1,12 +1,6 @@
 import { demand } from '../core/checks.js';
+import type { Remaining } from '../core/types.js';
 import { CLASS, keepStatics, named, type Class, type Statics } from './class.js';
-
-/** The parameters that are left once `Fixed` has filled the first ones. */
-type After<Args extends unknown[], Fixed extends unknown[]> = Fixed extends [unknown, ...infer More]
-  ? Args extends [unknown?, ...infer Rest]
-    ? After<Rest, More>
-    : []
-  : Args;
 
 /**
  * A subclass with its leading arguments fixed.
@@ -21,7 +15,7 @@ export function partial<
 >(
   Class: C,
   ...fixed: Fixed
-): Statics<C> & (new (...args: After<ConstructorParameters<C>, Fixed>) => InstanceType<C>);
+): Statics<C> & (new (...args: Remaining<ConstructorParameters<C>, Fixed>) => InstanceType<C>);
 export function partial(Class: Class, ...fixed: unknown[]): object {
   demand('the first argument of partial()', Class, CLASS);
   const Base = Class as new (...args: unknown[]) => object;

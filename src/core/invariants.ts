@@ -12,7 +12,6 @@ import {
   getOwnPropertyDescriptor,
   INSPECT,
   isExtensible,
-  kindOf,
   ownKeys,
   type Key,
   type Members,
@@ -20,7 +19,7 @@ import {
 import type { Slot } from './slot.js';
 
 export function standInFor(slot: Slot): object {
-  const kind = slot.supplier?.kind ?? kindOf(slot.target!);
+  const { kind } = slot;
   // A bound function can be constructed, yet has no `prototype` that it would have to report.
   const standIn = (
     kind === 'function' ? function () {}.bind(0) : kind === 'array' ? [] : {}

@@ -1,4 +1,4 @@
-import type { Key, Kind } from './reflect.js';
+import { kindOf, type Key, type Kind } from './reflect.js';
 import { shared } from './shared.js';
 
 /** What marks a source. Types are inferred from this alone, since other objects have a `current` too. */
@@ -68,6 +68,10 @@ export class Slot {
   constructor(target: object | undefined, supplier?: Supplier) {
     this.target = target;
     this.supplier = supplier;
+  }
+
+  get kind(): Kind {
+    return this.supplier?.kind ?? kindOf(this.target!);
   }
 
   /** Whether it can stand for different objects over time. */

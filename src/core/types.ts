@@ -66,3 +66,13 @@ export type AnyOptions = DelegateOptions<
   PropertyKey,
   PropertyKey
 >;
+
+/** The parameters that are left for the caller, once `Given` has filled the first ones. */
+export type Remaining<Args extends unknown[], Given extends unknown[]> = Given extends [
+  unknown,
+  ...infer More,
+]
+  ? Args extends [unknown?, ...infer Rest]
+    ? Remaining<Rest, More>
+    : []
+  : Args;

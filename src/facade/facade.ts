@@ -6,7 +6,7 @@ import { Layer, wrappings } from '../core/layer.js';
 import { Method } from '../core/methods.js';
 import { OPTIONS, rulesFor, slotFor } from '../core/options.js';
 import { print } from '../core/print.js';
-import { getPrototypeOf, INSPECT, isFunction, isObject, kindOf } from '../core/reflect.js';
+import { getPrototypeOf, INSPECT, isFunction, isObject } from '../core/reflect.js';
 import type { Rules } from '../core/rules.js';
 import type { TargetOrSource } from '../core/slot.js';
 import type { AnyOptions, Delegated, DelegateOptions, Nothing } from '../core/types.js';
@@ -99,7 +99,7 @@ export function facade(given: object, givenOptions?: object): object {
 }
 
 function checkTarget({ slot }: Layer, target: object | undefined, shape: Shape | undefined): void {
-  if ((slot.supplier?.kind ?? kindOf(target!)) === 'function') {
+  if (slot.kind === 'function') {
     throw new DelegateError(
       'INVALID_ARGUMENT',
       'Cannot make a facade of a function: a facade is an ordinary object. Use delegate().',

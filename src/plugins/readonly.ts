@@ -50,7 +50,8 @@ export function readonly(options: ReadonlyOptions = {}): Plugin {
 function mutates({ key, fn, target, thisArg, self }: CallOp): boolean {
   const name = key as string;
   // An array's methods work on whatever borrows them, and a composition hides the real object.
-  if (BUILT_INS.some((Class) => isMutatorOf(Class, name, innermost(fn)))) return true;
+  const real = innermost(fn);
+  if (BUILT_INS.some((Class) => isMutatorOf(Class, name, real))) return true;
   const object = innermost(isObject(thisArg) && thisArg !== self ? thisArg : target);
   return classesOf(object).some((Class) => MUTATORS.get(Class)?.test(name));
 }

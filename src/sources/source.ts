@@ -26,13 +26,13 @@ export function publish<M extends { readonly current: unknown }>(
 
 /** The kind of a target, or of what a source stands for. */
 export function kindBehind(member: object): Kind {
-  return slots.get(member)?.supplier?.kind ?? kindOf(member);
+  return slots.get(member)?.kind ?? kindOf(member);
 }
 
 /** Refuses what cannot stand behind `slot`: a primitive, another kind, or a way back to the slot. */
 export function checkMember(slot: Slot, member: unknown, action: string): asserts member is object {
   demand('a target', member, OBJECT);
-  const { kind } = slot.supplier!;
+  const { kind } = slot;
   const actual = kindBehind(member as object);
   if (actual !== kind) {
     throw new DelegateError(
@@ -73,7 +73,7 @@ export function checkResolved(
   }
   if (isObject(value) && !slots.has(value)) {
     // The message is built only for what may fail, since `dynamic` comes here at every operation.
-    if (kindOf(value) !== slot.supplier!.kind || wrappings.has(value)) {
+    if (kindOf(value) !== slot.kind || wrappings.has(value)) {
       checkMember(slot, value, `use ${subject(key)}`);
     }
     return value;

@@ -1,3 +1,4 @@
+import type { Remaining } from '../core/types.js';
 import type { Forwarding } from './chain-result.js';
 
 type Protocol = symbol | 'then' | 'toJSON' | 'toString' | 'toLocaleString' | 'valueOf';
@@ -29,16 +30,6 @@ type Carried<Values extends unknown[], Pipe> = Pipe extends true
     ? []
     : Values
   : [];
-
-/** The parameters that are left for the caller, once `Given` has filled the first ones. */
-type Remaining<Args extends unknown[], Given extends unknown[]> = Given extends [
-  unknown,
-  ...infer More,
-]
-  ? Args extends [unknown?, ...infer Rest]
-    ? Remaining<Rest, More>
-    : []
-  : Args;
 
 type Settled<Step, Pipe> = Step extends [infer Self, ...infer Values]
   ? Forwarding<[Self, ...Values], Steps<Self, Pipe, Carried<Values, Pipe>, false>>

@@ -1,6 +1,7 @@
 import { composePipeline, type Use } from '../../core/pipeline.js';
 import {
   apply,
+  findDescriptor,
   getOwnPropertyDescriptor,
   getPrototypeOf,
   isFunction,
@@ -20,8 +21,7 @@ export function interceptClass(Class: Callable, uses: readonly Use[]): Callable 
   const prototype = Class.prototype as object;
   const links = lineage(prototype).filter((link) => link === prototype || getPrototypeOf(link));
   for (const key of new Set(links.flatMap((link) => ownKeys(link)))) {
-    const owner = links.find((link) => Object.hasOwn(link, key))!;
-    const member = getOwnPropertyDescriptor(owner, key) as Members;
+    const member = findDescriptor(prototype, key) as Members;
     if (key === 'constructor' || ('value' in member && !isFunction(member.value))) continue;
     const changed = isFunction(member.value)
       ? { value: methodWith(uses, key, member.value) }

@@ -18,10 +18,11 @@ export type IsSecret = (key: unknown) => boolean;
 export function secretNames(added: readonly string[]): IsSecret {
   const normal = (key: string): string => key.toLowerCase().replace(/[-_ ]/g, '');
   const names = new Set(added.map(normal));
-  return (key) =>
-    typeof key === 'string' &&
-    key.length <= 200 &&
-    (names.has(normal(key)) || SECRET_ENDING.test(normal(key)));
+  return (key) => {
+    if (typeof key !== 'string' || key.length > 200) return false;
+    const name = normal(key);
+    return names.has(name) || SECRET_ENDING.test(name);
+  };
 }
 
 /** Stands for a property that only running a getter would give. */

@@ -2,7 +2,7 @@ import { entryOf } from '../../core/bounded.js';
 import type { KeyTree } from '../../core/keys.js';
 
 /** The entries that one invalidation empties: those of one root target and its children. */
-export class Scope {
+class Scope {
   readonly entries: Map<Ticket, Entry> = new Map();
   readonly ref: WeakRef<Scope> = new WeakRef(this);
   /** Rises with each invalidation, so that a call can tell that one happened while it ran. */
@@ -76,7 +76,7 @@ export class Cache {
 
   /** Whether an entry may be served. */
   use(entry: Entry): boolean {
-    if (entry.expires !== 0 && entry.expires <= Date.now()) {
+    if (hasExpired(entry)) {
       this.drop(entry);
       return false;
     }
@@ -125,10 +125,9 @@ export class Cache {
 
   /** How many entries could be served. It drops the others on its way. */
   count(): number {
-    const now = Date.now();
     for (let ticket = this.#end.newer; ticket !== this.#end; ticket = ticket.newer) {
       const entry = ticket.entry();
-      if (!entry || (entry.expires !== 0 && entry.expires <= now)) this.#forget(ticket);
+      if (!entry || hasExpired(entry)) this.#forget(ticket);
     }
     return this.#size;
   }
@@ -151,6 +150,10 @@ export class Cache {
     ticket.unlink();
     this.#size--;
   }
+}
+
+function hasExpired({ expires }: Entry): boolean {
+  return expires !== 0 && expires <= Date.now();
 }
 
 const newScope = (): Scope => new Scope();
