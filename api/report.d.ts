@@ -133,7 +133,7 @@ export { DelegateError as D, type ErrorCode as E, type Issue as I };
 /// <reference lib="esnext.disposable" />
 import { P as Plugin, K as Kind } from "./plugin.js";
 export { C as CallOp, a as ConstructOp, D as DeleteOp, G as GetOp, M as Match, O as Op, R as ReshapeOp, S as SetOp, b as Site, m as matches } from "./plugin.js";
-import { F as Follower, S as Source, D as DelegateOptions, a as Delegated, N as Nothing, T as TargetOrSource, b as TargetOf, R as Remaining, O as Overlaid, B as BehaviourOptions } from "./types.js";
+import { F as Follower, S as Source, D as DelegateOptions, a as Delegated, N as Nothing, T as TargetOrSource, b as TargetOf, R as Remaining, O as Overlaid, B as BehaviourOptions, E as Extend } from "./types.js";
 export { D as DelegateError, E as ErrorCode, I as Issue } from "./errors.js";
 declare function isDelegate(value: unknown): boolean;
 declare function unwrap<T>(value: T): T;
@@ -311,7 +311,7 @@ type Before<First, Rest> = First & ([
 ] ? Rest : Omit<Rest, keyof First>);
 declare function compose<Parts extends readonly object[]>(...given: Parts): Composed<Parts> & Disposable & AsyncDisposable;
 interface ContainerOptions<A, E = Nothing, Picked = never, Omitted = never> extends BehaviourOptions {
-    extend?: ((base: never) => E & ThisType<E & A>) | (E & ThisType<E & A>) | undefined;
+    extend?: Extend<never, E, E & A> | undefined;
     pick?: readonly Picked[] | undefined;
     omit?: readonly Omitted[] | undefined;
 }
@@ -610,6 +610,7 @@ type Delegated<T, E = Nothing, Picked extends keyof T = never, Omitted extends k
 type Members<E> = {
     [K in keyof E]: E[K];
 };
+type Extend<Base, E, This> = ((base: Base) => E & ThisType<This>) | (Members<E> & ThisType<This>);
 interface BehaviourOptions {
     plugins?: readonly Plugin[] | undefined;
     deep?: boolean | undefined;
@@ -617,7 +618,7 @@ interface BehaviourOptions {
     self?: boolean | undefined;
 }
 interface DelegateOptions<T, E = Nothing, Picked extends keyof T = never, Omitted extends keyof T = never> extends BehaviourOptions {
-    extend?: ((base: T) => E & ThisType<E & T>) | (Members<E> & ThisType<E & T>) | undefined;
+    extend?: Extend<T, E, E & T> | undefined;
     pick?: readonly Picked[] | undefined;
     omit?: readonly Omitted[] | undefined;
 }
@@ -629,4 +630,4 @@ type Remaining<Args extends unknown[], Given extends unknown[]> = Given extends 
     ...infer Rest
 ] ? Remaining<Rest, More> : [
 ] : Args;
-export type { BehaviourOptions as B, DelegateOptions as D, Follower as F, Nothing as N, Overlaid as O, Remaining as R, Source as S, TargetOrSource as T, Delegated as a, TargetOf as b };
+export type { BehaviourOptions as B, DelegateOptions as D, Extend as E, Follower as F, Nothing as N, Overlaid as O, Remaining as R, Source as S, TargetOrSource as T, Delegated as a, TargetOf as b };

@@ -31,7 +31,11 @@ export type Delegated<
 > = Overlaid<Visible<T, Picked, Omitted>, E>;
 
 /** `E` again. Inference ranks it below the result of a function, which is an object too. */
-export type Members<E> = { [K in keyof E]: E[K] };
+type Members<E> = { [K in keyof E]: E[K] };
+
+/** The option `extend`: the members `E`, or a function that makes them. They get `This` as `this`. */
+export type Extend<Base, E, This> =
+  ((base: Base) => E & ThisType<This>) | (Members<E> & ThisType<This>);
 
 /** The options that leave the type as it is. */
 export interface BehaviourOptions {
@@ -52,7 +56,7 @@ export interface DelegateOptions<
   Omitted extends keyof T = never,
 > extends BehaviourOptions {
   /** Members laid over the target. A function gets `base`: the target without the extension. */
-  extend?: ((base: T) => E & ThisType<E & T>) | (Members<E> & ThisType<E & T>) | undefined;
+  extend?: Extend<T, E, E & T> | undefined;
   /** The only members to show. */
   pick?: readonly Picked[] | undefined;
   /** Members to hide. */

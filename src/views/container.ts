@@ -8,7 +8,14 @@ import { rulesFor, slotFor } from '../core/options.js';
 import type { Plugin } from '../core/plugin.js';
 import { ownKeys, type Key, type Members } from '../core/reflect.js';
 import { Rules } from '../core/rules.js';
-import type { AnyOptions, BehaviourOptions, Nothing, Overlaid, TargetOf } from '../core/types.js';
+import type {
+  AnyOptions,
+  BehaviourOptions,
+  Extend,
+  Nothing,
+  Overlaid,
+  TargetOf,
+} from '../core/types.js';
 
 export interface ContainerOptions<
   A,
@@ -17,7 +24,7 @@ export interface ContainerOptions<
   Omitted = never,
 > extends BehaviourOptions {
   /** Members laid over every view. */
-  extend?: ((base: never) => E & ThisType<E & A>) | (E & ThisType<E & A>) | undefined;
+  extend?: Extend<never, E, E & A> | undefined;
   /** The only members of the objects to show. Attributes are always shown. */
   pick?: readonly Picked[] | undefined;
   omit?: readonly Omitted[] | undefined;

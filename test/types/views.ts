@@ -83,3 +83,15 @@ expectTypeOf(
   readonly sum: number;
   plain: number;
 }>();
+
+const labelled = container(
+  { z: 0 },
+  {
+    extend: () => ({
+      label() {
+        return `at ${this.z}`;
+      },
+    }),
+  },
+);
+expectTypeOf(labelled.of({}).label()).toEqualTypeOf<string>();
