@@ -5,9 +5,6 @@ import ts from 'typescript-eslint';
 
 const AREAS = ['sources', 'views', 'facade', 'plugins', 'classes'];
 
-/** What a plugin may take from the core: what the main entry exports, and stateless tools. */
-const FOR_PLUGINS = 'bounded|checks|control|errors|keying|keys|match|observe|plugin|print|reflect';
-
 /** Imports point inward: each area may use the core, and no other area. */
 function importsOf(area, ...patterns) {
   const others = AREAS.filter((other) => other !== area).join('|');
@@ -33,7 +30,7 @@ function importsOf(area, ...patterns) {
 
 const NO_PACKAGES = { regex: '^[^.]', message: 'The library has no dependencies.' };
 const PUBLIC_CORE = {
-  regex: `/core/(?!(${FOR_PLUGINS})\\.js)`,
+  regex: '/core/(?!base/|contract\\.js)',
   message: "A built-in plugin uses only what a user's plugin can.",
 };
 

@@ -1,8 +1,8 @@
-export { follow, isDelegate, revoke, unwrap, use } from './core/control.js';
-export { delegate } from './core/delegate.js';
-export { DelegateError, type ErrorCode, type Issue } from './core/errors.js';
-export { matches, type Match } from './core/match.js';
-export { observe, transform } from './core/observe.js';
+export { follow, isDelegate, revoke, unwrap, use } from './core/wrapper/control.js';
+export { delegate } from './core/delegate/delegate.js';
+export { DelegateError, type ErrorCode, type Issue } from './core/base/errors.js';
+export { matches, type Match } from './core/pipeline/match.js';
+export { observe, transform } from './core/calls/observe.js';
 export type {
   CallOp,
   ConstructOp,
@@ -13,10 +13,10 @@ export type {
   ReshapeOp,
   SetOp,
   Site,
-} from './core/plugin.js';
-export { peek } from './core/print.js';
-export type { Source, TargetOrSource } from './core/slot.js';
-export type { Delegated, DelegateOptions } from './core/types.js';
+} from './core/pipeline/plugin.js';
+export { peek } from './core/wrapper/print.js';
+export type { Source, TargetOrSource } from './core/target/slot.js';
+export type { Delegated, DelegateOptions } from './core/delegate/types.js';
 export { facade, type FacadeOptions } from './facade/facade.js';
 export { dynamic } from './sources/dynamic.js';
 export { lazy, type Lazy } from './sources/lazy.js';

@@ -1,6 +1,6 @@
-import { demand, RECORD } from '../core/checks.js';
-import { DelegateError, list, quote } from '../core/errors.js';
-import type { Members } from '../core/reflect.js';
+import { demand, RECORD } from '../core/base/checks.js';
+import { DelegateError, list, quote } from '../core/base/errors.js';
+import type { Members } from '../core/base/reflect.js';
 import { CLASS, type Class } from './class.js';
 import { fieldsOf } from './fields.js';
 

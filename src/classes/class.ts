@@ -1,6 +1,6 @@
-import type { Check } from '../core/checks.js';
-import { delegate } from '../core/delegate.js';
-import type { CallOp, Plugin } from '../core/plugin.js';
+import type { Check } from '../core/base/checks.js';
+import { delegate } from '../core/delegate/delegate.js';
+import type { CallOp, Plugin } from '../core/pipeline/plugin.js';
 import {
   getOwnPropertyDescriptor,
   isFunction,
@@ -12,8 +12,8 @@ import {
   type Callable,
   type Key,
   type Members,
-} from '../core/reflect.js';
-import { PRIVATE_USE } from '../core/self.js';
+} from '../core/base/reflect.js';
+import { PRIVATE_USE } from '../core/base/source-text.js';
 
 /** Any class, abstract ones too. */
 export type Class<Instance = object> = abstract new (...args: never) => Instance;

@@ -1,6 +1,6 @@
-import { demand, type Check } from '../core/checks.js';
-import { DelegateError } from '../core/errors.js';
-import { getPrototypeOf, isFunction, isObject, type Callable } from '../core/reflect.js';
+import { demand, type Check } from '../core/base/checks.js';
+import { DelegateError } from '../core/base/errors.js';
+import { getPrototypeOf, isFunction, isObject, type Callable } from '../core/base/reflect.js';
 import type { Class } from './class.js';
 
 type Type = Class<unknown> | BigIntConstructor | SymbolConstructor;

@@ -1,7 +1,7 @@
-import { checkOptions, demand, FUNCTION, KEY, KEYS, type Check } from '../core/checks.js';
-import { delegate } from '../core/delegate.js';
-import { DelegateError, list, quote } from '../core/errors.js';
-import type { CallOp, ConstructOp } from '../core/plugin.js';
+import { checkOptions, demand, FUNCTION, KEY, KEYS, type Check } from '../core/base/checks.js';
+import { delegate } from '../core/delegate/delegate.js';
+import { DelegateError, list, quote } from '../core/base/errors.js';
+import type { CallOp, ConstructOp } from '../core/pipeline/plugin.js';
 import {
   isAsync,
   isFunction,
@@ -9,8 +9,8 @@ import {
   type Callable,
   type Key,
   type Members,
-} from '../core/reflect.js';
-import { shared } from '../core/shared.js';
+} from '../core/base/reflect.js';
+import { shared } from '../core/base/shared.js';
 import { CLASS, type Class } from './class.js';
 
 type StaticMethod<C> = {

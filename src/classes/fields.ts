@@ -1,8 +1,8 @@
-import { demand, RECORD } from '../core/checks.js';
-import { checkDefaults, freshDefault } from '../core/defaults.js';
-import { DelegateError, list, quote } from '../core/errors.js';
-import { lineage, ownKeys, type Key, type Members } from '../core/reflect.js';
-import { shared } from '../core/shared.js';
+import { demand, RECORD } from '../core/base/checks.js';
+import { checkDefaults, freshDefault } from '../core/delegate/defaults.js';
+import { DelegateError, list, quote } from '../core/base/errors.js';
+import { lineage, ownKeys, type Key, type Members } from '../core/base/reflect.js';
+import { shared } from '../core/base/shared.js';
 import { CLASS, keepStatics, named, type Class, type Statics } from './class.js';
 
 /** A class that takes the fields `F` by name. `Rest` are the arguments of a base without fields. */

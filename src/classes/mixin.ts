@@ -1,6 +1,6 @@
-import { entryOf } from '../core/bounded.js';
-import { demand, FUNCTION } from '../core/checks.js';
-import { shared } from '../core/shared.js';
+import { entryOf } from '../core/base/bounded.js';
+import { demand, FUNCTION } from '../core/base/checks.js';
+import { shared } from '../core/base/shared.js';
 import { CLASS, isClass, keepStatics, named, type Class } from './class.js';
 
 type Factory = (Base: never) => Class;

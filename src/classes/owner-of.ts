@@ -1,6 +1,11 @@
-import { demand, KEY, OBJECT } from '../core/checks.js';
-import { layerOf } from '../core/layer.js';
-import { getOwnPropertyDescriptor, getPrototypeOf, isFunction, toKey } from '../core/reflect.js';
+import { demand, KEY, OBJECT } from '../core/base/checks.js';
+import { layerOf } from '../core/wrapper/layer.js';
+import {
+  getOwnPropertyDescriptor,
+  getPrototypeOf,
+  isFunction,
+  toKey,
+} from '../core/base/reflect.js';
 import { findOwner, type Class } from './class.js';
 
 /**

@@ -1,5 +1,5 @@
-import { demand } from '../core/checks.js';
-import type { Remaining } from '../core/types.js';
+import { demand } from '../core/base/checks.js';
+import type { Remaining } from '../core/delegate/types.js';
 import { CLASS, keepStatics, named, type Class, type Statics } from './class.js';
 
 /**

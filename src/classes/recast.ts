@@ -1,17 +1,17 @@
-import { demand, OBJECT, RECORD } from '../core/checks.js';
-import { DelegateError } from '../core/errors.js';
-import { Handler } from '../core/handler.js';
+import { demand, OBJECT, RECORD } from '../core/base/checks.js';
+import { DelegateError } from '../core/base/errors.js';
+import { Handler } from '../core/proxy/handler.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
   kindOf,
   lineage,
   ownKeys,
-} from '../core/reflect.js';
-import { Rules } from '../core/rules.js';
-import { natureOf, takesDelegate } from '../core/self.js';
-import { Slot } from '../core/slot.js';
-import type { Nothing } from '../core/types.js';
+} from '../core/base/reflect.js';
+import { Rules } from '../core/pipeline/rules.js';
+import { natureOf, takesDelegate } from '../core/base/source-text.js';
+import { Slot } from '../core/target/slot.js';
+import type { Nothing } from '../core/delegate/types.js';
 import { CLASS, type Class } from './class.js';
 
 /** Base methods run on the view, and so see overrides, unless they need the real object. */

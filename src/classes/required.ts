@@ -1,6 +1,6 @@
-import { demand, KEYS } from '../core/checks.js';
-import { DelegateError, list, quote } from '../core/errors.js';
-import { findDescriptor, toKey, type Key } from '../core/reflect.js';
+import { demand, KEYS } from '../core/base/checks.js';
+import { DelegateError, list, quote } from '../core/base/errors.js';
+import { findDescriptor, toKey, type Key } from '../core/base/reflect.js';
 import { CLASS, CONSTRUCTOR, guardedClass, sourceBetween, type Class } from './class.js';
 
 /**

@@ -1,9 +1,9 @@
-import { entryOf } from '../core/bounded.js';
-import { checkOptions, demand } from '../core/checks.js';
-import { KEYING, keysOf, type Keying } from '../core/keying.js';
-import { KeyTree } from '../core/keys.js';
-import type { ConstructOp } from '../core/plugin.js';
-import { ownKeys } from '../core/reflect.js';
+import { entryOf } from '../core/base/bounded.js';
+import { checkOptions, demand } from '../core/base/checks.js';
+import { KEYING, keysOf, type Keying } from '../core/base/value-key.js';
+import { KeyTree } from '../core/base/key-tree.js';
+import type { ConstructOp } from '../core/pipeline/plugin.js';
+import { ownKeys } from '../core/base/reflect.js';
 import { CLASS, CONSTRUCTOR, guardedClass, sourceBetween, type Class } from './class.js';
 
 export interface UniqueOptions {

@@ -1,6 +1,12 @@
-import { demand, RECORD, type Check } from '../core/checks.js';
-import { DelegateError, quote } from '../core/errors.js';
-import { findDescriptor, isFunction, ownKeys, type Callable, type Key } from '../core/reflect.js';
+import { demand, RECORD, type Check } from '../core/base/checks.js';
+import { DelegateError, quote } from '../core/base/errors.js';
+import {
+  findDescriptor,
+  isFunction,
+  ownKeys,
+  type Callable,
+  type Key,
+} from '../core/base/reflect.js';
 import { CLASS, keepStatics, named, type Class } from './class.js';
 
 /** For some methods of `T`, other functions that could stand in their place. */

@@ -1,10 +1,10 @@
 // An engine learns what a function sees per piece of source text. Closures share their text between
 // all keys and classes, and so learn nothing. A copy of the text for each member gets inlined.
 
-import { entryOf, MAX_NAMES } from '../core/bounded.js';
-import { methodOf } from '../core/methods.js';
-import { callOp } from '../core/operations.js';
-import type { Key } from '../core/reflect.js';
+import { entryOf, MAX_NAMES } from '../core/base/bounded.js';
+import { methodOf } from '../core/wrapper/method.js';
+import { callOp } from '../core/wrapper/operations.js';
+import type { Key } from '../core/base/reflect.js';
 import { closuresFor, LAYER, type Parts } from './parts.js';
 
 /** The same for every member: the key comes in as a value, and is never part of the text. */

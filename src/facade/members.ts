@@ -1,6 +1,6 @@
-import { staysBare } from '../core/bare.js';
-import { HIDDEN, layerOf, type Layer } from '../core/layer.js';
-import { slotTag } from '../core/operations.js';
+import { staysBare } from '../core/wrapper/bare.js';
+import { HIDDEN, layerOf, type Layer } from '../core/wrapper/layer.js';
+import { slotTag } from '../core/wrapper/operations.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
@@ -11,7 +11,7 @@ import {
   toKey,
   type Callable,
   type Key,
-} from '../core/reflect.js';
+} from '../core/base/reflect.js';
 
 /** A class, or a list of keys and classes. */
 export type Shape = Class | readonly (PropertyKey | Class)[];

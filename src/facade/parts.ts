@@ -1,9 +1,9 @@
-import { directGet, directSet } from '../core/direct.js';
-import { quote } from '../core/errors.js';
-import type { Layer } from '../core/layer.js';
-import type { Method } from '../core/methods.js';
-import { assign, read } from '../core/operations.js';
-import type { Callable, Key } from '../core/reflect.js';
+import { directGet, directSet } from '../core/wrapper/direct.js';
+import { quote } from '../core/base/errors.js';
+import type { Layer } from '../core/wrapper/layer.js';
+import type { Method } from '../core/wrapper/method.js';
+import { assign, read } from '../core/wrapper/operations.js';
+import type { Callable, Key } from '../core/base/reflect.js';
 
 /** Where a facade keeps its layer. Facades of one class share their accessors, which find it here. */
 export const LAYER: unique symbol = Symbol('layer');

@@ -1,7 +1,6 @@
-import { remember } from '../core/bounded.js';
-import { checkOptions, COUNT, demand, FUNCTION, KEY } from '../core/checks.js';
-import { MATCH, type Match } from '../core/match.js';
-import type { Plugin } from '../core/plugin.js';
+import { remember } from '../core/base/bounded.js';
+import { checkOptions, COUNT, demand, FUNCTION, KEY, MATCH } from '../core/base/checks.js';
+import type { Match, Plugin } from '../core/contract.js';
 
 export interface HistoryOptions {
   match?: Match | undefined;

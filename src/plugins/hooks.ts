@@ -1,9 +1,14 @@
-import { checkOptions, FUNCTION } from '../core/checks.js';
-import { MATCH, type Match } from '../core/match.js';
-import { transform } from '../core/observe.js';
-import type { CallOp, ConstructOp, Plugin } from '../core/plugin.js';
-import { isAsync, isObject, isThenable } from '../core/reflect.js';
-import { fail, mayWait } from './watch.js';
+import { checkOptions, FUNCTION, MATCH } from '../core/base/checks.js';
+import {
+  fail,
+  mayWait,
+  transform,
+  type CallOp,
+  type ConstructOp,
+  type Match,
+  type Plugin,
+} from '../core/contract.js';
+import { isAsync, isObject, isThenable } from '../core/base/reflect.js';
 
 type Hooked = CallOp | ConstructOp;
 

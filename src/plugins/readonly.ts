@@ -1,9 +1,7 @@
-import { checkOptions } from '../core/checks.js';
-import { unwrap } from '../core/control.js';
-import { DelegateError, subject } from '../core/errors.js';
-import { MATCH, type Match } from '../core/match.js';
-import type { CallOp, Op, Plugin } from '../core/plugin.js';
-import { isObject, lineage, tagOf, type Members } from '../core/reflect.js';
+import { checkOptions, MATCH } from '../core/base/checks.js';
+import { unwrap, type CallOp, type Match, type Op, type Plugin } from '../core/contract.js';
+import { DelegateError, subject } from '../core/base/errors.js';
+import { isObject, lineage, tagOf, type Members } from '../core/base/reflect.js';
 
 export interface ReadonlyOptions {
   match?: Match | undefined;

@@ -1,9 +1,8 @@
-import { entryOf } from '../core/bounded.js';
-import { demand, RECORD, type Check } from '../core/checks.js';
-import { DelegateError, list, quote } from '../core/errors.js';
-import type { GetOp, Op, Plugin } from '../core/plugin.js';
-import { findDescriptor, isFunction } from '../core/reflect.js';
-import { fail, watch } from './watch.js';
+import { entryOf } from '../core/base/bounded.js';
+import { demand, RECORD, type Check } from '../core/base/checks.js';
+import { DelegateError, list, quote } from '../core/base/errors.js';
+import { fail, watch, type GetOp, type Op, type Plugin } from '../core/contract.js';
+import { findDescriptor, isFunction } from '../core/base/reflect.js';
 
 const PATHS: Check = [
   'a list of paths',

@@ -5,11 +5,9 @@ import {
   type Span,
   type Tracer,
 } from '@opentelemetry/api';
-import { checkOptions, FUNCTION, type Check } from '../core/checks.js';
-import { MATCH, type Match } from '../core/match.js';
-import type { CallOp, Plugin } from '../core/plugin.js';
-import { isFunction, isObject } from '../core/reflect.js';
-import { watch } from './watch.js';
+import { checkOptions, FUNCTION, type Check, MATCH } from '../core/base/checks.js';
+import { watch, type CallOp, type Match, type Plugin } from '../core/contract.js';
+import { isFunction, isObject } from '../core/base/reflect.js';
 
 export interface TraceOptions {
   match?: Match | undefined;

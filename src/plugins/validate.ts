@@ -1,10 +1,25 @@
-import { checkOptions, demand, RECORD, type Check } from '../core/checks.js';
-import { DelegateError, quote, subject, type Issue } from '../core/errors.js';
-import { MATCH, type Match } from '../core/match.js';
-import { transform } from '../core/observe.js';
-import type { CallOp, ConstructOp, Op, Plugin, SetOp, Site } from '../core/plugin.js';
-import { isAsync, isFunction, isObject, isThenable, ownKeys, type Key } from '../core/reflect.js';
-import { fail, mayWait } from './watch.js';
+import { checkOptions, demand, RECORD, type Check, MATCH } from '../core/base/checks.js';
+import { DelegateError, quote, subject, type Issue } from '../core/base/errors.js';
+import {
+  fail,
+  mayWait,
+  transform,
+  type CallOp,
+  type ConstructOp,
+  type Match,
+  type Op,
+  type Plugin,
+  type SetOp,
+  type Site,
+} from '../core/contract.js';
+import {
+  isAsync,
+  isFunction,
+  isObject,
+  isThenable,
+  ownKeys,
+  type Key,
+} from '../core/base/reflect.js';
 
 type Verdict =
   { readonly value: unknown; readonly issues?: undefined } | { readonly issues: readonly Issue[] };

@@ -1,6 +1,6 @@
-import { demand, FUNCTION } from '../core/checks.js';
-import { throwAll } from '../core/errors.js';
-import type { Follower } from '../core/slot.js';
+import { demand, FUNCTION } from '../core/base/checks.js';
+import { throwAll } from '../core/base/errors.js';
+import type { Follower } from '../core/target/slot.js';
 
 /** Who hears of a switch first: delegates and outer sources, then the user, then `retire`. */
 export type Rank = 'follower' | 'listener' | 'retirer';

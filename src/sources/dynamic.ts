@@ -1,5 +1,5 @@
-import { checkOptions, demand, FUNCTION } from '../core/checks.js';
-import { Slot, type Source } from '../core/slot.js';
+import { checkOptions, demand, FUNCTION } from '../core/base/checks.js';
+import { Slot, type Source } from '../core/target/slot.js';
 import {
   checkResolved,
   guarded,

@@ -1,6 +1,6 @@
-import { checkOptions, demand, FUNCTION } from '../core/checks.js';
-import { isObject } from '../core/reflect.js';
-import { Slot, type Source } from '../core/slot.js';
+import { checkOptions, demand, FUNCTION } from '../core/base/checks.js';
+import { isObject } from '../core/base/reflect.js';
+import { Slot, type Source } from '../core/target/slot.js';
 import { Announcer } from './announcer.js';
 import { checkResolved, guarded, KIND, publish, refusePromise, type KindOption } from './source.js';
 

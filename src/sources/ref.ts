@@ -1,7 +1,14 @@
-import { demand, FUNCTION, KEY, OBJECT } from '../core/checks.js';
-import { DelegateError, quote } from '../core/errors.js';
-import { INSPECT, isObject, kindOf, type Key, type Kind, type Members } from '../core/reflect.js';
-import { Slot, type Source } from '../core/slot.js';
+import { demand, FUNCTION, KEY, OBJECT } from '../core/base/checks.js';
+import { DelegateError, quote } from '../core/base/errors.js';
+import {
+  INSPECT,
+  isObject,
+  kindOf,
+  type Key,
+  type Kind,
+  type Members,
+} from '../core/base/reflect.js';
+import { Slot, type Source } from '../core/target/slot.js';
 import { checkResolved, guarded, publish, quietly } from './source.js';
 
 /** A computed value. It coerces and serialises like that value. */

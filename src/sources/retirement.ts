@@ -1,7 +1,7 @@
-import { entryOf } from '../core/bounded.js';
-import { observe } from '../core/observe.js';
-import { isBarePromise, isThenable } from '../core/reflect.js';
-import { trackers, type Follower, type Tracker } from '../core/slot.js';
+import { entryOf } from '../core/base/bounded.js';
+import { observe } from '../core/calls/observe.js';
+import { isBarePromise, isThenable } from '../core/base/reflect.js';
+import { trackers, type Follower, type Tracker } from '../core/target/slot.js';
 
 /** Counts the calls under way on one target. */
 interface Lease extends Tracker {

@@ -1,7 +1,7 @@
-import { demand, OBJECT, RECORD, type Check } from '../core/checks.js';
-import { DelegateError, list, quote } from '../core/errors.js';
-import type { Follower, Source } from '../core/slot.js';
-import type { TargetOf } from '../core/types.js';
+import { demand, OBJECT, RECORD, type Check } from '../core/base/checks.js';
+import { DelegateError, list, quote } from '../core/base/errors.js';
+import type { Follower, Source } from '../core/target/slot.js';
+import type { TargetOf } from '../core/delegate/types.js';
 import { checkMember, publish } from './source.js';
 import { Switch } from './switch.js';
 

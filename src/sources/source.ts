@@ -1,8 +1,8 @@
-import { demand, OBJECT, type Check } from '../core/checks.js';
-import { DelegateError, quote, subject } from '../core/errors.js';
-import { wrappings } from '../core/layer.js';
-import { isObject, isPromise, kindOf, type Key, type Kind } from '../core/reflect.js';
-import { slots, type Slot, type Source } from '../core/slot.js';
+import { demand, OBJECT, type Check } from '../core/base/checks.js';
+import { DelegateError, quote, subject } from '../core/base/errors.js';
+import { wrappings } from '../core/wrapper/layer.js';
+import { isObject, isPromise, kindOf, type Key, type Kind } from '../core/base/reflect.js';
+import { slots, type Slot, type Source } from '../core/target/slot.js';
 
 export interface KindOption {
   /** What the delegate must be before there is a target to ask. The default is `'object'`. */

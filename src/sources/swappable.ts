@@ -1,5 +1,5 @@
-import { checkOptions, demand, FUNCTION, OBJECT } from '../core/checks.js';
-import type { Follower, Source, TargetOrSource } from '../core/slot.js';
+import { checkOptions, demand, FUNCTION, OBJECT } from '../core/base/checks.js';
+import type { Follower, Source, TargetOrSource } from '../core/target/slot.js';
 import { Retirement } from './retirement.js';
 import { checkMember, publish } from './source.js';
 import { Switch } from './switch.js';

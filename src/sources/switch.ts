@@ -1,4 +1,4 @@
-import { Slot, slots, type Supplier } from '../core/slot.js';
+import { Slot, slots, type Supplier } from '../core/target/slot.js';
 import { Announcer } from './announcer.js';
 import { kindBehind } from './source.js';
 

@@ -1,7 +1,7 @@
-import { demand, OBJECT } from '../core/checks.js';
-import type { Plugin } from '../core/plugin.js';
-import { isIndex, offers, type Key } from '../core/reflect.js';
-import { shared } from '../core/shared.js';
+import { demand, OBJECT } from '../core/base/checks.js';
+import type { Plugin } from '../core/pipeline/plugin.js';
+import { isIndex, offers, type Key } from '../core/base/reflect.js';
+import { shared } from '../core/base/shared.js';
 import { viewOver } from './view.js';
 
 /** The names that stay the tuple's, whatever the object has. */

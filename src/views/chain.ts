@@ -1,9 +1,9 @@
-import { BOOLEAN, checkOptions, demand, OBJECT } from '../core/checks.js';
-import { delegate } from '../core/delegate.js';
-import { DelegateError, quote } from '../core/errors.js';
-import type { CallOp, GetOp } from '../core/plugin.js';
-import { isFunction, isThenable, type Key, type Members } from '../core/reflect.js';
-import { slots, type TargetOrSource } from '../core/slot.js';
+import { BOOLEAN, checkOptions, demand, OBJECT } from '../core/base/checks.js';
+import { delegate } from '../core/delegate/delegate.js';
+import { DelegateError, quote } from '../core/base/errors.js';
+import type { CallOp, GetOp } from '../core/pipeline/plugin.js';
+import { isFunction, isThenable, type Key, type Members } from '../core/base/reflect.js';
+import { slots, type TargetOrSource } from '../core/target/slot.js';
 import type { Chain } from './chain-types.js';
 import { tupleOver, tuples } from './chain-result.js';
 

@@ -1,10 +1,16 @@
-import { demand, OBJECT } from '../core/checks.js';
-import { delegate } from '../core/delegate.js';
-import { DelegateError } from '../core/errors.js';
-import { peek } from '../core/print.js';
-import { getOwnPropertyDescriptor, kindOf, offers, ownKeys, type Key } from '../core/reflect.js';
-import { slots } from '../core/slot.js';
-import type { TargetOf } from '../core/types.js';
+import { demand, OBJECT } from '../core/base/checks.js';
+import { delegate } from '../core/delegate/delegate.js';
+import { DelegateError } from '../core/base/errors.js';
+import { peek } from '../core/wrapper/print.js';
+import {
+  getOwnPropertyDescriptor,
+  kindOf,
+  offers,
+  ownKeys,
+  type Key,
+} from '../core/base/reflect.js';
+import { slots } from '../core/target/slot.js';
+import type { TargetOf } from '../core/delegate/types.js';
 import { disposerOf } from './dispose.js';
 import { viewOver } from './view.js';
 

@@ -1,13 +1,13 @@
-import { demand, OBJECT, RECORD } from '../core/checks.js';
-import { checkDefaults, freshDefault } from '../core/defaults.js';
-import { DelegateError, list, quote } from '../core/errors.js';
-import { extensionFor } from '../core/extension.js';
-import { Handler } from '../core/handler.js';
-import { layerOf } from '../core/layer.js';
-import { rulesFor, slotFor } from '../core/options.js';
-import type { Plugin } from '../core/plugin.js';
-import { ownKeys, type Key, type Members } from '../core/reflect.js';
-import { Rules } from '../core/rules.js';
+import { demand, OBJECT, RECORD } from '../core/base/checks.js';
+import { checkDefaults, freshDefault } from '../core/delegate/defaults.js';
+import { DelegateError, list, quote } from '../core/base/errors.js';
+import { extensionFor } from '../core/delegate/extension.js';
+import { Handler } from '../core/proxy/handler.js';
+import { layerOf } from '../core/wrapper/layer.js';
+import { rulesFor, slotFor } from '../core/delegate/options.js';
+import type { Plugin } from '../core/pipeline/plugin.js';
+import { ownKeys, type Key, type Members } from '../core/base/reflect.js';
+import { Rules } from '../core/pipeline/rules.js';
 import type {
   AnyOptions,
   BehaviourOptions,
@@ -15,7 +15,7 @@ import type {
   Nothing,
   Overlaid,
   TargetOf,
-} from '../core/types.js';
+} from '../core/delegate/types.js';
 
 export interface ContainerOptions<
   A,

@@ -1,6 +1,6 @@
-import { DelegateError, throwAll } from '../core/errors.js';
-import { peek } from '../core/print.js';
-import { isFunction, type Callable, type Members } from '../core/reflect.js';
+import { DelegateError, throwAll } from '../core/base/errors.js';
+import { peek } from '../core/wrapper/print.js';
+import { isFunction, type Callable, type Members } from '../core/base/reflect.js';
 
 const SEVERAL = 'Several parts threw while they were disposed.';
 

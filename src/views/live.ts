@@ -1,5 +1,5 @@
-import { demand, type Check } from '../core/checks.js';
-import { DelegateError, quote } from '../core/errors.js';
+import { demand, type Check } from '../core/base/checks.js';
+import { DelegateError, quote } from '../core/base/errors.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
@@ -7,9 +7,9 @@ import {
   kindOf,
   ownKeys,
   type Key,
-} from '../core/reflect.js';
-import { slots, type Source } from '../core/slot.js';
-import type { TargetOf } from '../core/types.js';
+} from '../core/base/reflect.js';
+import { slots, type Source } from '../core/target/slot.js';
+import type { TargetOf } from '../core/delegate/types.js';
 import { viewOver } from './view.js';
 
 type Same<A, B> =

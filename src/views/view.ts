@@ -1,7 +1,7 @@
-import { Handler } from '../core/handler.js';
-import type { Plugin } from '../core/plugin.js';
-import { NO_RULES, Rules } from '../core/rules.js';
-import { Slot, type Supplier } from '../core/slot.js';
+import { Handler } from '../core/proxy/handler.js';
+import type { Plugin } from '../core/pipeline/plugin.js';
+import { NO_RULES, Rules } from '../core/pipeline/rules.js';
+import { Slot, type Supplier } from '../core/target/slot.js';
 
 /** A delegate over a supplier of the view's own. */
 export function viewOver(supplier: Supplier, plugin?: Plugin): object {

@@ -1,7 +1,7 @@
-import { DelegateError, quote } from '../../core/errors.js';
-import { admit } from '../../core/pipeline.js';
-import type { Plugin } from '../../core/plugin.js';
-import type { Callable, Key, Members } from '../../core/reflect.js';
+import { DelegateError, quote } from '../../core/base/errors.js';
+import { admit } from '../../core/pipeline/pipeline.js';
+import type { Plugin } from '../../core/pipeline/plugin.js';
+import type { Callable, Key, Members } from '../../core/base/reflect.js';
 import { isClass, type Class } from '../class.js';
 import { accessorsWith, forGetter, getterWith, methodWith, setterWith } from './members.js';
 import { interceptClass } from './whole-class.js';

@@ -1,5 +1,10 @@
-import { callOp } from '../../core/operations.js';
-import { composePipeline, type Pipeline, type Steps, type Use } from '../../core/pipeline.js';
+import { callOp } from '../../core/wrapper/operations.js';
+import {
+  composePipeline,
+  type Pipeline,
+  type Steps,
+  type Use,
+} from '../../core/pipeline/pipeline.js';
 import {
   apply,
   isFunction,
@@ -8,8 +13,8 @@ import {
   type Callable,
   type Key,
   type Members,
-} from '../../core/reflect.js';
-import { LAST } from '../../core/steps.js';
+} from '../../core/base/reflect.js';
+import { LAST } from '../../core/wrapper/steps.js';
 
 function stepsFor(uses: readonly Use[], key: Key, last: Partial<Steps>): Pipeline {
   return composePipeline(uses, { ...LAST, ...last }, key, String(key));

@@ -1,4 +1,4 @@
-import { composePipeline, type Use } from '../../core/pipeline.js';
+import { composePipeline, type Use } from '../../core/pipeline/pipeline.js';
 import {
   apply,
   findDescriptor,
@@ -11,8 +11,8 @@ import {
   sourceOf,
   type Callable,
   type Members,
-} from '../../core/reflect.js';
-import { LAST } from '../../core/steps.js';
+} from '../../core/base/reflect.js';
+import { LAST } from '../../core/wrapper/steps.js';
 import { isClass } from '../class.js';
 import { accessorsWith, methodWith } from './members.js';
 

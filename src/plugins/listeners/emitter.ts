@@ -1,4 +1,4 @@
-import { isFunction, type Callable, type Members } from '../../core/reflect.js';
+import { isFunction, type Callable, type Members } from '../../core/base/reflect.js';
 import { callOn, type Listener } from './listener.js';
 
 /** A listener on a Node-style emitter. The emitter itself knows whether it is spent or removed. */

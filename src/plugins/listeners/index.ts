@@ -1,9 +1,7 @@
-import { entryOf } from '../../core/bounded.js';
-import { checkOptions } from '../../core/checks.js';
-import { follow } from '../../core/control.js';
-import { throwAll } from '../../core/errors.js';
-import { MATCH, type Match } from '../../core/match.js';
-import type { CallOp, Plugin } from '../../core/plugin.js';
+import { entryOf } from '../../core/base/bounded.js';
+import { checkOptions, MATCH } from '../../core/base/checks.js';
+import { follow, type CallOp, type Match, type Plugin } from '../../core/contract.js';
+import { throwAll } from '../../core/base/errors.js';
 import { EmitterListener } from './emitter.js';
 import { TargetListener } from './event-target.js';
 import type { Listener } from './listener.js';

@@ -1,4 +1,4 @@
-import type { Callable, Members } from '../../core/reflect.js';
+import type { Callable, Members } from '../../core/base/reflect.js';
 
 /** One listener that was added through a delegate. */
 export interface Listener {

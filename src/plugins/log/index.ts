@@ -1,8 +1,6 @@
-import { BOOLEAN, checkOptions, type Check } from '../../core/checks.js';
-import { MATCH, type Match } from '../../core/match.js';
-import type { Op, Plugin, ReshapeOp } from '../../core/plugin.js';
-import { isFunction, isObject, isPromise } from '../../core/reflect.js';
-import { watch } from '../watch.js';
+import { BOOLEAN, checkOptions, type Check, MATCH } from '../../core/base/checks.js';
+import { watch, type Match, type Op, type Plugin, type ReshapeOp } from '../../core/contract.js';
+import { isFunction, isObject, isPromise } from '../../core/base/reflect.js';
 import { lineOf } from './line.js';
 import { MASK, mask, secretNames, type IsSecret } from './mask.js';
 

@@ -1,5 +1,5 @@
-import { peek } from '../../core/print.js';
-import { findDescriptor, isPlain } from '../../core/reflect.js';
+import { peek } from '../../core/contract.js';
+import { findDescriptor, isPlain } from '../../core/base/reflect.js';
 import { printable } from '../text.js';
 import { entriesOf, MASK, UNREAD } from './mask.js';
 import type { LogEntry } from './index.js';

@@ -1,5 +1,5 @@
-import { peek } from '../../core/print.js';
-import { getOwnPropertyDescriptor, getPrototypeOf, ownKeys } from '../../core/reflect.js';
+import { peek } from '../../core/contract.js';
+import { getOwnPropertyDescriptor, getPrototypeOf, ownKeys } from '../../core/base/reflect.js';
 
 export const MASK = '[redacted]';
 export const UNREAD = '[getter]';

@@ -1,5 +1,5 @@
-import type { CallOp, GetOp, Site } from '../../core/plugin.js';
-import { isFunction, isObject, type Members } from '../../core/reflect.js';
+import type { CallOp, GetOp, Site } from '../../core/contract.js';
+import { isFunction, isObject, type Members } from '../../core/base/reflect.js';
 
 export interface MemoizeStats {
   readonly hits: number;

@@ -1,5 +1,5 @@
-import { entryOf } from '../../core/bounded.js';
-import type { KeyTree } from '../../core/keys.js';
+import { entryOf } from '../../core/base/bounded.js';
+import type { KeyTree } from '../../core/base/key-tree.js';
 
 /** The entries that one invalidation empties: those of one root target and its children. */
 class Scope {

@@ -1,4 +1,4 @@
-import { isFunction, type Callable, type Key, type Members } from '../../core/reflect.js';
+import { isFunction, type Callable, type Key, type Members } from '../../core/base/reflect.js';
 
 /**
  * Stands for an SDK's promise or a query that has not been asked for yet. A caller who only awaits

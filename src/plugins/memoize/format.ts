@@ -1,8 +1,13 @@
 // What `memoize` puts into a shared store. Other processes and later releases read it, so a change
-// here needs a new version, and must keep reading this one. docs/plugins.md describes it.
+// here needs a new version, and must keep reading this one. docs/caching.md describes it.
 
-import { valueKey } from '../../core/keying.js';
-import { getOwnPropertyDescriptor, getPrototypeOf, isPlain, ownKeys } from '../../core/reflect.js';
+import { valueKey } from '../../core/base/value-key.js';
+import {
+  getOwnPropertyDescriptor,
+  getPrototypeOf,
+  isPlain,
+  ownKeys,
+} from '../../core/base/reflect.js';
 
 const VERSION = 1;
 const PREFIX = `proxy-delegate:v${VERSION}:`;

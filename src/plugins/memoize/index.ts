@@ -1,11 +1,25 @@
-import { checkOptions, COUNT, FUNCTION, POSITIVE, type Check } from '../../core/checks.js';
-import { DelegateError, quote } from '../../core/errors.js';
-import { KEYING, type Keying } from '../../core/keying.js';
-import { MATCH, matches, type Match } from '../../core/match.js';
-import { transform } from '../../core/observe.js';
-import type { CallOp, GetOp, Op, Plugin } from '../../core/plugin.js';
-import { findDescriptor, isFunction, isThenable } from '../../core/reflect.js';
-import { mayWait, watch } from '../watch.js';
+import {
+  checkOptions,
+  COUNT,
+  FUNCTION,
+  POSITIVE,
+  type Check,
+  MATCH,
+} from '../../core/base/checks.js';
+import { DelegateError, quote } from '../../core/base/errors.js';
+import { KEYING, type Keying } from '../../core/base/value-key.js';
+import {
+  matches,
+  mayWait,
+  transform,
+  watch,
+  type CallOp,
+  type GetOp,
+  type Match,
+  type Op,
+  type Plugin,
+} from '../../core/contract.js';
+import { findDescriptor, isFunction, isThenable } from '../../core/base/reflect.js';
 import type { Backend, Memo, MemoizeStats } from './backend.js';
 import { Memory } from './memory.js';
 import { NAMESPACE, Shared, STORE, type StoreOptions } from './shared.js';

@@ -1,10 +1,8 @@
-import { entryOf, remember } from '../../core/bounded.js';
-import { keysOf, type Keying } from '../../core/keying.js';
-import { KeyTree } from '../../core/keys.js';
-import { observe } from '../../core/observe.js';
-import type { CallOp, GetOp, Site } from '../../core/plugin.js';
-import { isPromise, isThenable, type Key } from '../../core/reflect.js';
-import { fail } from '../watch.js';
+import { entryOf, remember } from '../../core/base/bounded.js';
+import { keysOf, type Keying } from '../../core/base/value-key.js';
+import { KeyTree } from '../../core/base/key-tree.js';
+import { fail, observe, type CallOp, type GetOp, type Site } from '../../core/contract.js';
+import { isPromise, isThenable, type Key } from '../../core/base/reflect.js';
 import { isSingleUse, type Backend, type Memo, type MemoizeStats } from './backend.js';
 import { Cache, type Entry } from './cache.js';
 

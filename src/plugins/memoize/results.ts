@@ -1,8 +1,8 @@
 // A store can serve only a method that gives a promise, and must hand out the same kind of promise.
 
-import { DelegateError, subject } from '../../core/errors.js';
-import type { CallOp } from '../../core/plugin.js';
-import { getPrototypeOf, isAsync, isBarePromise, isThenable } from '../../core/reflect.js';
+import { DelegateError, subject } from '../../core/base/errors.js';
+import type { CallOp } from '../../core/contract.js';
+import { getPrototypeOf, isAsync, isBarePromise, isThenable } from '../../core/base/reflect.js';
 import { deferred } from './deferred.js';
 
 /** The two ways in which a store can take part in one call. */

@@ -1,11 +1,10 @@
-import { remember } from '../../core/bounded.js';
-import { demand, type Check } from '../../core/checks.js';
-import { DelegateError, quote, subject } from '../../core/errors.js';
-import type { Keying } from '../../core/keying.js';
-import type { CallOp, Site } from '../../core/plugin.js';
-import { isFunction, isObject, type Members } from '../../core/reflect.js';
+import { remember } from '../../core/base/bounded.js';
+import { demand, type Check } from '../../core/base/checks.js';
+import { DelegateError, quote, subject } from '../../core/base/errors.js';
+import type { Keying } from '../../core/base/value-key.js';
+import { fail, type CallOp, type Site } from '../../core/contract.js';
+import { isFunction, isObject, type Members } from '../../core/base/reflect.js';
 import { printable } from '../text.js';
-import { fail } from '../watch.js';
 import type { Backend, Memo, MemoizeStats } from './backend.js';
 import { encode, entryKey } from './format.js';
 import { Namespace } from './namespace.js';

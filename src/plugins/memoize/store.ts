@@ -1,4 +1,4 @@
-import { DelegateError } from '../../core/errors.js';
+import { DelegateError } from '../../core/base/errors.js';
 
 /** Keyv, or anything with its methods. They may answer at once or with a promise. */
 export interface Store {

@@ -1,8 +1,12 @@
-import { MAX_NAMES } from '../../core/bounded.js';
-import { checkOptions, FUNCTION, type Check } from '../../core/checks.js';
-import { MATCH, type Match } from '../../core/match.js';
-import type { CallOp, ConstructOp, Plugin } from '../../core/plugin.js';
-import { watch } from '../watch.js';
+import { MAX_NAMES } from '../../core/base/bounded.js';
+import { checkOptions, FUNCTION, type Check, MATCH } from '../../core/base/checks.js';
+import {
+  watch,
+  type CallOp,
+  type ConstructOp,
+  type Match,
+  type Plugin,
+} from '../../core/contract.js';
 import { Histogram } from './histogram.js';
 import { reportOf } from './report.js';
 

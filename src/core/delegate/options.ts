@@ -1,0 +1,45 @@
+import { BOOLEAN, checkOptions, demand, KEYS, OBJECT, type Check, MATCH } from '../base/checks.js';
+import { admit } from '../pipeline/pipeline.js';
+import { toKey } from '../base/reflect.js';
+import { wrapResults } from './returns.js';
+import { NO_RULES, Rules } from '../pipeline/rules.js';
+import { refusePrivateMembers, takesDelegate } from '../base/source-text.js';
+import { Slot, slots } from '../target/slot.js';
+import type { AnyOptions } from './types.js';
+
+export const OPTIONS: Record<string, Check> = {
+  plugins: ['a list of plugins', Array.isArray],
+  extend: OBJECT,
+  pick: KEYS,
+  omit: KEYS,
+  deep: BOOLEAN,
+  returns: MATCH,
+  self: BOOLEAN,
+};
+
+/** The slot for a target or a source, once it is known to suit the options. */
+export function slotFor(caller: string, target: object, options?: AnyOptions): Slot {
+  demand(`the target of ${caller}()`, target, OBJECT);
+  const slot = slots.get(target) ?? new Slot(target);
+  if (options?.self && slot.target) refusePrivateMembers(slot.target);
+  return (options?.extend && slot.supplier?.underExtension?.()) || slot;
+}
+
+export function rulesFor(caller: string, options?: AnyOptions, checks = OPTIONS): Rules {
+  if (options === undefined) return NO_RULES;
+  checkOptions(caller, options, checks);
+  const { plugins = [], extend, pick, omit, deep, returns, self } = options;
+  const branches = deep || returns !== undefined;
+  const picked = pick && new Set(pick.map(toKey)).add('constructor');
+  const omitted = omit && new Set(omit.map(toKey));
+  return new Rules({
+    uses: [...(returns === undefined ? [] : [wrapResults(returns)]), ...plugins].map((plugin) =>
+      admit(plugin),
+    ),
+    deep,
+    branches,
+    extended: !!extend,
+    runsOnSelf: self ? takesDelegate : undefined,
+    hides: (picked || omitted) && ((key) => (!!picked && !picked.has(key)) || !!omitted?.has(key)),
+  });
+}

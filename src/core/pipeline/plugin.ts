@@ -1,0 +1,93 @@
+import type { Match } from './match.js';
+import type { Callable, Key } from '../base/reflect.js';
+
+interface BaseOp {
+  /** From the delegate to this member: `'chat.completions.create'`, or `''` for the delegate. */
+  readonly path: string;
+  /** The real object that has the member. */
+  readonly target: object;
+  /** The target at the top of the tree. It differs from `target` under `deep` and `returns`. */
+  readonly root: object;
+  /** The delegate that the operation came through. */
+  readonly self: object;
+}
+
+export interface GetOp extends BaseOp {
+  readonly kind: 'get';
+  readonly key: Key;
+  /** What a getter gets as `this`. */
+  readonly thisArg: unknown;
+}
+
+export interface SetOp extends BaseOp {
+  readonly kind: 'set';
+  readonly key: Key;
+  readonly value: unknown;
+  /** Present for `defineProperty`. It may define an accessor, or change only attributes. */
+  readonly descriptor?: PropertyDescriptor | undefined;
+}
+
+export interface DeleteOp extends BaseOp {
+  readonly kind: 'delete';
+  readonly key: Key;
+}
+
+export interface CallOp extends BaseOp {
+  readonly kind: 'call';
+  /** `undefined` when the delegate itself is called. */
+  readonly key: Key | undefined;
+  readonly args: readonly unknown[];
+  /** The function that will run. */
+  readonly fn: Callable;
+  /** What it gets as `this`. */
+  readonly thisArg: unknown;
+}
+
+export interface ConstructOp extends BaseOp {
+  readonly kind: 'construct';
+  readonly key: Key | undefined;
+  readonly args: readonly unknown[];
+  /** The constructor that will run. */
+  readonly fn: Callable;
+  /** Its `new.target`: `fn`, or a subclass. */
+  readonly newTarget: Callable;
+}
+
+/** A change to the object as a whole. Freezing and sealing begin with `preventExtensions`. */
+export interface ReshapeOp extends BaseOp {
+  readonly kind: 'reshape';
+  readonly key: undefined;
+  readonly change: 'setPrototypeOf' | 'preventExtensions';
+  /** The new prototype. */
+  readonly value?: object | null | undefined;
+}
+
+/** One operation on its way to the target. */
+export type Op = GetOp | SetOp | DeleteOp | CallOp | ConstructOp | ReshapeOp;
+
+/** One hook on one member, as `prepare` is told of it. */
+export type Site = Pick<Op, 'kind' | 'key' | 'path'>;
+
+/**
+ * Sees the operations that pass through a delegate. A hook goes on by calling `next`.
+ *
+ * @example
+ * const retry: Plugin = { match: /^fetch/, call: (op, next) => policy.execute(() => next(op)) };
+ */
+export interface Plugin<State = unknown> {
+  name?: string | undefined;
+  /** Decided once per member: members that do not match pay nothing. */
+  match?: Match | undefined;
+  /**
+   * Runs once for each hook on each matching member. What it returns is that hook's third argument
+   * there, and `false` leaves the hook out.
+   */
+  prepare?(site: Site): State | false;
+  get?(op: GetOp, next: (op: GetOp) => unknown, state: State): unknown;
+  /** Assignment and `defineProperty` alike. */
+  set?(op: SetOp, next: (op: SetOp) => void, state: State): void;
+  delete?(op: DeleteOp, next: (op: DeleteOp) => void, state: State): void;
+  call?(op: CallOp, next: (op: CallOp) => unknown, state: State): unknown;
+  construct?(op: ConstructOp, next: (op: ConstructOp) => object, state: State): object;
+  reshape?(op: ReshapeOp, next: (op: ReshapeOp) => void, state: State): void;
+}

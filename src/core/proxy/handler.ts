@@ -1,0 +1,150 @@
+import { ownValue } from '../wrapper/children.js';
+import { directGet, directSet } from '../wrapper/direct.js';
+import { agrees, describe, lock, pinned, refuseLock, standInFor } from './invariants.js';
+import { Layer, wrappings } from '../wrapper/layer.js';
+import {
+  assign,
+  instantiate,
+  invoke,
+  pipelineOf,
+  read,
+  remove,
+  reshape,
+  write,
+} from '../wrapper/operations.js';
+import { getPrototypeOf, isExtensible, ownKeys, type Callable, type Key } from '../base/reflect.js';
+import type { Rules } from '../pipeline/rules.js';
+import type { Slot } from '../target/slot.js';
+
+type GetTrap = (this: Handler, standIn: object, key: Key, receiver: unknown) => unknown;
+type SetTrap = (
+  this: Handler,
+  standIn: object,
+  key: Key,
+  value: unknown,
+  receiver: unknown,
+) => boolean;
+
+/** A layer that is also the handler of its Proxy. */
+export class Handler extends Layer implements ProxyHandler<object> {
+  // The two hot traps are chosen per delegate: one trap that tests flags costs half as much again.
+  get: GetTrap = generalGet;
+  set: SetTrap = generalSet;
+  /** Whether the stand-in holds anything that reads and writes must agree with. */
+  pins = false;
+
+  constructor(slot: Slot, rules: Rules, root?: Layer, path?: string) {
+    super(slot, rules, root, path);
+    this.self = new Proxy(standInFor(slot), this);
+    wrappings.set(this.self, this);
+    this.#chooseTraps();
+  }
+
+  override adopt(rules: Rules): void {
+    super.adopt(rules);
+    this.#chooseTraps();
+  }
+
+  pin(): void {
+    this.pins = true;
+    this.#chooseTraps();
+  }
+
+  #chooseTraps(): void {
+    const free = this.root === this && !this.pins;
+    this.get = free && this.rules.directGet ? directGet : generalGet;
+    this.set = free && this.rules.directSet ? directSet : generalSet;
+  }
+
+  has(standIn: object, key: Key): boolean {
+    const target = this.targetFor(key);
+    const found = !!target && key in this.holder(target, key);
+    if (!found && this.pins) describe(this, standIn, key);
+    return found;
+  }
+
+  ownKeys(standIn: object): Key[] {
+    // A locked stand-in must lose the keys that the target has lost.
+    if (!isExtensible(standIn)) for (const key of ownKeys(standIn)) describe(this, standIn, key);
+    return this.keys();
+  }
+
+  getOwnPropertyDescriptor(standIn: object, key: Key): PropertyDescriptor | undefined {
+    return describe(this, standIn, key);
+  }
+
+  defineProperty(standIn: object, key: Key, given: PropertyDescriptor): boolean {
+    const isLength = key === 'length' && Array.isArray(standIn);
+    if (this.slot.changes && (isLength ? given.writable : given.configurable) === false) {
+      refuseLock(key);
+    }
+    const real = Object.fromEntries(
+      Object.entries(given).map(([field, value]) => [field, ownValue(this, value)]),
+    );
+    return (
+      write(this, key, real.value, real) &&
+      agrees(standIn, given, describe(this, standIn, key, given))
+    );
+  }
+
+  deleteProperty(standIn: object, key: Key): boolean {
+    if (!remove(this, key)) return false;
+    // A plugin may have let the member stay, and the engine checks that of a locked one.
+    const left = describe(this, standIn, key);
+    return !left || (!!left.configurable && isExtensible(standIn));
+  }
+
+  getPrototypeOf(): object | null {
+    return this.slot.supplier?.prototype ?? getPrototypeOf(this.slot.resolve());
+  }
+
+  setPrototypeOf(standIn: object, prototype: object | null): boolean {
+    return (
+      reshape(this, 'setPrototypeOf', prototype) &&
+      (isExtensible(standIn) || getPrototypeOf(standIn) === prototype)
+    );
+  }
+
+  isExtensible(standIn: object): boolean {
+    if (this.slot.changes) return true;
+    if (!isExtensible(this.slot.resolve()) && isExtensible(standIn)) lock(this, standIn);
+    return isExtensible(standIn);
+  }
+
+  preventExtensions(standIn: object): boolean {
+    if (this.slot.changes) refuseLock();
+    return reshape(this, 'preventExtensions') && !this.isExtensible(standIn);
+  }
+
+  apply(_: object, thisArg: unknown, args: unknown[]): unknown {
+    const target = this.slot.resolve() as Callable;
+    return invoke(this, pipelineOf(this, undefined), target, target, thisArg, args);
+  }
+
+  construct(_: object, args: unknown[], newTarget: unknown): object {
+    const target = this.slot.resolve() as Callable;
+    const actual = newTarget === this.self ? target : (newTarget as Callable);
+    return instantiate(this, pipelineOf(this, undefined), target, target, args, actual);
+  }
+}
+
+function generalGet(this: Handler, standIn: object, key: Key, receiver: unknown): unknown {
+  const value = read(this, key, receiver);
+  const final = this.pins && pinned(standIn, key);
+  return final && !final.get ? (final.value as unknown) : value;
+}
+
+function generalSet(
+  this: Handler,
+  standIn: object,
+  key: Key,
+  value: unknown,
+  receiver: unknown,
+): boolean {
+  const done = assign(this, key, value, receiver);
+  if (!done || !this.pins) return done;
+  // A plugin may have dropped a write that the engine knows to be impossible.
+  describe(this, standIn, key);
+  const final = pinned(standIn, key);
+  return !final || !!final.set;
+}

@@ -1,0 +1,126 @@
+// The engine checks what a trap reports against the Proxy's own target. Ours is an empty stand-in,
+// so there is nothing to disagree with. What the real target has locked is copied onto the stand-in
+// when it is first asked about, and from then on the stand-in has the last word on it.
+
+import { guardAccessors } from './accessors.js';
+import { ownValue } from '../wrapper/children.js';
+import { DelegateError, subject } from '../base/errors.js';
+import type { Handler } from './handler.js';
+import { present, read } from '../wrapper/operations.js';
+import { print } from '../wrapper/print.js';
+import {
+  getOwnPropertyDescriptor,
+  INSPECT,
+  isExtensible,
+  ownKeys,
+  type Key,
+  type Members,
+} from '../base/reflect.js';
+import type { Slot } from '../target/slot.js';
+
+export function standInFor(slot: Slot): object {
+  const { kind } = slot;
+  // A bound function can be constructed, yet has no `prototype` that it would have to report.
+  const standIn = (
+    kind === 'function' ? function () {}.bind(0) : kind === 'array' ? [] : {}
+  ) as Members;
+  standIn[INSPECT] = print;
+  if (slot.changes || isExtensible(slot.resolve())) return standIn;
+  // Locking will strip the print hook. A second Proxy keeps it, at a cost that only targets which
+  // are locked from the start have to pay.
+  return new Proxy(standIn, { get: (_, key) => (key === INSPECT ? print : standIn[key]) });
+}
+
+/** The stand-in's descriptor for `key`, if it can never change again. */
+export function pinned(standIn: object, key: Key): PropertyDescriptor | undefined {
+  const descriptor = getOwnPropertyDescriptor(standIn, key);
+  return descriptor && !descriptor.configurable && !descriptor.writable ? descriptor : undefined;
+}
+
+/**
+ * The descriptor to report for `key`, with the stand-in brought up to date.
+ * `given` is the descriptor that the user has just defined it with.
+ */
+export function describe(
+  handler: Handler,
+  standIn: object,
+  key: Key,
+  given?: PropertyDescriptor,
+): PropertyDescriptor | undefined {
+  const target = handler.slot.resolve(key);
+  const final = pinned(standIn, key);
+  if (final) return final;
+
+  const found = getOwnPropertyDescriptor(handler.holder(target, key), key);
+  const isLocked = !isExtensible(standIn);
+  if (!found) {
+    if (isLocked) Reflect.deleteProperty(standIn, key);
+    return undefined;
+  }
+
+  const { changes } = handler.slot;
+  const value: unknown = found.value;
+  const isFrozen = !changes && !found.configurable && found.writable === false;
+  if (given && isSame(given.value, value, handler)) found.value = given.value as unknown;
+  else if (isFrozen) found.value = valueToPin(handler, target, key, value);
+  else if (handler.root.rules.settings.deep && value)
+    found.value = present(handler, target, key, value);
+  if (handler.root.rules.settings.deep) guardAccessors(handler, key, found, given);
+
+  if (changes) {
+    // Nothing may be promised for good. An array's length cannot be configurable, so it is writable.
+    found[key === 'length' && Array.isArray(standIn) ? 'writable' : 'configurable'] = true;
+  } else if (isLocked || !found.configurable) {
+    Reflect.defineProperty(standIn, key, found);
+    if (!found.writable) handler.pin();
+  }
+  return found;
+}
+
+function isSame(given: unknown, stored: unknown, handler: Handler): boolean {
+  return given !== undefined && ownValue(handler, given) === stored;
+}
+
+/** Every later read has to give this value, so it is what a read gives now, plugins included. */
+function valueToPin(handler: Handler, target: object, key: Key, value: unknown): unknown {
+  try {
+    return read(handler, key, handler.self);
+  } catch {
+    // A plugin that refuses the read must not break listing. It still runs on each real read.
+    return present(handler, target, key, value);
+  }
+}
+
+/** Whether the engine will accept that `given` was defined, when a plugin may have changed it. */
+export function agrees(
+  standIn: object,
+  given: PropertyDescriptor,
+  shown: PropertyDescriptor | undefined,
+): boolean {
+  if (!shown) return given.configurable !== false && isExtensible(standIn);
+  if (shown.configurable) return given.configurable !== false;
+  return Object.entries(given).every(
+    ([field, value]) =>
+      field in shown &&
+      (Object.is(value, (shown as Members)[field]) || (field === 'value' && shown.writable)),
+  );
+}
+
+/** Makes the stand-in non-extensible, with the prototype and the keys that the delegate shows. */
+export function lock(handler: Handler, standIn: object): void {
+  for (const key of handler.keys()) {
+    if (!Object.hasOwn(standIn, key)) Reflect.defineProperty(standIn, key, { configurable: true });
+  }
+  Reflect.setPrototypeOf(standIn, handler.getPrototypeOf());
+  Reflect.preventExtensions(standIn);
+  if (handler.extension) Reflect.preventExtensions(handler.extension.members);
+  handler.pin();
+  for (const key of ownKeys(standIn)) describe(handler, standIn, key);
+}
+
+export function refuseLock(key?: Key): never {
+  throw new DelegateError(
+    'NOT_LOCKABLE',
+    `Cannot lock ${subject(key)}: the object behind it can change. Lock the target instead.`,
+  );
+}
