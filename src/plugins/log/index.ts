@@ -1,131 +1,148 @@
-import { BOOLEAN, checkOptions, type Check, MATCH } from '../../core/base/checks.js';
-import { watch, type Match, type Op, type Plugin, type ReshapeOp } from '../../core/contract.js';
-import { isFunction, isObject, isPromise } from '../../core/base/reflect.js';
-import { lineOf } from './line.js';
-import { MASK, mask, secretNames, type IsSecret } from './mask.js';
+import { BOOLEAN, checkOptions, FUNCTION, MATCH, type Check } from '../../core/base/checks.js';
+import { subject } from '../../core/base/errors.js';
+import { isFunction, isPromise } from '../../core/base/reflect.js';
+import { matches, watch, type Match, type Plugin, type Site } from '../../core/contract.js';
+import { warnSeldom } from '../warn.js';
+import { entryFor, memberAt } from './entry.js';
+import type { LogEntry, Logged, Member, Outcome } from './entry.js';
+import { maskText } from './in-text.js';
+import { read } from './kinds.js';
+import { Masker } from './mask.js';
+import { SecretNames } from './names.js';
+import { isLogger, needsJson, sinkFor, type Logger, type MessageLogger } from './sinks.js';
 
-type Logged = Exclude<Op, ReshapeOp>;
-
-/** One operation that has ended. It has `result` or `error`, never both. */
-export interface LogEntry {
-  readonly kind: Logged['kind'];
-  readonly path: string;
-  readonly args?: readonly unknown[];
-  /** What was written. */
-  readonly value?: unknown;
-  readonly result?: unknown;
-  readonly error?: unknown;
-  readonly ms: number;
-}
-
-/** A logger in the style of pino: fields first, then the message. */
-export interface Logger {
-  info(fields: object, message: string): unknown;
-  error?(fields: object, message: string): unknown;
-}
+export type { LogEntry, Logger };
 
 export interface LogOptions {
   match?: Match | undefined;
   /** Where entries go. Without it, one short line each goes to the console. */
-  to?: ((entry: LogEntry) => unknown) | Logger | undefined;
+  to?: ((entry: LogEntry) => unknown) | Logger | MessageLogger | undefined;
   /** Logs reads of properties too. */
   reads?: boolean | undefined;
   /** More keys whose values are masked. */
   redact?: readonly string[] | undefined;
+  /** These members are logged with no arguments, value or result. */
+  hide?: Match | undefined;
+  /** Gets what a sink threw or rejected with. By default the console is warned, seldom. */
+  onError?: ((error: unknown) => unknown) | undefined;
 }
-
-const isLogger = (value: unknown): value is Logger =>
-  isObject(value) && isFunction((value as Partial<Logger>).info);
 
 const OPTIONS: Record<string, Check> = {
   match: MATCH,
-  to: ['a function, or a logger with info()', (value) => isFunction(value) || isLogger(value)],
+  to: [
+    "a function, a logger with info(), or Nest's Logger",
+    (value) => isFunction(value) || isLogger(value),
+  ],
   reads: BOOLEAN,
   redact: [
     'a list of strings',
     (value) => Array.isArray(value) && value.every((key) => typeof key === 'string'),
   ],
+  hide: MATCH,
+  onError: FUNCTION,
 };
 
 /**
- * Logs each call, construction, write and delete when it has ended. Secrets are masked.
+ * Logs each call, construction, write and delete. Secrets are masked.
  *
  * @example
- * delegate(client, { plugins: [log({ to: pino(), redact: ['ssn'] })] });
+ * delegate(client, { plugins: [log({ to: pino(), redact: ['ssn'], hide: 'login' })] });
  */
 export function log(options: LogOptions = {}): Plugin {
   checkOptions('log', options, OPTIONS);
-  const sink = sinkFor(options.to);
-  const isSecret = secretNames(options.redact ?? []);
+  const { to, hide, onError } = options;
+  const sink = sinkFor(to);
+  const isJsonOnly = needsJson(to);
+  const names = new SecretNames(options.redact ?? []);
+  const warn = warnSeldom();
   let writing = false;
 
-  function write(op: Logged, start: number, outcome: 'result' | 'error', value: unknown): void {
-    // Reading a method is only the first half of a call.
-    if (op.kind === 'get' && isFunction(value)) return;
+  /** Runs code of the user's, which must neither change the call nor be logged in its turn. */
+  function guarded(work: () => unknown, onFailure: (error: unknown) => void): void {
+    const wasWriting = writing;
     writing = true;
     try {
-      const written = sink(entryOf(op, outcome, value, performance.now() - start, isSecret));
-      if (isPromise(written)) written.catch(() => {});
-    } catch {
-      // A broken sink must not change the call, and there is nowhere left to report it.
+      const done = work();
+      if (isPromise(done)) done.catch(onFailure);
+    } catch (error) {
+      onFailure(error);
     } finally {
-      writing = false;
+      writing = wasWriting;
     }
   }
 
-  function record<O extends Logged, R>(op: O, next: (op: O) => R): R {
+  function report(path: string, error: unknown): void {
+    const tellConsole = (): void =>
+      guarded(
+        () => warn(lostEntry(path, error, names)),
+        () => {},
+      );
+    if (onError) guarded(() => onError(error), tellConsole);
+    else tellConsole();
+  }
+
+  function write(op: Logged, member: Member, outcome: Outcome, bigintsAsText = isJsonOnly): void {
+    const masker = new Masker(names, bigintsAsText);
+    guarded(
+      () => sink(entryFor(op, member, outcome, masker)),
+      (error) => {
+        // JSON.stringify throws on a bigint, and that should not cost the entry.
+        const mayBeBigint = masker.hasBigint && /bigint/i.test(messageOf(error));
+        if (mayBeBigint && !bigintsAsText) write(op, member, outcome, true);
+        else report(op.path, error);
+      },
+    );
+  }
+
+  function record<O extends Logged, R>(op: O, next: (op: O) => R, member: Member): R {
     // A sink that uses the delegate would otherwise log itself without end.
     if (writing) return next(op);
     const start = performance.now();
     return watch(
       op,
       next,
-      (result) => write(op, start, 'result', result),
-      (error) => write(op, start, 'error', error),
+      (value) => {
+        // Reading a method is only the first half of a call.
+        if (op.kind === 'get' && isFunction(value)) return;
+        write(op, member, { failed: false, value, ms: performance.now() - start });
+      },
+      (value) => write(op, member, { failed: true, value, ms: performance.now() - start }),
     );
   }
 
-  return {
+  function prepare(site: Site): Member {
+    // If the test throws, hiding is the safe side.
+    let isHidden = hide !== undefined;
+    if (isHidden) {
+      guarded(
+        () => (isHidden = matches(hide, site)),
+        (error) => report(site.path, error),
+      );
+    }
+    return memberAt(site, names, isHidden);
+  }
+
+  const plugin: Plugin<Member> = {
     name: 'log',
     match: options.match,
+    prepare,
     ...(options.reads && { get: record }),
     set: record,
     delete: record,
     call: record,
     construct: record,
   };
+  return plugin;
 }
 
-function entryOf(
-  op: Logged,
-  outcome: 'result' | 'error',
-  ending: unknown,
-  ms: number,
-  isSecret: IsSecret,
-): LogEntry {
-  const { kind, path } = op;
-  const isProperty = kind === 'get' || kind === 'set';
-  const secret = isProperty && path.split('.').some(isSecret);
-  const safe = (value: unknown): unknown => (secret ? MASK : mask(value, isSecret));
-  const hasResult = kind !== 'set' && kind !== 'delete';
-  return {
-    kind,
-    path,
-    ...('args' in op && { args: safe(op.args) as unknown[] }),
-    ...(op.kind === 'set' && { value: safe(op.value) }),
-    ...(outcome === 'error'
-      ? { error: mask(ending, isSecret) }
-      : hasResult && { result: safe(ending) }),
-    ms,
-  };
+function messageOf(error: unknown): string {
+  const message = read(error, 'message') ?? error;
+  return typeof message === 'string' ? message : 'the sink failed';
 }
 
-function sinkFor(to: LogOptions['to']): (entry: LogEntry) => unknown {
-  if (!to) return (entry) => console.log(lineOf(entry));
-  if (!isLogger(to)) return to;
-  // pino gives the message and the stack only of an error that stands under `err`.
-  return (entry) =>
-    'error' in entry
-      ? to[to.error ? 'error' : 'info']!({ ...entry, err: entry.error }, lineOf(entry))
-      : to.info(entry, lineOf(entry));
+function lostEntry(path: string, error: unknown, names: SecretNames): Error {
+  const [member, reason] = [path, messageOf(error)].map((text) => maskText(text, names));
+  return new Error(
+    `Cannot write the log entry for ${subject(member)}: ${reason}. Mend the sink, or pass "onError" to log() to hear of each lost entry.`,
+  );
 }

@@ -1,15 +1,17 @@
-import { peek } from '../../core/contract.js';
-import { findDescriptor, isPlain } from '../../core/base/reflect.js';
+import { isPlain, ownKeys, type Members } from '../../core/base/reflect.js';
 import { printable } from '../text.js';
-import { entriesOf, MASK, UNREAD } from './mask.js';
-import type { LogEntry } from './index.js';
+import type { LogEntry } from './entry.js';
+import { classOf, kindOf, nameOf } from './kinds.js';
 
 const MAX_TEXT = 60;
 const MAX_VALUE = 120;
 const MAX_ITEMS = 5;
 const MAX_DEPTH = 2;
 
-/** An entry as one line of bounded length, whatever text its values hold. */
+/** What stands in for a value, such as `[redacted]` or `[Socket]`. */
+const STAND_IN = /^\[[a-z][\w ]{2,56}]$/i;
+
+/** A masked entry as one line of bounded length, whatever text its values hold. */
 export function lineOf(entry: LogEntry): string {
   const failed = 'error' in entry;
   const outcome = failed
@@ -20,58 +22,58 @@ export function lineOf(entry: LogEntry): string {
   return printable(`${actionOf(entry)}${outcome} (${entry.ms.toFixed(1)} ms)`);
 }
 
-function actionOf({ kind, path, args = [], value }: LogEntry): string {
+function actionOf(entry: LogEntry): string {
+  const { kind, path, args } = entry;
   const name = cut(path, MAX_VALUE) || '(delegate)';
   if (kind === 'get') return name;
-  if (kind === 'set') return `${name} = ${show(value)}`;
+  if (kind === 'set') return `${name} = ${'value' in entry ? show(entry.value) : '…'}`;
   if (kind === 'delete') return `delete ${name}`;
-  return `${kind === 'construct' ? 'new ' : ''}${name}(${some(args, show)})`;
+  return `${kind === 'construct' ? 'new ' : ''}${name}(${args ? some(args, show) : '…'})`;
 }
 
 function show(value: unknown): string {
-  return cut(textOf(value, 0), MAX_VALUE);
+  try {
+    return cut(textOf(value, 0), MAX_VALUE);
+  } catch {
+    // A Proxy may answer once and throw the next time.
+    return '[unreadable]';
+  }
 }
 
-function textOf(given: unknown, depth: number): string {
-  const value = peek(given);
-  if (value === undefined && given !== undefined) return '[delegate]';
-  if (value === MASK || value === UNREAD) return value;
-  if (typeof value === 'string') return JSON.stringify(cut(value, MAX_TEXT));
+function textOf(value: unknown, depth: number): string {
+  if (typeof value === 'string')
+    return STAND_IN.test(value) ? value : JSON.stringify(cut(value, MAX_TEXT));
   if (typeof value === 'bigint') return `${value}n`;
-  if (typeof value === 'function') return `[function ${dataText(value, 'name')}]`;
+  if (typeof value === 'function') return `[function ${nameOf(value)}]`;
   if (typeof value !== 'object' || !value) return String(value);
-  if (value instanceof Error) return `${classOf(value)}: ${dataText(value, 'message')}`;
-  if (value instanceof Date) return Date.prototype.toJSON.call(value) ?? 'Invalid Date';
+  if (value instanceof Date) return value.toJSON() ?? 'Invalid Date';
+  const { form } = kindOf(value);
+  if (form === 'error') return `${classOf(value)}: ${(value as Error).message}`;
+  if (form === 'text') return cut((value as URL).toString(), MAX_TEXT);
 
-  const isList = Array.isArray(value) || value instanceof Set;
-  const items =
-    depth >= MAX_DEPTH
-      ? '…'
-      : some(entriesOf(value), ([key, inner]) => {
-          const label = typeof key === 'string' ? cut(key, MAX_TEXT) : textOf(key, depth + 1);
-          return `${isList ? '' : `${label}: `}${textOf(inner, depth + 1)}`;
-        });
-  const name = Array.isArray(value) || isPlain(value) ? '' : `${classOf(value)} `;
-  return name + (isList ? `[${items}]` : `{${items}}`);
+  const items = depth >= MAX_DEPTH ? '…' : itemsOf(value, form, depth + 1);
+  if (Array.isArray(value)) return `[${items}]`;
+  if (isPlain(value)) return `{${items}}`;
+  return form === 'Set' ? `${classOf(value)} [${items}]` : `${classOf(value)} {${items}}`;
+}
+
+function itemsOf(object: object, form: string, depth: number): string {
+  const pair = (key: unknown, value: unknown): string =>
+    `${typeof key === 'string' ? cut(key, MAX_TEXT) : textOf(key, depth)}: ${textOf(value, depth)}`;
+  if (Array.isArray(object) || form === 'Set')
+    return some(object as Iterable<unknown>, (item) => textOf(item, depth));
+  if (form === 'Map') return some(object as Map<unknown, unknown>, (entry) => pair(...entry));
+  return some(ownKeys(object), (key) => pair(key, (object as Members)[key]));
 }
 
 function some<T>(items: Iterable<T>, text: (item: T) => string): string {
-  const texts: string[] = [];
+  let line = '';
+  let count = 0;
   for (const item of items) {
-    if (texts.length === MAX_ITEMS) return `${texts.join(', ')}, …`;
-    texts.push(text(item));
+    if (count === MAX_ITEMS) return `${line}, …`;
+    line += count++ ? `, ${text(item)}` : text(item);
   }
-  return texts.join(', ');
-}
-
-function classOf(object: object): string {
-  const Class: unknown = findDescriptor(object, 'constructor')?.value;
-  return typeof Class === 'function' ? dataText(Class, 'name') : 'Object';
-}
-
-function dataText(object: object, key: string): string {
-  const value: unknown = findDescriptor(object, key)?.value;
-  return typeof value === 'string' ? value : '';
+  return line;
 }
 
 function cut(text: string, length: number): string {

@@ -1,135 +1,285 @@
 import { peek } from '../../core/contract.js';
-import { getOwnPropertyDescriptor, getPrototypeOf, ownKeys } from '../../core/base/reflect.js';
+import {
+  getOwnPropertyDescriptor,
+  getPrototypeOf,
+  INSPECT,
+  isExtensible,
+  isFunction,
+  isObject,
+  isPlain,
+  ownKeys,
+  type Key,
+  type Members,
+} from '../../core/base/reflect.js';
+import type { Echoes } from './echoes.js';
+import { errorLike, inheritedKeys, issuesOf, PARTS, type ErrorParts } from './errors.js';
+import { maskText } from './in-text.js';
+import {
+  byName,
+  classOf,
+  dataOf,
+  isInternal,
+  isMachinery,
+  isStream,
+  kindOf,
+  nameOf,
+  read,
+  type Kind,
+} from './kinds.js';
+import { MASK, type SecretNames } from './names.js';
+import { fieldsByJson, GETTER, isBare, isHook, jsonOf, showsItsFields } from './printing.js';
 
-export const MASK = '[redacted]';
-export const UNREAD = '[getter]';
 const CUT = '[cut]';
+const UNREADABLE = '[unreadable]';
 
-/** How many values one entry is searched for secrets. What lies beyond is cut, never passed on. */
+/** How much of one value is searched for secrets. What lies beyond is cut, never passed on. */
 const MAX_VALUES = 10_000;
 const MAX_DEPTH = 32;
+const CHARACTERS_PER_VALUE = 100;
 
-const SECRET_ENDING =
-  /(password|passwd|passphrase|passwordhash|token|secret|(api|secret|access|private)key|authorization|cookie|credentials)$/;
+/**
+ * Makes the values of one entry safe for any sink, in one pass. A value comes back as it is only
+ * if all that a sink could find in it was searched and is harmless. Anything else is copied.
+ */
+export class Masker {
+  /** For a failed call: the secrets that its error may repeat. */
+  echoes: Echoes | undefined;
+  /** Whether a bigint was passed on, which a sink that writes JSON may refuse. */
+  hasBigint = false;
+  readonly #names: SecretNames;
+  readonly #bigintsAsText: boolean;
+  readonly #above: object[] = [];
+  #left = 0;
 
-export type IsSecret = (key: unknown) => boolean;
-
-/** Knows a secret's name in any spelling: `apiKey`, `API_KEY`, `x-api-key`, `refreshToken`. */
-export function secretNames(added: readonly string[]): IsSecret {
-  const normal = (key: string): string => key.toLowerCase().replace(/[-_ ]/g, '');
-  const names = new Set(added.map(normal));
-  return (key) => {
-    if (typeof key !== 'string' || key.length > 200) return false;
-    const name = normal(key);
-    return names.has(name) || SECRET_ENDING.test(name);
-  };
-}
-
-/** Stands for a property that only running a getter would give. */
-const GETTER = Symbol(UNREAD);
-
-/** The keys and values of an object, found without running any of its code. */
-export function* entriesOf(object: object): Generator<readonly [key: unknown, value: unknown]> {
-  if (ArrayBuffer.isView(object)) return;
-  if (Array.isArray(object)) {
-    for (let index = 0; index < object.length; index++)
-      yield [index, dataOf(object, String(index))];
-    return;
+  constructor(names: SecretNames, bigintsAsText: boolean) {
+    this.#names = names;
+    this.#bigintsAsText = bigintsAsText;
   }
-  const contents = contentsOf(object);
-  yield* contents ?? [];
-  const isError = object instanceof Error;
-  for (const key of ownKeys(object)) {
-    // Under symbols, a runtime may keep a collection's contents once more, in a form of its own.
-    if (contents && typeof key === 'symbol') continue;
-    const shown = getOwnPropertyDescriptor(object, key)?.enumerable;
-    if (shown || (isError && (key === 'cause' || key === 'errors')))
-      yield [key, dataOf(object, key)];
+
+  mask(value: unknown): unknown {
+    this.#left = MAX_VALUES;
+    return this.#value(value);
   }
-}
 
-function dataOf(object: object, key: PropertyKey): unknown {
-  const descriptor = getOwnPropertyDescriptor(object, key);
-  return descriptor?.get ? GETTER : descriptor?.value;
-}
-
-/** What a built-in collection holds, read with the built-in's own method. */
-function contentsOf(object: object): Iterable<readonly [unknown, unknown]> | undefined {
-  const collections = [
-    Map,
-    Set,
-    globalThis.Headers,
-    globalThis.URLSearchParams,
-    globalThis.FormData,
-  ];
-  const Collection = collections.find((Class) => Class && object instanceof Class);
-  try {
-    return (Collection?.prototype as Map<unknown, unknown> | undefined)?.entries.call(object);
-  } catch {
-    // It inherits from the collection without being one.
-    return undefined;
+  /** A secret's name hides the argument after it: `hset('user:1', 'password', value)`. */
+  maskArguments(args: readonly unknown[]): unknown[] {
+    this.#left = MAX_VALUES;
+    return this.#items(args, 1);
   }
-}
 
-/** A value that is safe for any sink: the value itself, or a masked copy if it holds a secret. */
-export function mask(value: unknown, isSecret: IsSecret): unknown {
-  return mayHoldSecret(value, isSecret) ? copy(value, isSecret, { left: MAX_VALUES }, []) : value;
-}
-
-/** `['authorization', value]`, as in a list of headers or the arguments of `headers.set`. */
-function hides(object: object, key: unknown, isSecret: IsSecret): boolean {
-  if (!Array.isArray(object)) return !(object instanceof Set) && isSecret(key);
-  return key === 1 && object.length === 2 && isSecret(dataOf(object, 0));
-}
-
-function mayHoldSecret(value: unknown, isSecret: IsSecret): boolean {
-  const seen = new Set([value]);
-  let left = MAX_VALUES;
-  for (const item of seen) {
-    const object = peek(item);
-    if (typeof object !== 'object' || !object) continue;
-    for (const [key, inner] of entriesOf(object)) {
-      // A sink would run a getter, and could find anything there.
-      if (--left < 0 || inner === GETTER || hides(object, key, isSecret)) return true;
-      if (typeof inner === 'object') seen.add(inner);
+  #value(value: unknown): unknown {
+    if (typeof value === 'string') return this.#text(value);
+    if (typeof value === 'number') return this.echoes?.has(String(value)) ? MASK : value;
+    if (typeof value === 'bigint') {
+      this.hasBigint = true;
+      return this.#bigintsAsText ? String(value) : value;
+    }
+    if (!isObject(value)) return value;
+    const above = this.#above;
+    const depth = above.length;
+    if (depth >= MAX_DEPTH) return CUT;
+    try {
+      const object = peek(value) as object | undefined;
+      if (!object) return '[delegate]';
+      if (above.includes(object)) return '[circular]';
+      above.push(object);
+      return this.#object(object);
+    } catch {
+      // A Proxy or a toJSON has thrown. The rest of the entry still goes out.
+      return UNREADABLE;
+    } finally {
+      if (above.length > depth) above.pop();
     }
   }
-  return false;
-}
 
-function copy(
-  value: unknown,
-  isSecret: IsSecret,
-  budget: { left: number },
-  above: object[],
-): unknown {
-  const object = peek(value);
-  if (object === GETTER) return UNREAD;
-  if (typeof object !== 'object' || !object) return object;
-  if (above.includes(object)) return '[circular]';
-  if (above.length >= MAX_DEPTH) return CUT;
-  const entries: [unknown, unknown][] = [];
-  for (const [key, inner] of entriesOf(object)) {
-    if (--budget.left < 0) {
-      entries.push([Array.isArray(object) ? entries.length : '…', CUT]);
-      break;
-    }
-    const hidden = hides(object, key, isSecret);
-    entries.push([key, hidden ? MASK : copy(inner, isSecret, budget, [...above, object])]);
+  #text(text: string): string {
+    const cost = Math.floor(text.length / CHARACTERS_PER_VALUE);
+    if (cost > 0 && cost > this.#left) return CUT;
+    this.#left -= cost;
+    return maskText(this.echoes ? this.echoes.mask(text) : text, this.#names);
   }
-  // With nothing to mask in it, a Date or a URL is better kept than copied.
-  return entries.length ? rebuild(object, entries) : object;
+
+  #object(object: object): unknown {
+    if (isFunction(object)) return isBare(object) ? object : `[function ${nameOf(object)}]`;
+    const kind = kindOf(object);
+    switch (kind.form) {
+      case 'error':
+        return this.#error(object);
+      case 'Map':
+      case 'Set':
+      case 'pairs':
+        return this.#collection(object, kind);
+      case 'text':
+        return this.#textual(object);
+      case 'bytes':
+        return `[${classOf(object)} of ${(object as ArrayBuffer).byteLength} bytes]`;
+      case 'machine':
+        return byName(object);
+    }
+    if (getPrototypeOf(object) === Date.prototype && isBare(object, Date.prototype)) {
+      // This throws for what only inherits from Date, as it would in a sink.
+      Date.prototype.getTime.call(object);
+      return object;
+    }
+    const json = 'toJSON' in object ? jsonOf(object) : object;
+    if (json !== object) return this.#value(json);
+    return Array.isArray(object) ? this.#list(object, kind) : this.#record(object, kind);
+  }
+
+  #list(list: unknown[], kind: Kind): unknown[] {
+    // A flat list of headers has a name at each even place.
+    const copy = this.#items(list, list.length % 2 === 0 ? 2 : 0);
+    for (let at = 0; at < copy.length; at++)
+      if (copy[at] === GETTER || !Object.is(copy[at], list[at])) return copy;
+    const hasItemsAlone = ownKeys(list).length === copy.length + 1;
+    return hasItemsAlone && showsItsFields(list, kind) ? list : copy;
+  }
+
+  /** A secret's name may stand at every `step`th place, or with 0 at none. */
+  #items(list: readonly unknown[], step: number): unknown[] {
+    const copy: unknown[] = [];
+    const { length } = list;
+    let hiddenUpTo = -1;
+    for (let at = 0; at < length; at++) {
+      if (--this.#left < 0) {
+        copy.push(CUT);
+        break;
+      }
+      const descriptor = getOwnPropertyDescriptor(list, at);
+      const item: unknown = descriptor?.value;
+      copy.push(descriptor?.get ? GETTER : at <= hiddenUpTo ? MASK : this.#value(item));
+      // The AUTH of Redis and SMTP takes a user before the password.
+      if (item === 'AUTH' || (item === 'auth' && at === 0)) hiddenUpTo = at + 2;
+      else if (at + 1 < length && at % step === 0 && this.#names.has(item)) hiddenUpTo = at + 1;
+    }
+    return copy;
+  }
+
+  #record(object: object, kind: Kind): unknown {
+    const isInstance = kind.form === 'instance';
+    if (isInstance && isStream(object)) return byName(object);
+    const all = ownKeys(object);
+    // Under symbols, a class keeps what is its own business.
+    const keys = isInstance ? all.filter((key) => typeof key === 'string') : all;
+    if (isInstance && keys.length === 0) return byName(object);
+    if (isMachinery(object, keys, kind)) return this.#client(object, keys);
+    const copy: Members = {};
+    const isSame = this.#fields(object, keys, copy) && keys.length === all.length;
+    return isSame && showsItsFields(object, kind) ? object : copy;
+  }
+
+  /** Copies the enumerable ones of these properties, and tells whether that changed nothing. */
+  #fields(object: object, keys: readonly Key[], copy: Members): boolean {
+    let isSame = true;
+    for (const key of keys) {
+      if (--this.#left < 0) {
+        copy['…'] = CUT;
+        return false;
+      }
+      const descriptor = getOwnPropertyDescriptor(object, key);
+      if (!descriptor?.enumerable || key === INSPECT || isHook(key, descriptor.value)) {
+        isSame = false;
+        continue;
+      }
+      const value = descriptor.get ? GETTER : this.#field(object, key, descriptor.value);
+      const label = typeof key === 'string' ? maskText(key, this.#names) : key;
+      put(copy, label, value);
+      // A Proxy may give a sink another value than its descriptor holds.
+      isSame &&= label === key && !descriptor.get && Object.is(value, read(object, key));
+    }
+    return isSame;
+  }
+
+  #field(object: object, key: Key, value: unknown): unknown {
+    if (this.#hides(object, key)) return MASK;
+    return isInternal(key, value) && !isPlain(object) ? byName(value) : this.#value(value);
+  }
+
+  /** Also `{ name: 'Cookie', value }`, and a command such as `{ name: 'auth', args }`. */
+  #hides(object: object, key: Key): boolean {
+    const names = this.#names;
+    if (key !== 'value' && key !== 'args') return names.hasKey(key);
+    return (
+      names.hasKey(key) || names.has(dataOf(object, 'name')) || names.has(dataOf(object, 'key'))
+    );
+  }
+
+  /** Its name, and beside that the keys of the credentials that it has been given. */
+  #client(object: object, keys: readonly Key[]): unknown {
+    const masked = keys
+      .filter((key) => typeof dataOf(object, key) === 'string' && this.#names.hasKey(key))
+      .map((key) => [key, MASK]);
+    const name = byName(object);
+    const isNameAlone = masked.length === 0 || 'emit' in object;
+    return isNameAlone ? name : { client: name, ...Object.fromEntries(masked) };
+  }
+
+  #textual(object: object): unknown {
+    const text = (object as URL).toString();
+    const masked = this.#text(text);
+    const prototype = getPrototypeOf(object)!;
+    const isBuiltIn = prototype === RegExp.prototype || prototype === globalThis.URL?.prototype;
+    return masked === text && isBuiltIn && isBare(object, prototype) ? object : masked;
+  }
+
+  #collection(object: object, kind: Kind): unknown {
+    const { form } = kind;
+    const reader = (form === 'Map' ? Map.prototype : form === 'Set' ? Set.prototype : object) as {
+      entries(): Iterable<[unknown, unknown]>;
+    };
+    const entries: [unknown, unknown][] = [];
+    let isSame = true;
+    for (const [key, inner] of reader.entries.call(object)) {
+      if (--this.#left < 0) {
+        entries.push(['…', CUT]);
+        isSame = false;
+        break;
+      }
+      const label = this.#value(key);
+      const value = form === 'Set' ? label : this.#names.has(key) ? MASK : this.#value(inner);
+      entries.push([label, value]);
+      isSame &&= Object.is(label, key) && Object.is(value, inner);
+    }
+    if (form === 'pairs') return Object.fromEntries(entries);
+    if (isSame && isBare(object) && showsItsFields(object, kind)) return object;
+    return form === 'Map' ? new Map(entries) : new Set(entries.map(([, value]) => value));
+  }
+
+  #error(error: object): object {
+    const issues = issuesOf(error);
+    // A complaint about a secret may quote it, also as the schema has trimmed or changed it.
+    for (const issue of issues ?? []) {
+      if (!issue.path.some((key) => this.#names.has(key))) continue;
+      this.echoes?.add(issue.message);
+      Object.assign(issue, { message: MASK });
+    }
+
+    const parts: ErrorParts = { name: 'Error', message: '', stack: undefined };
+    let isSame = isExtensible(error) && inheritedKeys(error).length === 0 && !issues;
+    for (const key of PARTS) {
+      const isText = key !== 'cause' && key !== 'errors';
+      const given = isText ? read(error, key) : dataOf(error, key);
+      if (given !== undefined && (!isText || typeof given === 'string'))
+        put(parts, key, this.#value(given));
+      const isFixed = key === 'stack' || !getOwnPropertyDescriptor(error, key)?.get;
+      isSame &&= isFixed && read(parts, key) === given;
+    }
+
+    const shown = 'toJSON' in error ? fieldsByJson(error) : error;
+    const keys = ownKeys(shown).filter((key) => !PARTS.includes(key));
+    const named = keys.filter((key) => typeof key === 'string' && !(issues && key === 'issues'));
+    const fields: Members = {};
+    isSame = this.#fields(shown, named, fields) && isSame && named.length === keys.length;
+    if (isSame && shown === error && showsItsFields(error, kindOf(error))) return error;
+    if (issues) fields.issues = this.#value(issues);
+    for (const key of PARTS) {
+      if (getOwnPropertyDescriptor(shown, key)?.enumerable) fields[key] = read(parts, key);
+    }
+    return errorLike(error, parts, fields);
+  }
 }
 
-function rebuild(like: object, entries: [unknown, unknown][]): object {
-  if (Array.isArray(like)) return entries.map(([, value]) => value);
-  if (like instanceof Set) return new Set(entries.map(([, value]) => value));
-  if (like instanceof Map) return new Map(entries);
-  // A class's methods could need #private state that a copy lacks, so only errors keep their class.
-  const plain = Object.fromEntries(entries as [PropertyKey, unknown][]) as object;
-  if (!(like instanceof Error)) return plain;
-  const { name, message, stack } = like;
-  const error = Object.setPrototypeOf(new Error(message), getPrototypeOf(like)) as Error;
-  Object.defineProperties(error, { name: { value: name }, stack: { value: stack } });
-  return Object.defineProperties(error, Object.getOwnPropertyDescriptors(plain));
+function put(object: object, key: Key, value: unknown): void {
+  if (key !== '__proto__') (object as Members)[key] = value;
+  else Object.defineProperty(object, key, { value, enumerable: true, configurable: true });
 }

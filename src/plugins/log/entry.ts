@@ -1,0 +1,109 @@
+import type { Op, ReshapeOp, Site } from '../../core/contract.js';
+import { isObject, type Members } from '../../core/base/reflect.js';
+import { Echoes } from './echoes.js';
+import { errorLike, isError, issuesOf } from './errors.js';
+import { maskText } from './in-text.js';
+import { read } from './kinds.js';
+import type { Masker } from './mask.js';
+import { MASK, type SecretNames } from './names.js';
+
+export type Logged = Exclude<Op, ReshapeOp>;
+
+/** One operation that has given its value, or failed. It has `result` or `error`, never both. */
+export interface LogEntry {
+  readonly kind: Logged['kind'];
+  readonly path: string;
+  readonly args?: readonly unknown[];
+  /** What was written. */
+  readonly value?: unknown;
+  readonly result?: unknown;
+  readonly error?: unknown;
+  readonly ms: number;
+}
+
+/** What is decided once for each member. */
+export interface Member {
+  readonly names: SecretNames;
+  /** `hide` matches it. */
+  readonly isHidden: boolean;
+  /** Its name says that it holds, takes or gives a secret: `password`, `getAccessToken`. */
+  readonly isSecret: boolean;
+}
+
+export interface Outcome {
+  readonly failed: boolean;
+  /** The result, or the error. */
+  readonly value: unknown;
+  readonly ms: number;
+}
+
+export function memberAt({ kind, key, path }: Site, names: SecretNames, isHidden: boolean): Member {
+  const steps = path.replaceAll('()', '').split('.');
+  const isCall = kind === 'call' || kind === 'construct';
+  // Many SDKs keep ordinary methods below `auth`, as in `auth.getUser()`.
+  const isSecret = steps.some((step) => names.has(step) && !(isCall && step === 'auth'));
+  return { names, isHidden, isSecret: isSecret || (key !== undefined && names.hasKey(key)) };
+}
+
+export function entryFor(op: Logged, member: Member, outcome: Outcome, masker: Masker): LogEntry {
+  const { names, isHidden, isSecret } = member;
+  const { failed, value, ms } = outcome;
+  const entry: Members = { kind: op.kind, path: maskText(op.path, names) };
+  if (!isHidden) {
+    if ('args' in op) entry.args = masker.maskArguments(isSecret ? op.args.map(unkeyed) : op.args);
+    if (op.kind === 'set') entry.value = isSecret ? MASK : masker.mask(op.value);
+  }
+  if (failed) entry.error = errorOf(op, member, value, masker);
+  else if (!isHidden && op.kind !== 'set' && op.kind !== 'delete')
+    entry.result = givesSecret(op, member, value) ? MASK : masker.mask(value);
+  entry.ms = ms;
+  return entry as unknown as LogEntry;
+}
+
+/** An argument of `setPassword()` has no key to tell by, unless it is an object. */
+function unkeyed(argument: unknown): unknown {
+  return typeof argument === 'string' || typeof argument === 'number' ? MASK : argument;
+}
+
+/** `getAccessToken()` and `get('authorization')` do. Whether there is one is no secret. */
+function givesSecret(op: Logged, { names, isSecret }: Member, result: unknown): boolean {
+  if (!('args' in op)) return isSecret;
+  if (result === undefined || result === null || typeof result === 'boolean') return false;
+  if (isSecret) return true;
+  const asked = op.args.at(-1);
+  // A sentence or a query may end in such a word too.
+  if (typeof asked === 'string' && names.has(asked) && !asked.includes(' ')) return true;
+  // `get('token', fallback)` gives one, and `set('token', value)` may give the one before.
+  return typeof result === 'string' && result !== 'OK' && names.has(op.args[0]);
+}
+
+function errorOf(op: Logged, member: Member, error: unknown, masker: Masker): unknown {
+  const { names, isHidden, isSecret } = member;
+  const given = 'args' in op ? op.args : op.kind === 'set' ? [op.value] : [];
+  const echoes = (masker.echoes = new Echoes(names));
+  const isAllSecret = isHidden || (isSecret && op.kind === 'set');
+  echoes.learn(given, isAllSecret);
+  if (isSecret)
+    echoes.learn(
+      given.filter((one) => !isObject(one)),
+      true,
+    );
+  echoes.learnFromTarget(op.root);
+  try {
+    if (!isObject(error)) return masker.mask(error);
+    if (isHidden || isSecret) for (const { message } of issuesOf(error) ?? []) echoes.add(message);
+    const masked = masker.mask(error);
+    return isHidden && isObject(masked) ? withoutFields(masked) : masked;
+  } catch {
+    return '[unreadable]';
+  }
+}
+
+/** An error's fields and its cause often hold the request or the response, in some other form. */
+function withoutFields(masked: object): object {
+  const code = read(masked, 'code');
+  const fields = code === undefined || isObject(code) ? {} : { code };
+  if (!isError(masked)) return fields;
+  const { name, message, stack } = masked;
+  return errorLike(masked, { name, message, stack }, fields);
+}

@@ -1,0 +1,38 @@
+import { remember } from '../../core/base/bounded.js';
+
+export const MASK = '[redacted]';
+
+const MAX_NAME = 200;
+
+/** Every built-in name holds one of these, so most names are settled by this one test. */
+const HINT = /pass|pwd|token|secret|key|auth|cookie|credential|jwt/i;
+const ENDING =
+  /(pass(words?|wd|phrase|code)|password(hash|confirm(ation)?)|token|jwt|secret(s|string|binary|value)?|(api|secret|access|private|signing|encryption|account|subscription)keys?|authorization|cookies?|credentials?)$/;
+/** These count only as a word of their own: `dbPass` and `SMTP_PASS`, but not `bypass`. */
+const LAST_WORD = /(^|[^a-zA-Z])(pass|pwd|auth|PASS|PWD|AUTH)$|(Pass|Pwd|Auth)$/;
+
+const normal = (name: string): string => name.toLowerCase().replace(/[-_ ]/g, '');
+
+/** Knows a secret's name in any spelling: `apiKey`, `API_KEY`, `x-api-key`, `refreshToken`. */
+export class SecretNames {
+  readonly #added: Set<string>;
+  readonly #verdicts = new Map<string, boolean>();
+
+  constructor(added: readonly string[]) {
+    this.#added = new Set(added.map(normal));
+  }
+
+  /** For a value that may be a name. It may also be a secret, so it is not remembered. */
+  has(name: unknown): boolean {
+    if (typeof name !== 'string' || name.length > MAX_NAME) return false;
+    if (this.#added.size > 0 && this.#added.has(normal(name))) return true;
+    return HINT.test(name) && (ENDING.test(normal(name)) || LAST_WORD.test(name));
+  }
+
+  /** For the keys of objects, which come again and again. */
+  hasKey(key: string | symbol): boolean {
+    if (typeof key === 'symbol') return this.has(key.description);
+    if (key.length > MAX_NAME) return false;
+    return this.#verdicts.get(key) ?? remember(this.#verdicts, key, this.has(key));
+  }
+}
