@@ -1,5 +1,7 @@
 import { type } from 'arktype';
+import Database from 'better-sqlite3';
 import Decimal from 'decimal.js';
+import { drizzle } from 'drizzle-orm/better-sqlite3';
 import { delegate } from 'proxy-delegate';
 import { log, validate } from 'proxy-delegate/plugins';
 import * as v from 'valibot';
@@ -71,11 +73,11 @@ it('winston gets the fields of an entry, and the stack where its formats look', 
   expect(error.message).toBe('no');
 });
 
-it('a value of a package is shown as its toJSON gives it', () => {
+it('a value of a package is shown as its toJSON gives it, and a database by its name', () => {
   const entries = [];
   const p = delegate(new Account(), { plugins: [log({ to: (entry) => entries.push(entry) })] });
-  p.plus(1, { price: new Decimal('1.10') });
-  expect(entries[0].args[1]).toEqual({ price: '1.1' });
+  p.plus(1, { price: new Decimal('1.10'), db: drizzle(new Database(':memory:')) });
+  expect(entries[0].args[1]).toEqual({ price: '1.1', db: '[BetterSQLite3Database]' });
 });
 
 describe.each([

@@ -47,7 +47,7 @@ const MACHINE_METHODS = ['then', 'getReader', 'getWriter', 'addEventListener', '
 /** A record may have one of these, as a ticket has `close`. What has two is taken for machinery. */
 const VERBS: ReadonlySet<Key> = new Set(
   `on off emit pipe subscribe connect disconnect close destroy end release send request fetch post
-  query exec execute prepare transaction`.split(/\s+/),
+  query select exec execute prepare transaction`.split(/\s+/),
 );
 
 const PLAIN: Kind = { form: 'plain', verbs: 0, printsItself: false };
