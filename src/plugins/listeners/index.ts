@@ -1,96 +1,25 @@
 import { entryOf } from '../../core/base/bounded.js';
-import { checkOptions, MATCH } from '../../core/base/checks.js';
-import { follow, type CallOp, type Match, type Plugin } from '../../core/contract.js';
-import { throwAll } from '../../core/base/errors.js';
-import { EmitterListener } from './emitter.js';
-import { TargetListener } from './event-target.js';
-import type { Listener } from './listener.js';
+import { checkOptions, FUNCTION, MATCH } from '../../core/base/checks.js';
+import { unwrap, type CallOp, type Match, type Plugin } from '../../core/contract.js';
+import { channelsUnder } from './channels/index.js';
+import { familyOf, isDomStyle, methodAmong, requestOf, type Request } from './request.js';
+import { Roster } from './roster.js';
+import { subscribe } from './subscribe.js';
 
 export interface KeepListenersOptions {
   match?: Match | undefined;
+  /** Moves only the listeners of the events for which this is true. The others stay where they are. */
+  events?: ((name: string | symbol) => boolean) | undefined;
 }
 
-const ADDERS = [
-  'on',
-  'once',
-  'addListener',
-  'prependListener',
-  'prependOnceListener',
-  'addEventListener',
-];
-const REMOVERS = ['off', 'removeListener', 'removeAllListeners', 'removeEventListener'];
+type Next = (op: CallOp) => unknown;
+type Action = (op: CallOp, next: Next) => unknown;
 
-/** The listeners of one delegate, in the order in which they were added. */
-class Roster {
-  #listeners: Listener[] = [];
-  /** Spent listeners are swept out whenever the list has doubled, so it stays bounded. */
-  #sweepAt = 8;
-  /** It follows the source only while it has listeners, so an idle delegate can be collected. */
-  #unfollow: (() => void) | undefined;
-
-  add(op: CallOp, next: (op: CallOp) => unknown): unknown {
-    // An EventTarget ignores a listener that it has already.
-    if (op.key === 'addEventListener' && this.#removedBy('removeEventListener', op).length)
-      return next(op);
-    this.#unfollow ??= follow(op.self, (to, from) => this.#move(to, from));
-    if (!this.#unfollow) return next(op);
-    if (this.#listeners.length >= this.#sweepAt) this.#sweep();
-
-    const listener =
-      op.key === 'addEventListener'
-        ? new TargetListener(op.args)
-        : new EmitterListener(op.key as string, op.args);
-    if (listener instanceof TargetListener) listener.aboutToJoin(op.target);
-    const result = next(op);
-    if (listener instanceof EmitterListener) listener.addedTo(op.target);
-    this.#listeners.push(listener);
-    return result;
-  }
-
-  remove(op: CallOp, next: (op: CallOp) => unknown): unknown {
-    const matching = this.#removedBy(op.key as string, op);
-    const result = next(op);
-    // Node removes one listener at a time, the newest.
-    const removed = op.key === 'removeAllListeners' ? matching : matching.slice(-1);
-    for (const listener of removed) if (listener instanceof TargetListener) listener.detach();
-    this.#keep(this.#listeners.filter((listener) => !removed.includes(listener)));
-    return result;
-  }
-
-  #removedBy(method: string, { target, args }: CallOp): Listener[] {
-    return this.#listeners.filter(
-      (listener) =>
-        listener.target === target && listener.isRemovedBy(method, args) && listener.isLive(),
-    );
-  }
-
-  #sweep(): void {
-    this.#listeners = this.#listeners.filter((listener) => listener.isLive());
-    this.#sweepAt = Math.max(8, this.#listeners.length * 2);
-  }
-
-  #keep(listeners: Listener[]): void {
-    this.#listeners = listeners;
-    if (listeners.length) return;
-    this.#unfollow?.();
-    this.#unfollow = undefined;
-  }
-
-  #move(to: object | undefined, from: object | undefined): void {
-    this.#keep(this.#listeners.filter((listener) => listener.isLive()));
-    const errors: unknown[] = [];
-    for (const listener of [...this.#listeners]) {
-      if (listener.target && listener.target !== from) continue;
-      try {
-        listener.detach();
-        if (to) listener.attach(to);
-      } catch (error) {
-        errors.push(error);
-      }
-    }
-    throwAll(errors, 'Several listeners could not be moved to the new target.');
-  }
-}
+/**
+ * The call that a `keepListeners` is seeing to, by real object. One further in lets it pass, or the
+ * listener would be moved twice.
+ */
+const claims = new WeakMap<object, CallOp>();
 
 /**
  * Moves the listeners that were added through the delegate, and no others, to each new target.
@@ -101,20 +30,73 @@ class Roster {
  * source.swap(reconnect());
  */
 export function keepListeners(options: KeepListenersOptions = {}): Plugin {
-  checkOptions('keepListeners', options, { match: MATCH });
+  checkOptions('keepListeners', options, { match: MATCH, events: FUNCTION });
+  const moves = (options.events ?? (() => true)) as (event: unknown) => boolean;
   const rosters = new WeakMap<object, Roster>();
-  const plugin: Plugin<'add' | 'remove'> = {
+  const rosterOf = ({ self }: CallOp): Roster => entryOf(rosters, self, () => new Roster(self));
+
+  function add(op: CallOp, next: Next, request: Request): unknown {
+    const roster = rosterOf(op);
+    if (!roster.canMove()) return next(op);
+    return subscribe(roster, op, request, moves, (single, kept) =>
+      kept ? claiming(single, next) : next(single),
+    );
+  }
+
+  function limit(op: CallOp, next: Next): unknown {
+    const result = next(op);
+    rosterOf(op).limit(op.target, op.args);
+    return result;
+  }
+
+  const plugin: Plugin<Action> = {
     name: 'keepListeners',
     match: options.match,
-    // A whole path, since a child stays with its object and has nothing to move.
-    prepare: ({ path }) => (ADDERS.includes(path) ? 'add' : REMOVERS.includes(path) && 'remove'),
+    prepare({ key }) {
+      if (key === 'setMaxListeners') return limit;
+      const family = familyOf(key);
+      if (!family) return false;
+      const method = key as string;
+      const action = family.adders.includes(method) ? add : remove;
+      return (op, next) => action(op, next, requestOf(family, method, op.args));
+    },
     call(op, next, action) {
-      if (op.thisArg !== op.target && op.thisArg !== op.self) return next(op);
+      if (
+        (op.thisArg !== op.target && op.thisArg !== op.self) ||
+        !methodAmong(op.target, [op.key as string])
+      )
+        return next(op);
       // Under `self`, once() would come back through on(), and count twice.
-      return entryOf(rosters, op.self, newRoster)[action]({ ...op, thisArg: op.target }, next);
+      const direct = op.thisArg === op.self ? { ...op, thisArg: unwrap(op.self) } : op;
+      return isClaimed(op) ? next(direct) : action(direct, next);
     },
   };
   return plugin;
 }
 
-const newRoster = (): Roster => new Roster();
+function remove(op: CallOp, next: Next, request: Request): unknown {
+  const settlers = channelsUnder(op.target, request).map((one) => one.expectRemoval(request));
+  // Node 20 reads `true` as "capture" when it adds a listener, but not when it removes one.
+  const spelledOut = settlers.length && isDomStyle(request.method) && op.args[2] === true;
+  const args = spelledOut ? [request.event, request.listener, ...request.rest] : op.args;
+  const result = claiming({ ...op, args }, next);
+  for (const settle of settlers) settle();
+  return result;
+}
+
+function claiming(op: CallOp, next: Next): unknown {
+  const outer = claims.get(op.target);
+  claims.set(op.target, op);
+  try {
+    return next(op);
+  } finally {
+    if (outer) claims.set(op.target, outer);
+    else claims.delete(op.target);
+  }
+}
+
+/** A 'newListener' listener may add another meanwhile, and that is a call of its own. */
+function isClaimed({ target, key, args }: CallOp): boolean {
+  const claim = claims.get(target);
+  return !!claim && claim.key === key && claim.args[0] === args[0] && claim.args[1] === args[1];
+}
