@@ -43,10 +43,10 @@ describe('disposing a composition', () => {
     expect(closed).toEqual(['b', 'b ends', 'a', 'd', 'c']);
   });
 
-  describe.each([Symbol.dispose, Symbol.asyncDispose])('by %s', (key) => {
+  describe.each(['dispose', 'asyncDispose'])('by %s', (name) => {
     const failure = async (all) => {
       try {
-        await all[key]();
+        await all[Symbol[name]]();
       } catch (error) {
         return error;
       }
