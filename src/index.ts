@@ -1,20 +1,4 @@
-export { follow, isDelegate, revoke, unwrap, use } from './core/wrapper/control.js';
-export { delegate } from './core/delegate/delegate.js';
-export { DelegateError, type ErrorCode, type Issue } from './core/base/errors.js';
-export { matches, type Match } from './core/pipeline/match.js';
-export { observe, transform } from './core/calls/observe.js';
-export type {
-  CallOp,
-  ConstructOp,
-  DeleteOp,
-  GetOp,
-  Op,
-  Plugin,
-  ReshapeOp,
-  SetOp,
-  Site,
-} from './core/pipeline/plugin.js';
-export { peek } from './core/wrapper/print.js';
+export * from './core/contract.js';
 export type { Source, TargetOrSource } from './core/target/slot.js';
 export type { Delegated, DelegateOptions } from './core/delegate/types.js';
 export { facade, type FacadeOptions } from './facade/facade.js';

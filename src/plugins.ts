@@ -13,6 +13,7 @@ export {
   type TimingOptions,
   type TimingPlugin,
 } from './plugins/timing/index.js';
+export { until, type Until } from './plugins/until.js';
 export {
   validate,
   type StandardSchema,

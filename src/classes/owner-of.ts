@@ -21,7 +21,7 @@ export function ownerOf(object: object, key: PropertyKey): Class | undefined {
   const name = toKey(key);
   const layer = layerOf(object);
   // A recast view has a class of its own. Any other delegate only passes the question on.
-  if (layer && !layer.slot.supplier?.prototype)
+  if (layer && !layer.face?.prototype)
     return ownerOf(layer.holder(layer.slot.resolve(name), name), name);
 
   const owner = findOwner(object, name);

@@ -4,7 +4,6 @@ import { Handler } from '../core/proxy/handler.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
-  kindOf,
   lineage,
   ownKeys,
 } from '../core/base/reflect.js';
@@ -18,7 +17,7 @@ import { CLASS, type Class } from './class.js';
 const RULES = new Rules({
   uses: [],
   extended: true,
-  runsOnSelf: (target, key) => takesDelegate(target, key, false),
+  takesDelegate: (target, key) => takesDelegate(target, key, false),
 });
 
 /**
@@ -57,11 +56,8 @@ export function recast(object: object, Subclass: Class, values: object = {}): ob
     writable: true,
   });
 
-  const self = (): object => object;
-  const view = new Handler(
-    new Slot(object, { kind: kindOf(object), fixed: true, resolve: self, peek: self, prototype }),
-    RULES,
-  );
+  const view = new Handler(new Slot(object), RULES);
+  view.face = { prototype };
   view.extension = { members };
   return view.self;
 }

@@ -2,8 +2,12 @@
 // nothing else from the core but the stateless tools of base/.
 
 export { DelegateError, type ErrorCode, type Issue } from './base/errors.js';
-export { observe, transform } from './calls/observe.js';
-export { fail, mayWait, watch } from './calls/watch.js';
+export { defer, type Asked, type Plan, type Run } from './calls/defer.js';
+export { isProlonged, prolong, type ProlongOptions } from './calls/end.js';
+export { isOngoing } from './calls/ongoing.js';
+export { transform } from './calls/transform.js';
+export { fail, mayWait, observe, watch, type Watcher } from './calls/watch.js';
+export { delegate } from './delegate/delegate.js';
 export { matches, type Match } from './pipeline/match.js';
 export type {
   CallOp,
@@ -16,5 +20,8 @@ export type {
   SetOp,
   Site,
 } from './pipeline/plugin.js';
-export { follow, isDelegate, revoke, unwrap, use } from './wrapper/control.js';
+export { isDelegate, revoke, unwrap, use } from './wrapper/control.js';
+export { follow, ownersOf } from './wrapper/objects.js';
 export { peek } from './wrapper/print.js';
+export { isBorrowed } from './wrapper/receiver.js';
+export type { End } from './wrapper/record.js';

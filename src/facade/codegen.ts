@@ -2,39 +2,40 @@
 // all keys and classes, and so learn nothing. A copy of the text for each member gets inlined.
 
 import { entryOf, MAX_NAMES } from '../core/base/bounded.js';
-import { methodOf } from '../core/wrapper/method.js';
-import { callOp } from '../core/wrapper/operations.js';
+import { callOp, methodOf } from '../core/wrapper/call.js';
 import type { Key } from '../core/base/reflect.js';
 import { closuresFor, LAYER, type Parts } from './parts.js';
 
 /** The same for every member: the key comes in as a value, and is never part of the text. */
 const TEMPLATE = `(key, general) => ({
   get() {
-    const layer = this[LAYER], target = layer.slot.target;
-    if (target === undefined || !layer.rules.directGet || this !== layer.self) return general.get.call(this);
-    const value = target[key];
-    return typeof value === 'function' ? methodOf(layer, target, key, value) : value;
+    const layer = this[LAYER], object = layer.slot.object;
+    if (object === undefined || !layer.rules.directGet || this !== layer.self) return general.get.call(this);
+    const value = object[key];
+    return typeof value === 'function' ? methodOf(layer, object, key, value) : value;
   },
   set(value) {
-    const layer = this[LAYER], target = layer.slot.target;
-    if (target === undefined || !layer.rules.directSet || this !== layer.self || typeof value === 'function') {
+    const layer = this[LAYER], object = layer.slot.object;
+    if (object === undefined || !layer.rules.directSet || this !== layer.self || typeof value === 'function') {
       general.set.call(this, value);
     } else {
-      target[key] = value;
+      object[key] = value;
     }
   },
   makeMethod(method) {
     const layer = method.layer;
     if (method.direct !== layer.self) return function (...args) {
-      const target = layer.slot.target, fn = target?.[key], pipeline = method.pipeline;
-      if (this !== method.plain || typeof fn !== 'function') return method.run(this, args, new.target);
-      return pipeline.call(callOp(pipeline, target, target, this, fn, target, args));
+      const place = layer.place, fn = place?.object[key];
+      if (this !== layer.self || typeof fn !== 'function' || !place.plain || layer.rules.settings.extended) {
+        return method.run(this, args, new.target);
+      }
+      return method.step(callOp(method.pipeline, place, fn, place.object, args));
     };
     return function (...args) {
-      const target = layer.slot.target;
-      if (this !== method.direct || typeof target?.[key] !== 'function') return method.run(this, args, new.target);
-      const result = target[key](...args);
-      return result === target ? this : result;
+      const object = layer.slot.object;
+      if (this !== method.direct || typeof object?.[key] !== 'function') return method.run(this, args, new.target);
+      const result = object[key](...args);
+      return result === object ? this : result;
     };
   },
 })`;

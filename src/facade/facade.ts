@@ -2,15 +2,15 @@ import { BOOLEAN, KEY, type Check } from '../core/base/checks.js';
 import { DelegateError } from '../core/base/errors.js';
 import { extensionFor } from '../core/delegate/extension.js';
 import { disguise } from '../core/proxy/method-wrapper.js';
-import { Layer, wrappings } from '../core/wrapper/layer.js';
-import { Method } from '../core/wrapper/method.js';
+import { wrappings, type Layer } from '../core/wrapper/layer.js';
+import { Method } from '../core/wrapper/call.js';
 import { OPTIONS, rulesFor, slotFor } from '../core/delegate/options.js';
 import { print } from '../core/wrapper/print.js';
 import { getPrototypeOf, INSPECT, isFunction, isObject } from '../core/base/reflect.js';
-import type { Rules } from '../core/pipeline/rules.js';
 import type { TargetOrSource } from '../core/target/slot.js';
 import type { AnyOptions, Delegated, DelegateOptions, Nothing } from '../core/delegate/types.js';
 import { partsFor } from './codegen.js';
+import { FacadeLayer } from './layer.js';
 import { prototypesIn, membersOf, type Member, type Shape } from './members.js';
 import { LAYER, type Parts } from './parts.js';
 
@@ -24,16 +24,6 @@ export interface FacadeOptions<
   shape?: Shape | undefined;
   /** `false` uses closures in place of generated code. The behaviour is the same. */
   codegen?: boolean | undefined;
-}
-
-/** Nobody reads a facade's methods through its layer, so it activates them itself. */
-class FacadeLayer extends Layer {
-  readonly own: Method[] = [];
-
-  override adopt(rules: Rules): void {
-    super.adopt(rules);
-    for (const method of this.own) method.activate();
-  }
 }
 
 const isClass = (value: unknown): boolean => isFunction(value) && isObject(value.prototype);
@@ -72,16 +62,13 @@ export function facade(given: object, givenOptions?: object): object {
   const rules = rulesFor('facade', options, FACADE_OPTIONS);
   const layer = new FacadeLayer(slotFor('facade', given, options), rules);
   const { shape, codegen = true, extend } = options ?? {};
-  const target = layer.slot.peek();
+  const target = layer.slot.atHand();
   checkTarget(layer, target, shape);
 
   const prototype = target ? getPrototypeOf(target) : (prototypesIn(shape)[0] ?? Object.prototype);
   // A hidden method would show through the target's prototype.
   const self = Object.create(rules.settings.hides ? Object.prototype : prototype) as object;
-  layer.self = Object.defineProperties(self, {
-    [LAYER]: { value: layer },
-    [INSPECT]: { value: print },
-  });
+  layer.self = self;
   wrappings.set(self, layer);
   if (extend) layer.extension = extensionFor(layer, extend);
 
@@ -94,6 +81,8 @@ export function facade(given: object, givenOptions?: object): object {
   members.forEach((member, index) =>
     Object.defineProperty(self, member.key, descriptorOf(layer, member, parts[index]!)),
   );
+  // These come last, so that the first own symbol is the target's.
+  Object.defineProperties(self, { [LAYER]: { value: layer }, [INSPECT]: { value: print } });
   // A write to any other key could never reach the target, so it must fail.
   return Object.preventExtensions(self);
 }

@@ -1,6 +1,6 @@
 import { staysBare } from '../core/wrapper/bare.js';
-import { HIDDEN, layerOf, type Layer } from '../core/wrapper/layer.js';
-import { slotTag } from '../core/wrapper/operations.js';
+import { HIDDEN, layerOf, wrappings, type Layer } from '../core/wrapper/layer.js';
+import { slotTag } from '../core/wrapper/read.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
@@ -12,6 +12,7 @@ import {
   type Callable,
   type Key,
 } from '../core/base/reflect.js';
+import { LAYER } from './parts.js';
 
 /** A class, or a list of keys and classes. */
 export type Shape = Class | readonly (PropertyKey | Class)[];
@@ -53,7 +54,7 @@ export function membersOf(
   const members = new Map<Key, Member>();
   for (const member of candidates) {
     const { key } = member;
-    const isShown = key !== INSPECT && layer.holder(target ?? {}, key) !== HIDDEN;
+    const isShown = key !== INSPECT && key !== LAYER && layer.holder(target ?? {}, key) !== HIDDEN;
     if (isShown && !members.has(key)) members.set(key, member);
   }
   return [...members.values()];
@@ -61,15 +62,22 @@ export function membersOf(
 
 /** An own function may be a callback that the user will replace, so these are all accessors. */
 function ownMembers(owner: object): Member[] {
-  return ownKeys(owner).map((key) => ({
-    key,
-    enumerable: getOwnPropertyDescriptor(owner, key)?.enumerable,
-  }));
+  return ownKeys(owner).map((key) => {
+    const descriptor = getOwnPropertyDescriptor(owner, key);
+    // Another facade has its class's methods as own properties, and they are still methods.
+    const isMethod =
+      !descriptor?.enumerable && wrappings.get(descriptor?.value as object)?.method?.key === key;
+    return {
+      key,
+      enumerable: descriptor?.enumerable,
+      method: isMethod ? (descriptor!.value as Callable) : undefined,
+    };
+  });
 }
 
 /** A composition has the methods of several objects, though it reports one prototype. */
 function prototypesOf(object: object): (object | null)[] {
-  const parts = layerOf(object)?.slot.supplier?.composedOf;
+  const parts = layerOf(object)?.face?.parts;
   return parts ? parts.flatMap(prototypesOf) : [getPrototypeOf(object)];
 }
 

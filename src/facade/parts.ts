@@ -1,12 +1,11 @@
-import { directGet, directSet } from '../core/wrapper/direct.js';
-import { quote } from '../core/base/errors.js';
-import type { Layer } from '../core/wrapper/layer.js';
-import type { Method } from '../core/wrapper/method.js';
-import { assign, read } from '../core/wrapper/operations.js';
 import type { Callable, Key } from '../core/base/reflect.js';
+import type { Method } from '../core/wrapper/call.js';
+import type { Layer } from '../core/wrapper/layer.js';
+import { directGet, read } from '../core/wrapper/read.js';
+import { assign, directSet, Refusal } from '../core/wrapper/write.js';
 
 /** Where a facade keeps its layer. Facades of one class share their accessors, which find it here. */
-export const LAYER: unique symbol = Symbol('layer');
+export const LAYER: unique symbol = Symbol.for('proxy-delegate.layer');
 
 export interface Facade {
   readonly [LAYER]: Layer;
@@ -33,7 +32,7 @@ export function closuresFor(key: Key): Parts {
       const done = layer.rules.directSet
         ? directSet.call(layer, this, key, value, this)
         : assign(layer, key, value, this);
-      if (!done) throw new TypeError(`Cannot change ${quote(key)}: the target does not allow it.`);
+      if (!done) throw new Refusal(key);
     },
     makeMethod: (method) =>
       function (...args) {

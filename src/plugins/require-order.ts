@@ -33,12 +33,7 @@ export function requireOrder(order: Readonly<Record<string, readonly string[]>>)
       return fail(op, new DelegateError('OUT_OF_ORDER', message, { path }));
     }
     if (op.kind === 'get' || !needed.has(path)) return next(op);
-    return watch(
-      op,
-      next,
-      () => done.add(path),
-      () => {},
-    );
+    return watch(op, next, { onValue: () => done.add(path) });
   }
 
   return {

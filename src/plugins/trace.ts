@@ -1,13 +1,16 @@
 import {
+  context,
   SpanStatusCode,
   trace as tracing,
   type Attributes,
+  type Context,
   type Span,
   type Tracer,
 } from '@opentelemetry/api';
-import { checkOptions, FUNCTION, type Check, MATCH } from '../core/base/checks.js';
-import { watch, type CallOp, type Match, type Plugin } from '../core/contract.js';
-import { isFunction, isObject } from '../core/base/reflect.js';
+import { checkOptions, FUNCTION, MATCH, type Check } from '../core/base/checks.js';
+import { isFunction, isObject, tagOf } from '../core/base/reflect.js';
+import { watch, type CallOp, type Match, type Plugin, type Watcher } from '../core/contract.js';
+import { warnSeldom } from './warn.js';
 
 export interface TraceOptions {
   match?: Match | undefined;
@@ -19,6 +22,9 @@ export interface TraceOptions {
   attributes?: ((op: CallOp) => Attributes) | undefined;
 }
 
+/** The package's version, which names the instrumentation. A test holds the two together. */
+const VERSION = '0.1.0';
+
 const OPTIONS: Record<string, Check> = {
   match: MATCH,
   tracer: [
@@ -29,8 +35,11 @@ const OPTIONS: Record<string, Check> = {
   attributes: FUNCTION,
 };
 
+/** Runs a part of the telemetry, which must never fail a call. */
+type Safely = <R>(part: () => R) => R | undefined;
+
 /**
- * Makes one OpenTelemetry span for each call, active during it, with its error.
+ * Makes one OpenTelemetry span for each call, from its start to the end of its work, with its error.
  *
  * @example
  * delegate(client, { deep: true, plugins: [trace({ name: (op) => `billing.${op.path}` })] });
@@ -38,40 +47,70 @@ const OPTIONS: Record<string, Check> = {
 export function trace(options: TraceOptions = {}): Plugin {
   checkOptions('trace', options, OPTIONS);
   const { match, name, attributes, tracer } = options;
-  const nameOf = (op: CallOp): string =>
-    typeof name === 'function' ? name(op) : (name ?? (op.path || op.fn.name || 'call'));
+  const warn = warnSeldom();
+  const safely: Safely = (part) => {
+    try {
+      return part();
+    } catch (cause) {
+      const why = cause instanceof Error ? cause.message : 'it threw';
+      warn(new Error(`Cannot trace a call in full: ${why}. The call goes on.`, { cause }));
+      return undefined;
+    }
+  };
+
+  function start(op: CallOp): Watcher | undefined {
+    const given = typeof name === 'function' ? safely(() => name(op)) : name;
+    // The global provider may be registered after the plugin is made.
+    return (tracer ?? tracing.getTracer('proxy-delegate', VERSION)).startActiveSpan(
+      given ?? (op.path || op.fn.name || 'call'),
+      { attributes: attributes && safely(() => attributes(op)) },
+      (span) => watcherOf(span, context.active(), safely),
+    );
+  }
 
   return {
     name: 'trace',
     match,
-    call: (op, next) =>
-      // The global provider may be registered after the plugin is made.
-      (tracer ?? tracing.getTracer('proxy-delegate')).startActiveSpan(
-        nameOf(op),
-        { attributes: attributes?.(op) },
-        (span) =>
-          watch(
-            op,
-            next,
-            () => span.end(),
-            (error) => endInError(span, error),
-          ),
-      ),
+    call(op, next) {
+      const watcher = safely(() => start(op));
+      return watcher ? watch(op, next, watcher) : next(op);
+    },
   };
 }
 
-function endInError(span: Span, error: unknown): void {
-  const { name, message } = (
+function watcherOf(span: Span, active: Context, safely: Safely): Watcher {
+  let lastSeen = span.isRecording() ? Date.now() : undefined;
+  return {
+    within: (run) => context.with(active, run),
+    onValue: (_, goesOn) => goesOn && (lastSeen = Date.now()),
+    onEnd({ failed, error, dropped }) {
+      if (failed) safely(() => recordError(span, error));
+      // Nobody knows when work was dropped, so its span ends when it was last heard of.
+      safely(() => span.end(dropped && lastSeen ? new Date(lastSeen) : undefined));
+    },
+  };
+}
+
+function recordError(span: Span, error: unknown): void {
+  const { message = 'a value that is no Error', stack } = (
     isObject(error) ? error : { message: String(error) }
   ) as Partial<Error>;
-  span.recordException(
-    error instanceof Error ? error : { name, message: message ?? 'a value that is no Error' },
-  );
+  const type = typeOf(error);
   span.setStatus({ code: SpanStatusCode.ERROR, message });
   // `_OTHER` is the conventions' value for an error of no known type.
-  span.setAttribute(
-    'error.type',
-    error instanceof Error ? error.constructor.name : (name ?? '_OTHER'),
-  );
-  span.end();
+  span.setAttribute('error.type', type ?? '_OTHER');
+  span.recordException({ name: type, message, stack });
+}
+
+/** The names that a subclass inherits if it sets none, and that so say less than its class does. */
+const GENERAL = /^(|Aggregate|Eval|Range|Reference|Syntax|Type|URI)Error$/i;
+
+function typeOf(error: unknown): string | undefined {
+  if (!isObject(error)) return undefined;
+  const { name } = error as Partial<Error>;
+  if (typeof name !== 'string') return undefined;
+  // By its tag, an error of another realm is known too.
+  const isError = error instanceof Error || tagOf(error) === 'Error';
+  const ofClass = isError && GENERAL.test(name) ? error.constructor.name : '';
+  return ofClass && ofClass !== 'Error' ? ofClass : name;
 }

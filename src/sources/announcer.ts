@@ -17,6 +17,10 @@ export class Announcer {
     this.#onError = onError;
   }
 
+  get isIdle(): boolean {
+    return this.#subscribers.size === 0;
+  }
+
   subscribe(rank: Rank, tell: Follower): () => void {
     demand('a listener', tell, FUNCTION);
     const subscriber = { rank, tell };

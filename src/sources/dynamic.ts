@@ -28,7 +28,7 @@ export function dynamic<T extends object>(
   const slot: Slot = new Slot(undefined, {
     kind: options.kind ?? 'object',
     resolve: (key) => checkResolved(slot, find(), key, HINT),
-    peek: () => quietly(() => slot.resolve()),
+    atHand: () => quietly(() => slot.resolve()),
   });
   return publish(slot, {
     get current(): T {

@@ -24,12 +24,12 @@ export function lazy<T>(factory: () => T, options: KindOption = {}): Lazy<T> {
   const build = guarded('lazy', () => refusePromise('lazy', factory()));
   let made: { readonly value: T } | undefined;
 
-  const peek = (): object | undefined => (isObject(made?.value) ? made.value : undefined);
+  const atHand = (): object | undefined => (isObject(made?.value) ? made.value : undefined);
 
   const slot: Slot = new Slot(undefined, {
     kind: options.kind ?? 'object',
-    peek,
-    parts: () => [peek()].filter(isObject),
+    atHand,
+    members: () => [atHand()].filter(isObject),
     follow: (follower) => announcer.subscribe('follower', follower),
     resolve(key) {
       // What a delegate cannot use is not kept, so the next use tries again.
@@ -49,7 +49,7 @@ export function lazy<T>(factory: () => T, options: KindOption = {}): Lazy<T> {
   function keep(value: T): T {
     if (made) return value;
     made = { value };
-    announcer.announce(peek(), undefined);
+    announcer.announce(atHand(), undefined);
     return value;
   }
 
@@ -61,7 +61,7 @@ export function lazy<T>(factory: () => T, options: KindOption = {}): Lazy<T> {
       return !!made;
     },
     reset(): void {
-      const previous = peek();
+      const previous = atHand();
       made = undefined;
       slot.point(undefined);
       announcer.announce(undefined, previous);

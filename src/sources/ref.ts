@@ -8,7 +8,7 @@ import {
   type Kind,
   type Members,
 } from '../core/base/reflect.js';
-import { Slot, type Source } from '../core/target/slot.js';
+import { handles, Slot, type Source } from '../core/target/slot.js';
 import { checkResolved, guarded, publish, quietly } from './source.js';
 
 /** A computed value. It coerces and serialises like that value. */
@@ -62,8 +62,8 @@ export function ref(object: object, key?: PropertyKey): Ref<unknown> {
 }
 
 function refOver(get: () => unknown, set: (value: unknown) => void): Ref<unknown> {
-  const peek = (): object | undefined => quietly(get);
-  const kindNow = (): Kind => kindOf(peek() ?? {});
+  const atHand = (): object | undefined => quietly(get);
+  const kindNow = (): Kind => kindOf(atHand() ?? {});
   // A Proxy's kind is fixed, so the first delegate fixes the source's. Until then nothing is read.
   let kind: Kind | undefined;
 
@@ -72,8 +72,7 @@ function refOver(get: () => unknown, set: (value: unknown) => void): Ref<unknown
       return (kind ??= kindNow());
     },
     resolve: (key) => checkResolved(slot, get(), key, 'Give the property of the ref an object.'),
-    peek,
-    underExtension: () => new Slot(undefined, { kind: kindNow(), resolve: serving, peek: serving }),
+    atHand,
   });
 
   /** Under an extension, the ref itself serves `value`, and all else while it holds no object. */
@@ -93,6 +92,10 @@ function refOver(get: () => unknown, set: (value: unknown) => void): Ref<unknown
       return get();
     },
   });
+  handles.set(
+    source,
+    () => new Slot(undefined, { kind: kindNow(), resolve: serving, atHand: serving }),
+  );
   return Object.defineProperties(source, {
     current: { enumerable: false },
     valueOf: { value: get },

@@ -1,101 +1,138 @@
 import { entryOf } from '../core/base/bounded.js';
-import { observe } from '../core/calls/observe.js';
-import { isBarePromise, isThenable } from '../core/base/reflect.js';
-import { trackers, type Follower, type Tracker } from '../core/target/slot.js';
+import { DelegateError } from '../core/base/errors.js';
+import { isThenable } from '../core/base/reflect.js';
+import { reportUnhandled } from '../core/calls/end.js';
+import { leases } from '../core/target/lease.js';
+import type { Follower } from '../core/target/slot.js';
+import { CountingLease } from './lease.js';
 
-/** Counts the calls under way on one target. */
-interface Lease extends Tracker {
-  calls: number;
-  /** What to do when the last call has settled, for each source that has replaced the target. */
-  readonly waiting: Map<object, () => void>;
+/** How long a replaced target waits for what is no promise, where there is no `deadline`. */
+const GRACE_MS = 30_000;
+
+export interface RetirementOptions {
+  readonly retire?: ((old: never) => unknown) | undefined;
+  readonly deadline?: number | undefined;
+  readonly onError?: ((error: unknown) => void) | undefined;
 }
 
-/** A lazy thenable that is dropped unawaited never settles. Its collection ends the call instead. */
-const abandoned = /* @__PURE__ */ new FinalizationRegistry<() => void>((end) => end());
-
-function newLease(): Lease {
-  function track<O>(run: (op: O) => unknown, op: O): unknown {
-    lease.calls++;
-    let result: unknown;
-    try {
-      result = run(op);
-      // A fluent call on a thenable target gives the delegate back, and has ended.
-      if (result === (op as { self?: unknown }).self || !isThenable(result)) return result;
-      lease.calls++;
-    } finally {
-      leave();
-    }
-    return untilSettled(result, leave);
-  }
-  function leave(): void {
-    if (--lease.calls > 0) return;
-    const waiting = [...lease.waiting.values()];
-    lease.waiting.clear();
-    for (const retire of waiting) retire();
-  }
-  const lease: Lease = Object.assign(track, { calls: 0, waiting: new Map<object, () => void>() });
-  return lease;
+/** A target that has been replaced, and not yet retired. */
+interface Leaving {
+  /** Stops waiting for it, and lets `drained` know once `after` has settled. */
+  readonly leave: (after?: PromiseLike<unknown>) => void;
 }
 
-function untilSettled(result: PromiseLike<unknown>, leave: () => void): unknown {
-  if (isBarePromise(result)) return observe(result, leave, leave);
-  // Only the view and its subscriptions hold `end`, so it is collected with the last of them.
-  const end = (): void => {
-    abandoned.unregister(end);
-    leave();
-  };
-  abandoned.register(end, leave, end);
-  return observe(result, end, end);
-}
-
-/** Retires each target that a source replaces, once the calls under way on it have settled. */
+/** Retires each target that a source replaces, once the calls under way on it have ended. */
 export class Retirement {
-  readonly #retire: (old: never) => unknown;
-  readonly #onError: (error: unknown) => void;
+  readonly #options: RetirementOptions;
   readonly #current: () => object | undefined;
+  readonly #leaving = new Map<object, Leaving>();
+  /** One for each target from its replacement until its `retire` has settled. */
+  readonly #pending = new Set<Promise<void>>();
 
-  constructor(
-    retire: (old: never) => unknown,
-    current: () => object | undefined,
-    onError: (error: unknown) => void = reportUnhandled,
-  ) {
-    this.#retire = retire;
+  constructor(options: RetirementOptions, current: () => object | undefined) {
+    this.#options = options;
     this.#current = current;
-    this.#onError = onError;
   }
 
   /** Before any listener can call the new target: counts its calls, and takes it off the list. */
   readonly welcome: Follower = (next) => {
-    if (next) leaseOf(next).waiting.delete(this);
+    if (!next) return;
+    leaseOf(next);
+    this.#leaving.get(next)?.leave();
   };
 
   /** After the listeners, one of which may have switched back. */
   readonly dismiss: Follower = (_, previous) => {
-    if (!previous || previous === this.#current()) return;
+    if (!previous || previous === this.#current() || this.#leaving.has(previous)) return;
     const lease = leaseOf(previous);
-    if (lease.calls === 0) return this.#run(previous);
-    lease.waiting.set(this, () => {
-      try {
-        this.#run(previous);
-      } catch (error) {
-        // The call that happened to end last must not fail for it.
-        this.#onError(error);
-      }
-    });
+    if (lease.promises + lease.others > 0) return this.#wait(previous, lease);
+    const retiring = this.#run(previous);
+    if (retiring) this.#expect()(retiring);
   };
 
-  #run(old: object): void {
-    const result = this.#retire(old as never);
-    if (isThenable(result) && result !== old) result.then(undefined, this.#onError);
+  async drained(): Promise<void> {
+    await Promise.all(this.#pending);
+  }
+
+  #wait(old: object, lease: CountingLease): void {
+    const { deadline } = this.#options;
+    const settle = this.#expect();
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    let isLate = false;
+
+    const leave: Leaving['leave'] = (after) => {
+      clearTimeout(timer);
+      lease.watchers.delete(check);
+      this.#leaving.delete(old);
+      settle(after);
+    };
+    const wind = (): void => {
+      clearTimeout(timer);
+      isLate = false;
+      if (deadline === Infinity) return;
+      timer = setTimeout(() => ((isLate = true), check(false)), deadline ?? GRACE_MS);
+      (timer as { unref?: () => void }).unref?.();
+    };
+    const check = (isNewWork: boolean): void => {
+      // A stream that arrives after a long wait gets as long as one that was there at the swap.
+      if (isNewWork && deadline === undefined) wind();
+      const open = lease.promises + lease.others;
+      if (open > 0 && !(isLate && (deadline !== undefined || lease.promises === 0))) return;
+      // Nothing that `retire` does to the calls that are left may bring it here again.
+      lease.watchers.delete(check);
+      let retiring: PromiseLike<unknown> | undefined;
+      try {
+        retiring = this.#run(old);
+      } catch (error) {
+        // The call that happened to end last must not fail for it.
+        this.#report(error);
+      }
+      leave(retiring);
+      if (open > 0) this.#reportCut(deadline ?? GRACE_MS);
+    };
+
+    this.#leaving.set(old, { leave });
+    lease.watchers.add(check);
+    wind();
+  }
+
+  /** Has `drained` wait for one more target, and returns the function that says when it has gone. */
+  #expect(): Leaving['leave'] {
+    let settle!: Leaving['leave'];
+    const gone = new Promise<unknown>((resolve) => (settle = resolve)).then(
+      () => void this.#pending.delete(gone),
+    );
+    this.#pending.add(gone);
+    return settle;
+  }
+
+  /** Runs `retire`. If that gives a promise, the result settles with it, and never rejects. */
+  #run(old: object): Promise<unknown> | undefined {
+    const result = this.#options.retire?.(old as never);
+    if (!isThenable(result) || result === old) return undefined;
+    return new Promise((resolve) => {
+      result.then(resolve, (error) => (resolve(undefined), this.#report(error)));
+    });
+  }
+
+  #report(error: unknown): void {
+    try {
+      (this.#options.onError ?? reportUnhandled)(error);
+    } catch (thrown) {
+      reportUnhandled(thrown);
+    }
+  }
+
+  #reportCut(ms: number): void {
+    const error = new DelegateError(
+      'TIMED_OUT',
+      `Cannot wait longer than ${ms} ms to retire a target: it was retired with work still open. Read, run or release what its calls gave, or raise "deadline".`,
+    );
+    if (this.#options.onError) this.#report(error);
+    else console.warn(error.message);
   }
 }
 
-function leaseOf(target: object): Lease {
-  return entryOf(trackers, target, newLease) as Lease;
-}
-
-function reportUnhandled(error: unknown): void {
-  void Promise.resolve().then(() => {
-    throw error;
-  });
+export function leaseOf(target: object): CountingLease {
+  return entryOf(leases, target, () => new CountingLease()) as CountingLease;
 }

@@ -50,7 +50,7 @@ export function selector(given: Record<string, object>, initial?: string): Selec
   for (const [name, member] of members) demand(`the member ${quote(name)}`, member, OBJECT);
   let activeName = initial ?? [...members.keys()][0]!;
   const first = memberNamed(members, activeName, 'start on');
-  const active = new Switch(first, { parts: () => members.values() });
+  const active = new Switch(first, () => members.values());
   for (const [name, member] of members) checkMember(active.slot, member, `add ${quote(name)}`);
 
   const source: Selector<object> = publish(active.slot, {
@@ -91,7 +91,7 @@ export function selector(given: Record<string, object>, initial?: string): Selec
       members.delete(name);
     },
     onSwap: (listener: (next: object, previous: object) => void): (() => void) =>
-      active.announcer.subscribe('listener', listener as Follower),
+      active.subscribe('listener', listener as Follower),
   });
   return source;
 }

@@ -51,10 +51,10 @@ export function checkMember(slot: Slot, member: unknown, action: string): assert
 function leadsTo(slot: Slot, member: object): boolean {
   const wrapping = wrappings.get(member);
   // A child stays with the object that it was read from, so it leads to no source.
-  const behind = wrapping?.path === '' ? wrapping.root.slot : slots.get(member);
+  const behind = wrapping?.path === '' ? wrapping.top.slot : slots.get(member);
   if (!behind) return false;
   if (behind === slot) return true;
-  const parts = behind.supplier?.parts?.() ?? (behind.target ? [behind.target] : []);
+  const parts = behind.supplier?.members?.() ?? (behind.object ? [behind.object] : []);
   return [...parts].some((part) => leadsTo(slot, part));
 }
 

@@ -1,15 +1,24 @@
-import { checkOptions, demand, FUNCTION, OBJECT } from '../core/base/checks.js';
-import type { Follower, Source, TargetOrSource } from '../core/target/slot.js';
-import { Retirement } from './retirement.js';
+import { checkOptions, demand, FUNCTION, OBJECT, type Check } from '../core/base/checks.js';
+import { DelegateError, subject } from '../core/base/errors.js';
+import { isPromise, type Key, type Kind } from '../core/base/reflect.js';
+import { Slot, type Follower, type Source, type TargetOrSource } from '../core/target/slot.js';
+import { realsOf } from '../core/wrapper/place.js';
+import { leaseOf, Retirement } from './retirement.js';
 import { checkMember, publish } from './source.js';
 import { Switch } from './switch.js';
 
 export interface SwappableOptions<T> {
-  /** Runs once for each replaced target, after the last call under way on it has settled. */
+  /** Runs once for each replaced target, after the last call under way on it has ended. */
   retire?: ((old: T) => unknown) | undefined;
   /**
-   * Gets what `retire` and the `onSwap` listeners throw. Without it `swap` throws that error, and
-   * one that comes later is an unhandled rejection.
+   * The most that a replaced target waits for `retire`, in ms. Without it, a promise is waited for
+   * until it settles, and anything else for 30 s.
+   */
+  deadline?: number | undefined;
+  /**
+   * Gets what `retire` and the `onSwap` listeners throw, and hears of a target that was retired with
+   * work still open. Without it `swap` throws that error, and one that comes later is an unhandled
+   * rejection.
    */
   onError?: ((error: unknown) => void) | undefined;
 }
@@ -19,7 +28,20 @@ export interface Swappable<T> extends Source<T> {
   swap(next: TargetOrSource<T>): T;
   /** Adds a listener that is told after each switch, and returns its remover. */
   onSwap(listener: (next: T, previous: T) => void): () => void;
+  /** Keeps the current target from retiring until the result is called or disposed. */
+  hold(): (() => void) & Disposable;
+  /** Resolves when every target replaced so far has been retired, and each `retire` has settled. */
+  drained(): Promise<void>;
+  /** Retires the current target too, after its calls, and resolves as `drained` does. */
+  close(): Promise<void>;
 }
+
+/** The longest time that a timer can wait. */
+const MAX_MS = 2 ** 31 - 1;
+const DEADLINE: Check = [
+  `a number of ms from 0 to ${MAX_MS}, or Infinity`,
+  (value) => typeof value === 'number' && value >= 0 && (value <= MAX_MS || value === Infinity),
+];
 
 /**
  * A source whose target can be replaced while the program runs.
@@ -31,41 +53,89 @@ export interface Swappable<T> extends Source<T> {
  */
 export function swappable<T extends object>(
   first: TargetOrSource<T>,
-  options: SwappableOptions<T> = {},
-): Swappable<T> {
+  options?: SwappableOptions<T>,
+): Swappable<T>;
+export function swappable(first: object, options: SwappableOptions<never> = {}): Swappable<object> {
   demand('the first target of swappable()', first, OBJECT);
-  checkOptions('swappable', options, { retire: FUNCTION, onError: FUNCTION });
-  return sourceOver(switchFor(first, options)) as Swappable<T>;
-}
+  checkOptions('swappable', options, { retire: FUNCTION, deadline: DEADLINE, onError: FUNCTION });
+  const active: Switch = new Switch(first, () => [active.member], options.onError);
+  const { slot } = active;
+  const retirement =
+    (options.retire ?? options.deadline) === undefined ? undefined : retiring(active, options);
+  const drained = async (): Promise<void> => retirement?.drained();
+  let isClosed = false;
 
-function switchFor(first: object, { retire, onError }: SwappableOptions<never>): Switch {
-  const active: Switch = new Switch(
-    first,
-    { retires: !!retire, parts: () => [active.member] },
-    onError,
-  );
-  if (retire) {
-    const retirement = new Retirement(retire, () => active.slot.peek(), onError);
-    retirement.welcome(active.slot.peek(), undefined);
-    active.announcer.subscribe('follower', retirement.welcome);
-    active.announcer.subscribe('retirer', retirement.dismiss);
-  }
-  return active;
-}
-
-function sourceOver(active: Switch): Swappable<object> {
-  return publish(active.slot, {
+  return publish(slot, {
     get current(): object {
-      return active.slot.resolve();
+      return slot.resolve();
     },
     swap(next: object): object {
-      checkMember(active.slot, next, 'swap');
+      if (isClosed) refuseClosed('swap');
+      checkMember(slot, next, 'swap');
       // A source that has no target yet stands for it.
-      const previous = active.slot.peek() ?? active.member;
+      const previous = slot.atHand() ?? active.member;
+      if (isPromised(next) && !isPromised(previous)) refusePromised();
       active.to(next);
       return previous;
     },
-    onSwap: (listener: (next: object, previous: object) => void): (() => void) =>
-      active.announcer.subscribe('listener', listener as Follower),
+    onSwap(listener: (next: object, previous: object) => void): () => void {
+      demand('a listener', listener, FUNCTION);
+      // Closing is no swap, and a listener counts on getting a target.
+      const tell: Follower = (next, previous) => void (isClosed || listener(next!, previous!));
+      return active.subscribe('listener', tell);
+    },
+    hold(): (() => void) & Disposable {
+      let end: (() => void) | undefined = leaseOf(slot.resolve()).hold();
+      const release = (): void => {
+        const once = end;
+        end = undefined;
+        once?.();
+      };
+      return Object.assign(release, Symbol.dispose && { [Symbol.dispose]: release });
+    },
+    drained,
+    async close(): Promise<void> {
+      try {
+        if (isClosed) return;
+        isClosed = true;
+        active.to(emptySource(slot.kind));
+      } finally {
+        await drained();
+      }
+    },
   });
+}
+
+function retiring(active: Switch, options: SwappableOptions<never>): Retirement {
+  const { slot } = active;
+  const retirement = new Retirement({ ...options }, () => slot.atHand());
+  slot.counts = true;
+  retirement.welcome(slot.atHand(), undefined);
+  active.subscribe('follower', retirement.welcome);
+  active.subscribe('retirer', retirement.dismiss);
+  return retirement;
+}
+
+/** What a closed source stands for. */
+function emptySource(kind: Kind): object {
+  const resolve = (key?: Key): never => refuseClosed(`use ${subject(key)}`);
+  return publish(new Slot(undefined, { kind, resolve, atHand: () => undefined }), {
+    current: undefined,
+  });
+}
+
+function refuseClosed(action: string): never {
+  throw new DelegateError(
+    'NO_TARGET',
+    `Cannot ${action}: the source has been closed. Make a new one with swappable().`,
+  );
+}
+
+const isPromised = (value: object): boolean => isPromise(realsOf(value)[0]);
+
+function refusePromised(): never {
+  throw new DelegateError(
+    'INVALID_ARGUMENT',
+    'Cannot swap an object for a promise: it has none of the members. Await it first: source.swap(await connect()).',
+  );
 }

@@ -1,7 +1,9 @@
 import { demand, OBJECT } from '../core/base/checks.js';
 import type { Plugin } from '../core/pipeline/plugin.js';
 import { isIndex, offers, type Key } from '../core/base/reflect.js';
+import { placeOfOp } from '../core/calls/end.js';
 import { shared } from '../core/base/shared.js';
+import { Slot } from '../core/target/slot.js';
 import { viewOver } from './view.js';
 
 /** The names that stay the tuple's, whatever the object has. */
@@ -43,7 +45,8 @@ export function chainResult<T extends object, Values extends unknown[]>(
 const KEEP_RESULT: Plugin = {
   call(op, next) {
     const result = next(op);
-    return result === op.self && op.target !== tuples.get(op.self) ? op.target : result;
+    const { object } = placeOfOp(op)!;
+    return result === op.self && object !== tuples.get(op.self) ? object : result;
   },
 };
 
@@ -51,7 +54,11 @@ const KEEP_RESULT: Plugin = {
 export function tupleOver(tuple: unknown[], object: object, kept?: Key): object {
   const serving = (key?: Key): object =>
     key === undefined || key === kept || isTuples(key) || !offers(object, key) ? tuple : object;
-  const result = viewOver({ kind: 'array', resolve: serving, peek: serving }, KEEP_RESULT);
+  const result = viewOver(
+    new Slot(undefined, { kind: 'array', resolve: serving, atHand: serving }),
+    undefined,
+    KEEP_RESULT,
+  );
   tuples.set(result, tuple);
   return result;
 }

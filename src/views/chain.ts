@@ -1,9 +1,13 @@
 import { BOOLEAN, checkOptions, demand, OBJECT } from '../core/base/checks.js';
 import { delegate } from '../core/delegate/delegate.js';
 import { DelegateError, quote } from '../core/base/errors.js';
-import type { CallOp, GetOp } from '../core/pipeline/plugin.js';
+import { PLACE, RECORD } from '../core/pipeline/marks.js';
+import type { CallOp, GetOp, Site } from '../core/pipeline/plugin.js';
 import { isFunction, isThenable, type Key, type Members } from '../core/base/reflect.js';
 import { slots, type TargetOrSource } from '../core/target/slot.js';
+import { twinAt } from '../core/wrapper/branches.js';
+import { placeOn } from '../core/wrapper/move.js';
+import type { Place, Placed } from '../core/wrapper/place.js';
 import type { Chain } from './chain-types.js';
 import { tupleOver, tuples } from './chain-result.js';
 
@@ -35,44 +39,62 @@ export function chain<T extends object, Pipe extends boolean = false>(
 ): Chain<T, Pipe> {
   demand('the first argument of chain()', object, OBJECT);
   checkOptions('chain', options, { pipe: BOOLEAN });
-  return stepper(slots.has(object) ? delegate(object) : object, !!options.pipe, []) as Chain<
-    T,
-    Pipe
-  >;
-}
+  const pipe = !!options.pipe;
+  const own = slots.has(object) ? delegate(object) : object;
 
-/** The object, with each method a step that gets `carried` first. */
-function stepper(object: object, pipe: boolean, carried: readonly unknown[]): object {
-  function call(op: CallOp, next: (op: CallOp) => unknown): unknown {
-    const returned = next({ ...op, args: [...carried, ...op.args] });
-    if (returned === op.self) return resultOf(object, object, pipe);
-    if (!isThenable(returned) || tuples.has(returned)) return resultOf(object, returned, pipe);
-    return pending(
-      object,
-      Promise.resolve(returned).then((value) => resultOf(object, value, pipe)),
-    );
+  function call(op: Placed<CallOp>, next: (op: CallOp) => unknown): unknown {
+    const place = op[PLACE]!;
+    const returned = next(op);
+    // Later steps go through all that this one did: the chain's plugins, and the wrappers around it.
+    const front = outermostOf(op[RECORD]?.front ?? place);
+    const resultOf = (value: unknown): object => {
+      const kept = tuples.get(value as object);
+      const [self, ...values] = kept ?? [place.object, value];
+      const isSame = self === place.object || self === op.target;
+      const steps = isSame
+        ? front.layer.self
+        : twinAt(placeOn(front, self as object, op, place.layer.top));
+      // A void step has nothing to pass on, and must not shift the next step's arguments.
+      const carried = pipe && (kept ?? value !== undefined) ? values : [];
+      // With the object's `then`, awaiting a chain would not give the tuple.
+      return tupleOver([self, ...values], carrying(steps, carried), 'then');
+    };
+    if (returned === op.self) return resultOf(place.object);
+    if (!isThenable(returned) || tuples.has(returned)) return resultOf(returned);
+    return pending(front.layer.self, Promise.resolve(returned).then(resultOf));
   }
-  return delegate(object, { plugins: [{ prepare: ({ key }) => isStep(key), call }] });
+  return delegate(own, { plugins: [{ prepare: isStepAt, call }] }) as Chain<T, Pipe>;
 }
 
-function resultOf(object: object, returned: unknown, pipe: boolean): object {
-  const kept = tuples.get(returned as object);
-  const [self, ...values] = kept ?? [object, returned];
-  // A void step has nothing to pass on, and must not shift the next step's arguments.
-  const carried = pipe && (kept ?? returned !== undefined) ? values : [];
-  // With the object's `then`, awaiting a chain would not give the tuple.
-  return tupleOver([self, ...values], stepper(self as object, pipe, carried), 'then');
+/** A chain result only passes a step on, and the next result takes its place. */
+function outermostOf(place: Place): Place {
+  let front = place;
+  for (let at: Place | undefined = place; at; at = at.below) {
+    if (tuples.has(at.layer.self) && at.below) front = at.below;
+  }
+  return front;
+}
+
+const isStepAt = ({ key }: Site): boolean => isStep(key);
+
+/** A chain whose next step gets `carried` before its own arguments. */
+function carrying(steps: object, carried: readonly unknown[]): object {
+  if (!carried.length) return steps;
+  // The step goes on afresh, so that this wrapper is no part of the later ones.
+  const call = ({ fn, args }: CallOp): unknown => fn.apply(steps, [...carried, ...args]);
+  return delegate(steps, { plugins: [{ prepare: isStepAt, call }] });
 }
 
 /** The promise of a step's result, on which further steps queue up. */
-function pending(object: object, promise: Promise<object>): object {
+function pending(steps: object, promise: Promise<object>): object {
   function get(op: GetOp, next: (op: GetOp) => unknown): unknown {
     const { key } = op;
     if (!isStep(key) || key in promise) return next(op);
-    if (key in object && !isFunction((object as Members)[key])) return (object as Members)[key];
+    const value = (steps as Members)[key];
+    if (key in steps && !isFunction(value)) return value;
     return (...args: unknown[]) =>
       pending(
-        object,
+        steps,
         promise.then((result) => step(result, key, args)),
       );
   }

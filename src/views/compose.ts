@@ -9,7 +9,7 @@ import {
   ownKeys,
   type Key,
 } from '../core/base/reflect.js';
-import { slots } from '../core/target/slot.js';
+import { Slot, slots } from '../core/target/slot.js';
 import type { TargetOf } from '../core/delegate/types.js';
 import { disposerOf } from './dispose.js';
 import { viewOver } from './view.js';
@@ -54,12 +54,14 @@ export function compose<Parts extends readonly object[]>(
   }
 
   const atHand = (): object[] => parts.filter(peek);
-  return viewOver({
+  const slot = new Slot(undefined, {
     kind: kindOf(first),
     resolve: (key) => serving(key, parts)!,
-    peek: (key) => serving(key, atHand()),
-    parts: () => parts,
-    composedOf: [disposer, ...parts],
+    atHand: (key) => serving(key, atHand()),
+    members: () => parts,
+  });
+  return viewOver(slot, {
+    parts: [...parts, disposer],
     keys: () =>
       [...new Set(parts.flatMap((part) => ownKeys(part)))].filter((key) =>
         Object.hasOwn(serving(key, parts)!, key),

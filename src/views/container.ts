@@ -79,7 +79,7 @@ export function container(defaults: object, given: object = {}): Container<objec
 
   /** A view stands for its object wherever the container takes one. */
   function memberFor(object: object): object {
-    const target = layerOf(object)?.slot.target;
+    const target = layerOf(object)?.slot.object;
     return target && views.get(target)?.self === object ? target : object;
   }
 

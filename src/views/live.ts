@@ -8,7 +8,7 @@ import {
   ownKeys,
   type Key,
 } from '../core/base/reflect.js';
-import { slots, type Source } from '../core/target/slot.js';
+import { Slot, slots, type Source } from '../core/target/slot.js';
 import type { TargetOf } from '../core/delegate/types.js';
 import { viewOver } from './view.js';
 
@@ -80,14 +80,7 @@ export function live<Shape extends object | []>(shape: Shape): Live<Shape> {
     return shown;
   }
 
-  const self = (): object => entries;
-  return viewOver({
-    kind: kindOf(shape),
-    fixed: true,
-    resolve: self,
-    peek: self,
-    print,
-  }) as Live<Shape>;
+  return viewOver(new Slot(entries), { print }) as Live<Shape>;
 }
 
 function blankLike(shape: object): object {
@@ -112,5 +105,5 @@ function accessorFor(
 
 function valueAtHand(source: Source<unknown>): unknown {
   if ('loaded' in source) return source.loaded ? source.current : '[not loaded]';
-  return 'value' in source ? source.current : slots.get(source)!.peek();
+  return 'value' in source ? source.current : slots.get(source)!.atHand();
 }

@@ -1,10 +1,4 @@
-import { callOp } from '../../core/wrapper/operations.js';
-import {
-  composePipeline,
-  type Pipeline,
-  type Steps,
-  type Use,
-} from '../../core/pipeline/pipeline.js';
+import type { Use } from '../../core/pipeline/pipeline.js';
 import {
   apply,
   isFunction,
@@ -14,20 +8,28 @@ import {
   type Key,
   type Members,
 } from '../../core/base/reflect.js';
-import { LAST } from '../../core/wrapper/steps.js';
-
-function stepsFor(uses: readonly Use[], key: Key, last: Partial<Steps>): Pipeline {
-  return composePipeline(uses, { ...LAST, ...last }, key, String(key));
-}
+import { callTarget } from '../../core/wrapper/call.js';
+import { stepFor } from './steps.js';
 
 export function methodWith(uses: readonly Use[], key: Key, fn: Callable): Callable {
-  const pipeline = stepsFor(uses, key, {});
-  if (pipeline.call === LAST.call) return fn;
+  const call = stepFor(uses, 'call', key, callTarget);
+  if (!call) return fn;
+  const path = String(key);
   const { method } = {
     method(this: unknown, ...args: unknown[]): unknown {
       // A detached method has no instance, so the function stands in as the target.
       const self = isObject(this) ? this : fn;
-      return pipeline.call(callOp(pipeline, self, self, self, fn, this, args));
+      return call({
+        kind: 'call',
+        key,
+        path,
+        target: self,
+        root: self,
+        self,
+        args,
+        fn,
+        thisArg: this,
+      });
     },
   };
   // Through its prototype an async method stays one, for the plugins of an outer decorator.
@@ -35,7 +37,9 @@ export function methodWith(uses: readonly Use[], key: Key, fn: Callable): Callab
 }
 
 export function getterWith(uses: readonly Use[], key: Key, getter: Callable): Callable {
-  const { get, path } = stepsFor(uses, key, { get: (op) => apply(getter, op.thisArg, []) });
+  const get = stepFor(uses, 'get', key, (op) => apply(getter, op.thisArg, []));
+  if (!get) return getter;
+  const path = String(key);
   return function () {
     const self = this as object;
     return get({ kind: 'get', key, path, target: self, root: self, self, thisArg: self });
@@ -56,7 +60,9 @@ export function forGetter({ plugin }: Use, fn: Callable): Use {
 }
 
 export function setterWith(uses: readonly Use[], key: Key, setter: Callable): Callable {
-  const { set, path } = stepsFor(uses, key, { set: (op) => apply(setter, op.target, [op.value]) });
+  const set = stepFor(uses, 'set', key, (op) => apply(setter, op.target, [op.value]));
+  if (!set) return setter;
+  const path = String(key);
   return function (value) {
     const self = this as object;
     set({ kind: 'set', key, path, target: self, root: self, self, value });

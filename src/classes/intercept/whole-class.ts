@@ -1,4 +1,4 @@
-import { composePipeline, type Use } from '../../core/pipeline/pipeline.js';
+import type { Use } from '../../core/pipeline/pipeline.js';
 import {
   apply,
   findDescriptor,
@@ -12,9 +12,10 @@ import {
   type Callable,
   type Members,
 } from '../../core/base/reflect.js';
-import { LAST } from '../../core/wrapper/steps.js';
+import { constructTarget } from '../../core/wrapper/call.js';
 import { isClass } from '../class.js';
 import { accessorsWith, methodWith } from './members.js';
+import { stepFor } from './steps.js';
 
 /** Inherited members are laid over on the class's own prototype, so its base is not changed. */
 export function interceptClass(Class: Callable, uses: readonly Use[]): Callable {
@@ -29,8 +30,8 @@ export function interceptClass(Class: Callable, uses: readonly Use[]): Callable 
     Object.defineProperty(prototype, key, { ...member, ...changed });
   }
 
-  const { construct } = composePipeline(uses, LAST, undefined, '');
-  if (construct === LAST.construct) return Class;
+  const construct = stepFor(uses, 'construct', undefined, constructTarget);
+  if (!construct) return Class;
   // Not a delegate: a decorator's result becomes the class, and must be `this` for its statics.
   const self: Callable = new Proxy(Class, {
     construct: (fn, args: unknown[], newTarget) =>

@@ -14,6 +14,7 @@ export type ErrorCode =
   | 'NOT_LOCKABLE'
   | 'OUT_OF_ORDER'
   | 'STORE_FAILED'
+  | 'TIMED_OUT'
   | 'FACTORY_ONLY'
   | 'NO_MATCH'
   | 'AMBIGUOUS'

@@ -5,17 +5,23 @@ import type { Extension, Layer } from '../wrapper/layer.js';
 import type { CallOp, GetOp } from '../pipeline/plugin.js';
 import { getPrototypeOf, isFunction, isIndex, ownKeys } from '../base/reflect.js';
 import { NO_RULES, Rules } from '../pipeline/rules.js';
+import { stayingAt } from '../wrapper/branches.js';
+import { placeOf } from '../wrapper/place.js';
+import { isBorrowed } from '../wrapper/receiver.js';
 import type { AnyOptions } from './types.js';
 
 /** Under `self`, `base` works as `super` does: the target's code still runs on the whole delegate. */
 function rulesOfBase(layer: Layer): Rules {
-  const { runsOnSelf } = layer.rules.settings;
-  if (!runsOnSelf) return NO_RULES;
-  const onSelf = <O extends GetOp | CallOp>(op: O, next: (op: O) => unknown): unknown =>
-    op.key !== undefined && op.thisArg === op.target && runsOnSelf(op.target, op.key, true)
-      ? next({ ...op, thisArg: layer.self })
-      : next(op);
-  return new Rules({ uses: [{ plugin: { get: onSelf, call: onSelf } }] });
+  const { takesDelegate } = layer.rules.settings;
+  if (!takesDelegate) return NO_RULES;
+  const onWhole = <O extends GetOp | CallOp>(op: O, next: (op: O) => unknown): unknown => {
+    if (op.key === undefined || isBorrowed(op) || !takesDelegate(op.target, op.key, true))
+      return next(op);
+    const thisArg = stayingAt(placeOf(layer, op.key));
+    const result = next({ ...op, thisArg });
+    return result === thisArg ? layer.self : result;
+  };
+  return new Rules({ uses: [{ plugin: { get: onWhole, call: onWhole } }] });
 }
 
 /** This delegate's own copy of the members that `extend` gives. */

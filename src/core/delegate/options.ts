@@ -4,7 +4,7 @@ import { toKey } from '../base/reflect.js';
 import { wrapResults } from './returns.js';
 import { NO_RULES, Rules } from '../pipeline/rules.js';
 import { refusePrivateMembers, takesDelegate } from '../base/source-text.js';
-import { Slot, slots } from '../target/slot.js';
+import { handles, Slot, slots } from '../target/slot.js';
 import type { AnyOptions } from './types.js';
 
 export const OPTIONS: Record<string, Check> = {
@@ -12,7 +12,8 @@ export const OPTIONS: Record<string, Check> = {
   extend: OBJECT,
   pick: KEYS,
   omit: KEYS,
-  deep: BOOLEAN,
+  deep: ['true or false', (value) => value === 'live' || BOOLEAN[1](value)],
+  strict: BOOLEAN,
   returns: MATCH,
   self: BOOLEAN,
 };
@@ -21,15 +22,15 @@ export const OPTIONS: Record<string, Check> = {
 export function slotFor(caller: string, target: object, options?: AnyOptions): Slot {
   demand(`the target of ${caller}()`, target, OBJECT);
   const slot = slots.get(target) ?? new Slot(target);
-  if (options?.self && slot.target) refusePrivateMembers(slot.target);
-  return (options?.extend && slot.supplier?.underExtension?.()) || slot;
+  if (options?.self && slot.object) refusePrivateMembers(slot.object);
+  return (options?.extend && handles.get(target)?.()) || slot;
 }
 
 export function rulesFor(caller: string, options?: AnyOptions, checks = OPTIONS): Rules {
   if (options === undefined) return NO_RULES;
   checkOptions(caller, options, checks);
   const { plugins = [], extend, pick, omit, deep, returns, self } = options;
-  const branches = deep || returns !== undefined;
+  const branches = !!deep || returns !== undefined;
   const picked = pick && new Set(pick.map(toKey)).add('constructor');
   const omitted = omit && new Set(omit.map(toKey));
   return new Rules({
@@ -39,7 +40,7 @@ export function rulesFor(caller: string, options?: AnyOptions, checks = OPTIONS)
     deep,
     branches,
     extended: !!extend,
-    runsOnSelf: self ? takesDelegate : undefined,
+    takesDelegate: self ? takesDelegate : undefined,
     hides: (picked || omitted) && ((key) => (!!picked && !picked.has(key)) || !!omitted?.has(key)),
   });
 }

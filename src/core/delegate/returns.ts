@@ -1,19 +1,25 @@
-import { childOf } from '../wrapper/children.js';
-import { layerOf } from '../wrapper/layer.js';
-import type { Match } from '../pipeline/match.js';
-import { transform } from '../calls/observe.js';
-import type { Plugin } from '../pipeline/plugin.js';
 import { isObject, isPromise, isThenable } from '../base/reflect.js';
+import { transform } from '../calls/transform.js';
+import { PLACE } from '../pipeline/marks.js';
+import type { Match } from '../pipeline/match.js';
+import type { CallOp, Plugin } from '../pipeline/plugin.js';
+import { resultAt } from '../wrapper/children.js';
+import type { Placed } from '../wrapper/place.js';
+import { recordOf } from '../wrapper/record.js';
 
 /** The option `returns`, as the outermost plugin: the others see the real result. */
 export function wrapResults(match: Match): Plugin {
   return {
     match,
-    call(op, next) {
-      const { self, target, root, path } = op;
+    outermost: true,
+    call(op: Placed<CallOp>, next) {
+      const { self, target, path, [PLACE]: place } = op;
+      const record = recordOf(op);
       const wrap = (value: unknown): unknown => {
         if (value === self || value === target) return self;
-        return isObject(value) ? childOf(layerOf(self)!, root, `${path}()`, value) : value;
+        // A result belongs to the target that gave it, which a plugin may have chosen.
+        const at = record.sentTo?.layer === place!.layer ? record.sentTo : place!;
+        return isObject(value) ? resultAt(at, path, value) : value;
       };
       const result = next(op);
       if (result === self) return self;

@@ -42,7 +42,7 @@ export interface BehaviourOptions {
   /** Run in order, the first outermost. */
   plugins?: readonly Plugin[] | undefined;
   /** Objects and functions that are reached by reading properties are delegates too. */
-  deep?: boolean | undefined;
+  deep?: boolean | 'live' | undefined;
   /** What these methods return, or resolve to, is wrapped as well. */
   returns?: Match | undefined;
   /** The target's own methods get the delegate as `this`, so that inner calls are intercepted. */

@@ -1,7 +1,9 @@
-import { isKey, type Key } from '../base/reflect.js';
+import type { Key } from '../base/reflect.js';
+import { isBelow } from './path.js';
 
 /**
- * Chooses members by path. A string is the whole path, and a symbol is the member's own key.
+ * Chooses members by path. A string is the whole path, or with `.*` at its end every path below
+ * one. A symbol is the member's own key.
  *
  * @example
  * const reads: Match = ['users.find', /\.list$/];
@@ -19,7 +21,12 @@ export function matches(
   member: { readonly path: string; readonly key: Key | undefined },
 ): boolean {
   if (match === undefined) return true;
-  if (isKey(match)) return match === (typeof match === 'string' ? member.path : member.key);
+  if (typeof match === 'symbol') return match === member.key;
+  if (typeof match === 'string') {
+    return (
+      match === member.path || (match.endsWith('.*') && isBelow(member.path, match.slice(0, -2)))
+    );
+  }
   if (typeof match === 'function') return match(member.path);
   if (Array.isArray(match)) return match.some((one: Match) => matches(one, member));
   // Unlike test(), search() keeps no position in a global or sticky RegExp.

@@ -1,19 +1,17 @@
-import { demand, FUNCTION, RECORD, MATCH } from '../base/checks.js';
+import { demand, FUNCTION, MATCH, RECORD } from '../base/checks.js';
 import { DelegateError } from '../base/errors.js';
-import { matches, type Match } from './match.js';
-import type { Op, Plugin, Site } from './plugin.js';
 import { isFunction, type Key } from '../base/reflect.js';
+import { PLACE } from './marks.js';
+import { matches, type Match } from './match.js';
+import type { Op, Plugin } from './plugin.js';
 
 export type OpOf<K extends Op['kind']> = Extract<Op, { kind: K }>;
 
-/** A function for each kind of operation: the target's own step, or that with plugins around it. */
-export type Steps = { [K in Op['kind']]: (op: OpOf<K>) => unknown };
+/** An operation from some point on: the plugins that are left, and then the target. */
+export type Step<O extends Op = Op> = (op: O) => unknown;
 
-/** The composed steps of one member. */
-export interface Pipeline extends Steps {
-  readonly key: Key | undefined;
-  readonly path: string;
-}
+/** Takes an op whose `root` a plugin has changed to that target, and goes on there with `step`. */
+export type Move = <O extends Op>(op: O, step: Step<O>) => unknown;
 
 /** One use of a plugin. The same plugin may be in a list twice, and each use is removed alone. */
 export interface Use {
@@ -22,10 +20,9 @@ export interface Use {
   readonly within?: Match | undefined;
 }
 
-type Step = (op: Op) => unknown;
 type Hook = (op: Op, next: Step, state: unknown) => unknown;
 
-const HOOKS = ['get', 'set', 'delete', 'call', 'construct', 'reshape'] as const;
+const HOOKS = ['get', 'set', 'delete', 'call', 'construct', 'reshape', 'prepare'] as const;
 
 /** Checks a plugin, and makes a use of it. */
 export function admit(plugin: Plugin, within?: Match): Use {
@@ -37,35 +34,44 @@ export function admit(plugin: Plugin, within?: Match): Use {
   }
   demand('a plugin', plugin, RECORD);
   demand("a plugin's match", plugin.match ?? '', MATCH);
-  for (const hook of [...HOOKS, 'prepare'] as const) {
-    if (plugin[hook] !== undefined) demand(`a plugin's ${hook}`, plugin[hook], FUNCTION);
+  for (const hook of HOOKS) {
+    const given = plugin[hook];
+    if (given !== undefined && !isFunction(given)) demand(`a plugin's ${hook}`, given, FUNCTION);
   }
   return { plugin, within };
 }
 
-/** Puts the plugins that match a member around the `last` steps, the first plugin outermost. */
-export function composePipeline(
-  uses: readonly Use[],
-  last: Steps,
-  key: Key | undefined,
-  path: string,
-): Pipeline {
-  const pipeline = { key, path, ...last };
-  const matching = uses.filter(
-    ({ plugin, within }) => matches(within, pipeline) && matches(plugin.match, pipeline),
-  );
-  for (const kind of HOOKS) {
-    pipeline[kind] = matching.reduceRight(
-      (next, { plugin }) => around(plugin, { kind, key, path }, next),
-      last[kind] as Step,
-    );
-  }
-  return pipeline;
+/** Whether a plugin has given the op another `root`. */
+export function isMoved(op: Op): boolean {
+  const place = (op as { [PLACE]?: Pick<Op, 'root'> })[PLACE];
+  return place ? op.root !== place.root : op.self === op.target && op.root !== op.target;
 }
 
-function around(plugin: Plugin, site: Site, next: Step): Step {
-  const hook = plugin[site.kind] as Hook | undefined;
-  if (!hook) return next;
-  const state = plugin.prepare?.(site);
-  return state === false ? next : (op) => hook.call(plugin, op, next, state);
+/** The plugins of one member. */
+export class Pipeline {
+  readonly key: Key | undefined;
+  readonly path: string;
+  readonly #plugins: Plugin[];
+  readonly #steps: { [K in Op['kind']]?: Step<never> } = {};
+
+  constructor(uses: readonly Use[], key: Key | undefined, path: string) {
+    this.key = key;
+    this.path = path;
+    this.#plugins = uses
+      .filter(({ plugin, within }) => matches(within, this) && matches(plugin.match, this))
+      .map(({ plugin }) => plugin);
+  }
+
+  /** The hooks of one kind around `last`, the first plugin outermost. It is composed at first use. */
+  step<K extends Op['kind']>(kind: K, last: Step<OpOf<K>>, move: Move): Step<OpOf<K>> {
+    const { key, path } = this;
+    return (this.#steps[kind] ??= this.#plugins.reduceRight((next, plugin): Step => {
+      const hook = plugin[kind] as Hook | undefined;
+      const state = hook && plugin.prepare?.({ kind, key, path });
+      if (!hook || state === false) return next;
+      const step: Step = (op) =>
+        isMoved(op) ? move(op, step) : hook.call(plugin, op, next, state);
+      return step;
+    }, last as Step)) as Step<OpOf<K>>;
+  }
 }

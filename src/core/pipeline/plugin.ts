@@ -4,9 +4,12 @@ import type { Callable, Key } from '../base/reflect.js';
 interface BaseOp {
   /** From the delegate to this member: `'chat.completions.create'`, or `''` for the delegate. */
   readonly path: string;
-  /** The real object that has the member. */
+  /** The real object that has the member, however many wrappers lie in between. */
   readonly target: object;
-  /** The target at the top of the tree. It differs from `target` under `deep` and `returns`. */
+  /**
+   * The real object at the top of the tree. It differs from `target` under `deep` and `returns`.
+   * `next({ ...op, root })` runs the operation at the same path on another target or source.
+   */
   readonly root: object;
   /** The delegate that the operation came through. */
   readonly self: object;
@@ -39,7 +42,7 @@ export interface CallOp extends BaseOp {
   readonly args: readonly unknown[];
   /** The function that will run. */
   readonly fn: Callable;
-  /** What it gets as `this`. */
+  /** What it gets as `this`. Where the target is wrapped once more, that is the next wrapper. */
   readonly thisArg: unknown;
 }
 
@@ -78,6 +81,8 @@ export interface Plugin<State = unknown> {
   name?: string | undefined;
   /** Decided once per member: members that do not match pay nothing. */
   match?: Match | undefined;
+  /** Puts it ahead of the other plugins, wherever it stands in the list. */
+  outermost?: boolean | undefined;
   /**
    * Runs once for each hook on each matching member. What it returns is that hook's third argument
    * there, and `false` leaves the hook out.

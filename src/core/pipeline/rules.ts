@@ -1,47 +1,63 @@
 import { remember } from '../base/bounded.js';
-import { composePipeline, type Pipeline, type Steps, type Use } from './pipeline.js';
 import type { Key } from '../base/reflect.js';
+import { Pipeline, type Use } from './pipeline.js';
 
 /** The options of a delegate, in the form that its operations need. */
 export interface Settings {
   readonly uses: readonly Use[];
-  readonly deep?: boolean | undefined;
-  /** Whether a member gets the delegate as `this`. Absent without the option `self`. */
-  readonly runsOnSelf?: ((target: object, key: Key, isRoot: boolean) => boolean) | undefined;
+  readonly deep?: boolean | 'live' | undefined;
+  /** Whether a member of the target gets the delegate as `this`. Absent without the option `self`. */
+  readonly takesDelegate?: ((target: object, key: Key, isTop: boolean) => boolean) | undefined;
   /** Absent without `pick` and `omit`. */
   readonly hides?: ((key: Key) => boolean) | undefined;
   readonly extended?: boolean | undefined;
   /** Whether the delegate has children, through `deep` or `returns`. */
   readonly branches?: boolean | undefined;
+  /** Is shown each real target before the first op on it is made. It refuses one by throwing. */
+  readonly onFirstTarget?: ((target: object, delegate: object) => void) | undefined;
 }
 
 /** Settings, and what follows from them. Rules never change: `use` makes new ones. */
 export class Rules {
   readonly settings: Settings;
-  /** Whether an operation of that kind can go straight to the target. */
+  /** Whether a read needs an op: a plugin may hear of it, or a getter may get the delegate. */
+  readonly watchesReads: boolean;
+  /** Whether a read or a write can go straight to the target. */
   readonly directGet: boolean;
   readonly directSet: boolean;
-  /** Whether a method gets the target as `this`, and its arguments as they are. */
+  /** Whether a method of the target gets the target as `this`, and its arguments as they are. */
   readonly plainCall: boolean;
-  readonly #pipelines = new Map<string, Pipeline>();
+  readonly #uses: readonly Use[];
+  #pipelines: Map<string, Pipeline> | undefined;
 
   constructor(settings: Settings) {
-    const { uses, deep, runsOnSelf, hides, extended, branches } = settings;
-    const plain = !(deep || runsOnSelf || hides || extended);
+    const { uses, deep, takesDelegate, hides, extended, branches } = settings;
+    const plain = !(deep || takesDelegate || hides || extended);
     this.settings = settings;
-    this.directGet = plain && !uses.some(({ plugin }) => plugin.get);
+    this.watchesReads = !!takesDelegate || uses.some(({ plugin }) => plugin.get);
+    this.directGet = plain && !this.watchesReads;
     this.directSet = plain && !branches && !uses.some(({ plugin }) => plugin.set);
-    this.plainCall = !(branches || runsOnSelf || extended);
+    this.plainCall = !(branches || takesDelegate);
+    this.#uses = uses.some(isOutermost)
+      ? [...uses.filter(isOutermost), ...uses.filter((use) => !isOutermost(use))]
+      : uses;
   }
 
-  /** The pipeline of a member, composed at its first use. */
-  pipeline(last: Steps, key: Key | undefined, path: string): Pipeline {
-    const known = this.#pipelines.get(path);
+  with(changes: Partial<Settings>): Rules {
+    return new Rules({ ...this.settings, ...changes });
+  }
+
+  /** The pipeline of a member, made at its first use. */
+  pipeline(key: Key | undefined, path: string): Pipeline {
+    const pipelines = (this.#pipelines ??= new Map<string, Pipeline>());
+    const known = pipelines.get(path);
     // Two symbols can share a description, and so a path.
     if (known && known.key === key) return known;
-    return remember(this.#pipelines, path, composePipeline(this.settings.uses, last, key, path));
+    return remember(pipelines, path, new Pipeline(this.#uses, key, path));
   }
 }
+
+const isOutermost = ({ plugin }: Use): boolean => !!plugin.outermost;
 
 /** Shared by all delegates that have no options. */
 export const NO_RULES: Rules = new Rules({ uses: [] });

@@ -1,6 +1,8 @@
 import { entryOf } from '../base/bounded.js';
 import { wrappings, type Layer } from '../wrapper/layer.js';
-import { present, write } from '../wrapper/operations.js';
+import { placeOf } from '../wrapper/place.js';
+import { present } from '../wrapper/read.js';
+import { write } from '../wrapper/write.js';
 import { findDescriptor, type Callable, type Key } from '../base/reflect.js';
 
 const guards = new WeakMap<Layer, WeakMap<Callable, Callable>>();
@@ -26,15 +28,20 @@ export function guardAccessors(
 
 function guard(layer: Layer, key: Key, side: 'get' | 'set', real: Callable): Callable {
   const guarded = (value?: unknown): unknown => {
-    const target = layer.slot.resolve(key);
-    const holder = layer.holder(target, key);
-    const thisArg = holder === target ? target : layer.self;
-    if (side === 'get') return present(layer, target, key, real.call(thisArg));
+    const place = placeOf(layer, key);
+    const holder = layer.holder(place.object, key);
+    const thisArg = holder === place.object ? holder : layer.self;
+    if (side === 'get') return present(place, key, real.call(thisArg));
     // Once a spy has taken its place, a write through the delegate would reach the spy again.
     return findDescriptor(holder, key)?.set === real
-      ? write(layer, key, value)
+      ? write(place, key, value)
       : real.call(thisArg, value);
   };
-  wrappings.set(guarded, { root: layer.root, path: layer.pathTo(key), unwrap: () => real });
+  wrappings.set(guarded, {
+    top: layer.top,
+    path: layer.pathTo(key),
+    method: undefined,
+    unwrap: () => real,
+  });
   return guarded;
 }

@@ -1,20 +1,14 @@
-import { ownValue } from '../wrapper/children.js';
-import { directGet, directSet } from '../wrapper/direct.js';
-import { agrees, describe, lock, pinned, refuseLock, standInFor } from './invariants.js';
-import { Layer, wrappings } from '../wrapper/layer.js';
-import {
-  assign,
-  instantiate,
-  invoke,
-  pipelineOf,
-  read,
-  remove,
-  reshape,
-  write,
-} from '../wrapper/operations.js';
 import { getPrototypeOf, isExtensible, ownKeys, type Callable, type Key } from '../base/reflect.js';
-import type { Rules } from '../pipeline/rules.js';
+import { NO_RULES, type Rules } from '../pipeline/rules.js';
 import type { Slot } from '../target/slot.js';
+import { callItself, instantiate, type Method } from '../wrapper/call.js';
+import { Layer, wrappings } from '../wrapper/layer.js';
+import { ownValue } from '../wrapper/own-values.js';
+import { placeOf, type Place } from '../wrapper/place.js';
+import { directGet, isQuiet, read, readAt } from '../wrapper/read.js';
+import { assign, directSet, remove, reshape, write } from '../wrapper/write.js';
+import { agrees, describe, lock, pinned, refuseLock, standInFor } from './invariants.js';
+import { wrapperFor } from './method-wrapper.js';
 
 type GetTrap = (this: Handler, standIn: object, key: Key, receiver: unknown) => unknown;
 type SetTrap = (
@@ -33,11 +27,27 @@ export class Handler extends Layer implements ProxyHandler<object> {
   /** Whether the stand-in holds anything that reads and writes must agree with. */
   pins = false;
 
-  constructor(slot: Slot, rules: Rules, root?: Layer, path?: string) {
-    super(slot, rules, root, path);
+  constructor(slot: Slot, rules: Rules, top?: Layer, path?: string) {
+    super(slot, rules, top, path);
     this.self = new Proxy(standInFor(slot), this);
     wrappings.set(this.self, this);
     this.#chooseTraps();
+  }
+
+  branch(slot: Slot, path: string): Handler {
+    return new Handler(slot, this.top.rules, this.top, path);
+  }
+
+  wrap(method: Method, fn: Callable): Callable {
+    return wrapperFor(method, fn, plainDelegate);
+  }
+
+  readAt(place: Place, key: Key, receiver: unknown): unknown {
+    return readAt(place, key, receiver);
+  }
+
+  forwards(): boolean {
+    return true;
   }
 
   override adopt(rules: Rules): void {
@@ -51,14 +61,14 @@ export class Handler extends Layer implements ProxyHandler<object> {
   }
 
   #chooseTraps(): void {
-    const free = this.root === this && !this.pins;
+    const free = this.top === this && !this.pins;
     this.get = free && this.rules.directGet ? directGet : generalGet;
     this.set = free && this.rules.directSet ? directSet : generalSet;
   }
 
   has(standIn: object, key: Key): boolean {
-    const target = this.targetFor(key);
-    const found = !!target && key in this.holder(target, key);
+    const object = isQuiet(key) ? this.slot.atHand(key) : this.slot.resolve(key);
+    const found = !!object && key in this.holder(object, key);
     if (!found && this.pins) describe(this, standIn, key);
     return found;
   }
@@ -82,25 +92,25 @@ export class Handler extends Layer implements ProxyHandler<object> {
       Object.entries(given).map(([field, value]) => [field, ownValue(this, value)]),
     );
     return (
-      write(this, key, real.value, real) &&
+      write(placeOf(this, key), key, real.value, real) &&
       agrees(standIn, given, describe(this, standIn, key, given))
     );
   }
 
   deleteProperty(standIn: object, key: Key): boolean {
-    if (!remove(this, key)) return false;
+    if (!remove(placeOf(this, key), key)) return false;
     // A plugin may have let the member stay, and the engine checks that of a locked one.
     const left = describe(this, standIn, key);
     return !left || (!!left.configurable && isExtensible(standIn));
   }
 
   getPrototypeOf(): object | null {
-    return this.slot.supplier?.prototype ?? getPrototypeOf(this.slot.resolve());
+    return this.face?.prototype ?? getPrototypeOf(this.slot.resolve());
   }
 
   setPrototypeOf(standIn: object, prototype: object | null): boolean {
     return (
-      reshape(this, 'setPrototypeOf', prototype) &&
+      reshape(placeOf(this), 'setPrototypeOf', prototype) &&
       (isExtensible(standIn) || getPrototypeOf(standIn) === prototype)
     );
   }
@@ -113,20 +123,24 @@ export class Handler extends Layer implements ProxyHandler<object> {
 
   preventExtensions(standIn: object): boolean {
     if (this.slot.changes) refuseLock();
-    return reshape(this, 'preventExtensions') && !this.isExtensible(standIn);
+    return reshape(placeOf(this), 'preventExtensions') && !this.isExtensible(standIn);
   }
 
   apply(_: object, thisArg: unknown, args: unknown[]): unknown {
-    const target = this.slot.resolve() as Callable;
-    return invoke(this, pipelineOf(this, undefined), target, target, thisArg, args);
+    return this.method ? this.method.run(thisArg, args) : callItself(placeOf(this), thisArg, args);
   }
 
   construct(_: object, args: unknown[], newTarget: unknown): object {
-    const target = this.slot.resolve() as Callable;
-    const actual = newTarget === this.self ? target : (newTarget as Callable);
-    return instantiate(this, pipelineOf(this, undefined), target, target, args, actual);
+    if (this.method) return this.method.run(undefined, args, newTarget) as object;
+    const place = placeOf(this);
+    const fn = place.object as Callable;
+    const actual = newTarget === this.self ? fn : (newTarget as Callable);
+    return instantiate(place, this.pipelineOf(undefined), fn, args, actual);
   }
 }
+
+/** A delegate with no options. */
+export const plainDelegate = (slot: Slot): Handler => new Handler(slot, NO_RULES);
 
 function generalGet(this: Handler, standIn: object, key: Key, receiver: unknown): unknown {
   const value = read(this, key, receiver);

@@ -3,10 +3,11 @@
 // when it is first asked about, and from then on the stand-in has the last word on it.
 
 import { guardAccessors } from './accessors.js';
-import { ownValue } from '../wrapper/children.js';
+import { ownValue } from '../wrapper/own-values.js';
 import { DelegateError, subject } from '../base/errors.js';
 import type { Handler } from './handler.js';
-import { present, read } from '../wrapper/operations.js';
+import { placeOf } from '../wrapper/place.js';
+import { present, read } from '../wrapper/read.js';
 import { print } from '../wrapper/print.js';
 import {
   getOwnPropertyDescriptor,
@@ -62,10 +63,10 @@ export function describe(
   const value: unknown = found.value;
   const isFrozen = !changes && !found.configurable && found.writable === false;
   if (given && isSame(given.value, value, handler)) found.value = given.value as unknown;
-  else if (isFrozen) found.value = valueToPin(handler, target, key, value);
-  else if (handler.root.rules.settings.deep && value)
-    found.value = present(handler, target, key, value);
-  if (handler.root.rules.settings.deep) guardAccessors(handler, key, found, given);
+  else if (isFrozen) found.value = valueToPin(handler, key, value);
+  else if (handler.top.rules.settings.deep && value)
+    found.value = present(placeOf(handler, key), key, value);
+  if (handler.top.rules.settings.deep) guardAccessors(handler, key, found, given);
 
   if (changes) {
     // Nothing may be promised for good. An array's length cannot be configurable, so it is writable.
@@ -82,12 +83,12 @@ function isSame(given: unknown, stored: unknown, handler: Handler): boolean {
 }
 
 /** Every later read has to give this value, so it is what a read gives now, plugins included. */
-function valueToPin(handler: Handler, target: object, key: Key, value: unknown): unknown {
+function valueToPin(handler: Handler, key: Key, value: unknown): unknown {
   try {
     return read(handler, key, handler.self);
   } catch {
     // A plugin that refuses the read must not break listing. It still runs on each real read.
-    return present(handler, target, key, value);
+    return present(placeOf(handler, key), key, value);
   }
 }
 

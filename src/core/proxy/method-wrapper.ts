@@ -1,7 +1,3 @@
-import { Handler } from './handler.js';
-import { wrappings } from '../wrapper/layer.js';
-import type { Method } from '../wrapper/method.js';
-import { print } from '../wrapper/print.js';
 import {
   apply,
   INSPECT,
@@ -11,14 +7,21 @@ import {
   type Callable,
   type Members,
 } from '../base/reflect.js';
-import { NO_RULES } from '../pipeline/rules.js';
 import { Slot } from '../target/slot.js';
+import { branchOf } from '../wrapper/branches.js';
+import type { Method } from '../wrapper/call.js';
+import { wrappings, type Layer } from '../wrapper/layer.js';
+import { placeAt, placeOf } from '../wrapper/place.js';
+import { print } from '../wrapper/print.js';
+
+/** Makes a delegate with no options. */
+type Forward = (slot: Slot) => Layer;
 
 /**
  * The function that stands for a method. A closure is about twice as fast to call as a Proxy, so
  * the Proxy is kept for functions whose own properties matter.
  */
-export function wrapperFor(method: Method, fn: Callable): Callable {
+export function wrapperFor(method: Method, fn: Callable, forward: Forward): Callable {
   const isSimple = ownKeys(fn).every(
     (key) =>
       key === 'name' ||
@@ -26,21 +29,21 @@ export function wrapperFor(method: Method, fn: Callable): Callable {
       // A copied prototype leads back to the function, and an own function can hold the target.
       (method.inherited && (key === 'prototype' || key === 'arguments' || key === 'caller')),
   );
-  return isSimple && !method.root.rules.settings.deep
+  return isSimple && !method.top.rules.settings.deep
     ? disguise(closureFor(method), method, fn)
-    : proxyFor(method);
+    : proxyFor(method, fn, forward);
 }
 
-/** It must stay this short. With more in it, the engine stops inlining it at its call sites. */
+/** The short cut `direct`. It must stay this short. With more in it, the engine stops inlining it at its call sites. */
 function closureFor(method: Method): Callable {
   const { layer } = method;
   return function (...args) {
     const { slot } = layer;
     if (this !== method.direct || method.epoch !== slot.epoch)
       return method.run(this, args, new.target);
-    const { target } = slot;
-    const result: unknown = apply(method.held!, target, args);
-    return result === target ? this : result;
+    const { object } = slot;
+    const result: unknown = apply(method.held!, object, args);
+    return result === object ? this : result;
   };
 }
 
@@ -66,21 +69,23 @@ const FORWARDER: object = new Proxy(Object.create(Function.prototype) as Members
       : Reflect.set(inherited, key, value, closure),
 });
 
-function proxyFor(method: Method): Callable {
-  const { layer, root, key } = method;
-  const slot = new Slot(undefined, {
-    kind: 'function',
-    resolve: () => method.unwrap(),
-    peek: () => layer.slot.peek(key) && method.unwrap(),
-    origin: () => layer.originOf(layer.slot.resolve(key)),
-  });
+function proxyFor(method: Method, fn: Callable, forward: Forward): Callable {
+  const { layer, top, key } = method;
   // Under `deep` its properties belong to the tree. Otherwise they are only forwarded.
-  const { deep } = root.rules.settings;
-  const handler = deep
-    ? new Handler(slot, root.rules, root, method.path)
-    : new Handler(slot, NO_RULES);
-  handler.apply = (_, receiver, args) => method.run(receiver, args);
-  handler.construct = (_, args, newTarget) => method.run(undefined, args, newTarget) as object;
-  if (!deep) wrappings.set(handler.self, method);
-  return handler.self as Callable;
+  const { deep } = top.rules.settings;
+  const members: Layer = deep
+    ? branchOf(layer, method.path, fn, true, (asked, quiet) => {
+        const above = placeOf(layer, key, quiet);
+        return above && placeAt(members, method.functionAt(above), asked, quiet, above, key);
+      })
+    : forward(
+        new Slot(undefined, {
+          kind: 'function',
+          resolve: () => method.unwrap(),
+          atHand: () => layer.slot.atHand(key) && method.unwrap(),
+        }),
+      );
+  members.method = method;
+  if (!deep) wrappings.set(members.self, method);
+  return members.self as Callable;
 }

@@ -25,33 +25,17 @@ export interface Source<T> extends Marked<T> {
 /** Told after a switch. Either side is `undefined` where the source has no object to show. */
 export type Follower = (next: object | undefined, previous: object | undefined) => void;
 
-/** All that the core knows of a source or a view. */
+/** All that the core knows of a source or a view: which object it gives, and when that changes. */
 export interface Supplier {
   readonly kind: Kind;
   /** The object that serves `key` now. It may load, and throws if there is none. */
   resolve(key?: Key): object;
   /** The same if it is at hand. It neither loads nor throws. */
-  peek(key?: Key): object | undefined;
-  /** It always gives the same object, so its delegate may lock. */
-  readonly fixed?: boolean;
-  /** It waits for calls under way, so each call must be tracked. */
-  readonly retires?: boolean;
-  /** The sources and objects that it can stand for, to find cycles. */
-  parts?(): Iterable<object>;
-  /** Subscribes to its switches, and returns the remover. */
+  atHand(key?: Key): object | undefined;
+  /** The sources and objects that it can stand for, where it knows them. */
+  members?(): Iterable<object>;
+  /** Subscribes to its switches, where it announces them, and returns the remover. */
   follow?(follower: Follower): () => void;
-  /** The target at the top of the tree, for a child. */
-  origin?(): object;
-  /** The objects whose members it shows together. */
-  readonly composedOf?: readonly object[];
-  /** Own keys, where they are not those of one object. */
-  keys?(): Key[];
-  /** The prototype to report in place of the target's. */
-  readonly prototype?: object;
-  /** What to print in place of the target. */
-  print?(): unknown;
-  /** The slot to use in place of this one when an extension lies over it. */
-  underExtension?(): Slot;
 }
 
 /**
@@ -59,36 +43,36 @@ export interface Supplier {
  * a trap stays monomorphic.
  */
 export class Slot {
-  /** Set while the target is known without asking the supplier. */
-  target: object | undefined;
-  /** Changes whenever `target` does. */
+  /** Set while the object is known without asking the supplier. */
+  object: object | undefined;
+  /** Changes whenever `object` does. */
   epoch = 0;
   readonly supplier: Supplier | undefined;
+  /** Whether it can stand for different objects over time. Then its delegate never locks. */
+  readonly changes: boolean;
+  /** Whether its source waits for calls under way, so that none may go uncounted. */
+  counts = false;
 
-  constructor(target: object | undefined, supplier?: Supplier) {
-    this.target = target;
+  constructor(object: object | undefined, supplier?: Supplier, changes = !!supplier) {
+    this.object = object;
     this.supplier = supplier;
+    this.changes = changes;
   }
 
   get kind(): Kind {
-    return this.supplier?.kind ?? kindOf(this.target!);
-  }
-
-  /** Whether it can stand for different objects over time. */
-  get changes(): boolean {
-    return !!this.supplier && !this.supplier.fixed;
+    return this.supplier?.kind ?? kindOf(this.object!);
   }
 
   resolve(key?: Key): object {
-    return this.target ?? this.supplier!.resolve(key);
+    return this.object ?? this.supplier!.resolve(key);
   }
 
-  peek(key?: Key): object | undefined {
-    return this.target ?? this.supplier!.peek(key);
+  atHand(key?: Key): object | undefined {
+    return this.object ?? this.supplier!.atHand(key);
   }
 
-  point(target: object | undefined): void {
-    this.target = target;
+  point(object: object | undefined): void {
+    this.object = object;
     this.epoch++;
   }
 }
@@ -96,8 +80,5 @@ export class Slot {
 /** The slot of each source. */
 export const slots: WeakMap<object, Slot> = shared('slots', new WeakMap());
 
-/** Runs a call, and counts it as under way until it has settled. */
-export type Tracker = <O>(run: (op: O) => unknown, op: O) => unknown;
-
-/** The tracker of each target that a source will retire. */
-export const trackers: WeakMap<object, Tracker> = shared('trackers', new WeakMap());
+/** For a source that is worth extending itself, as a `ref` is: its slot under an extension. */
+export const handles: WeakMap<object, () => Slot> = shared('handles', new WeakMap());

@@ -19,7 +19,7 @@ export function staysBare(layer: Layer, target: object, key: Key, fn: Callable):
     // These are generic, and must run on the delegate to go through it.
     fn === (Object.prototype as Members)[key] ||
     (isFunction(target) && isGenericOfFunctions(target, key) && isNative(fn)) ||
-    (Array.isArray(target) && isIndex(key) && !layer.root.rules.settings.deep) ||
+    (Array.isArray(target) && isIndex(key) && !layer.top.rules.settings.deep) ||
     isClass(fn)
   );
 }

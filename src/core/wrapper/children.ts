@@ -1,52 +1,100 @@
 import { entryOf, remember } from '../base/bounded.js';
-import { Handler } from '../proxy/handler.js';
-import { wrappings, type Layer } from './layer.js';
-import { kindOf, type Kind } from '../base/reflect.js';
-import { Slot, type Supplier } from '../target/slot.js';
+import { DelegateError, quote } from '../base/errors.js';
+import { isObject, kindOf, type Key } from '../base/reflect.js';
+import { CUT, joinPath } from '../pipeline/path.js';
+import { branchOf, stayingAt, tie, tiedBranch } from './branches.js';
+import { layerBehind, type Layer } from './layer.js';
+import { ownValue } from './own-values.js';
+import { memberAt, Place, placeAt, placeOf } from './place.js';
 
-/**
- * The children of one root. A child reaches its object only through here, so a root that drops its
- * family lets go of all of them.
- */
-export interface Family {
-  /** By the root's target at the time, then by object, then by path. */
-  readonly children: WeakMap<object, WeakMap<object, Map<string, object>>>;
-  readonly ties: WeakMap<Supplier, readonly [target: object, origin: object]>;
+/** Reads a member through the plugins, and gives it as they do. */
+type Read = (place: Place, key: Key, receiver: unknown) => unknown;
+
+/** The delegate for an object that was read at a place under `deep`. */
+export function childAt(place: Place, key: Key, value: object, read: Read): object {
+  const known = place.children?.get(value);
+  if (known !== undefined && known[0] === key) return known[1];
+  const { layer } = place;
+  const object = ownValue(layer, value) as object;
+  const path = layer.pathTo(key);
+  // A path that has been cut no longer says how to find its object.
+  const isLive = layer.top.rules.settings.deep === 'live' && !path.includes(CUT);
+  const earlier = earlierDelegate(place, object, isLive);
+  if (earlier) return earlier;
+  const child = isLive
+    ? liveChild(place, key, path, object, read)
+    : tiedChild(place, key, path, object);
+  (place.children ??= new WeakMap()).set(value, [key, child.self]);
+  return child.self;
 }
 
-/** The delegate for an object that was reached from `origin` by `path`. */
-export function childOf(parent: Layer, origin: object, path: string, value: object): object {
-  const { root } = parent;
-  const target = ownValue(root, value) as object;
-  if (target === root.self) return target;
-  const family = (root.family ??= { children: new WeakMap(), ties: new WeakMap() });
-  const byPath = entryOf(entryOf(family.children, origin, newWeakMap), target, newMap);
-  const known = byPath.get(path);
-  if (known) return known;
-  const supplier = tieTo(root, kindOf(target));
-  family.ties.set(supplier, [target, origin]);
-  const child = new Handler(new Slot(undefined, supplier), root.rules, root, path);
-  return remember(byPath, path, child.self);
+/** The delegate for what a call of `path` at a place gave, under `returns`. */
+export function resultAt(place: Place, path: string, value: object): object {
+  const object = ownValue(place.layer, value) as object;
+  return (
+    earlierDelegate(place, object) ?? tiedChild(place, undefined, joinPath(path, '()'), object).self
+  );
 }
 
-const newWeakMap = (): WeakMap<object, Map<string, object>> => new WeakMap();
-const newMap = (): Map<string, object> => new Map();
-
-function tieTo(root: Layer, kind: Kind): Supplier {
-  const tie = (): readonly object[] => root.family?.ties.get(supplier) ?? [];
-  const supplier: Supplier = {
-    kind,
-    fixed: true,
-    // A tie is gone only once the root is revoked, and then the root's slot throws.
-    resolve: (key) => tie()[0] ?? root.slot.resolve(key),
-    peek: () => tie()[0],
-    origin: () => tie()[1]!,
-  };
-  return supplier;
+/** A path that comes back to an object that is on it already gives the delegate that it has there. */
+export function earlierDelegate(
+  place: Place,
+  object: object,
+  isLive?: boolean,
+): object | undefined {
+  const { top } = place;
+  if (object === top.layer.self) return object;
+  const holds = (one: Place): boolean => one.object === object || one.target === object;
+  // An object that the tree has never seen cannot be on the path, so a long list is not searched.
+  let at: Place | undefined = !holds(top) && (isLive || top.family?.has(object)) ? place : top;
+  while (at && !holds(at)) at = at.above;
+  if (!at) return undefined;
+  // After a switch, the earlier delegate stands for another object than this one.
+  const isStill = placeOf(at.layer, place.key, true) === at;
+  return isStill && !at.layer.top.rules.settings.takesDelegate ? at.layer.self : stayingAt(at);
 }
 
-/** The real value behind a child or method wrapper of the same tree. Anything else stays. */
-export function ownValue(layer: Layer, value: unknown): unknown {
-  const wrapping = wrappings.get(value as object);
-  return wrapping?.root === layer.root && wrapping !== layer.root ? wrapping.unwrap() : value;
+/** There is one for each object and path under each root. It stays with its object. */
+function tiedChild(above: Place, key: Key | undefined, path: string, object: object): Layer {
+  const byPath = entryOf((above.top.family ??= new WeakMap()), object, newPaths);
+  const child =
+    byPath.get(path) ??
+    remember(byPath, path, tiedBranch(above.layer, path, object, !layerBehind(object)));
+  // Through another parent at the same path, it has other objects above it.
+  if (child.top.places?.get(child)?.above !== above)
+    tie(new Place(child, object, undefined, above, key));
+  return child;
+}
+
+const newPaths = (): Map<string, Layer> => new Map();
+
+/** There is one for each path. It stands for whatever is at that path now. */
+function liveChild(place: Place, key: Key, path: string, object: object, read: Read): Layer {
+  const { layer } = place;
+  const children = (layer.liveChildren ??= new Map<Key, Layer>());
+  const known = children.get(key);
+  const kind = kindOf(object);
+  if (known?.slot.kind === kind) return known;
+
+  const child: Layer = branchOf(layer, path, object, true, (asked, quiet, near) => {
+    const above = near?.layer === layer ? near : placeOf(layer, key, quiet);
+    if (!above) return undefined;
+    let value = memberAt(above, key);
+    // The plugins hear of the read again only where it would give something that they have not seen.
+    if (layer.top.rules.watchesReads && above.children?.get(value as object)?.[0] !== key) {
+      value = read(above, key, layer.self);
+    }
+    const found = child.places?.get(value as object);
+    if (found !== undefined && found.above === above) return found;
+    if (isObject(value) && kindOf(value) === kind) {
+      return placeAt(child, ownValue(layer, value) as object, asked, quiet, above, key);
+    }
+    if (quiet) return undefined;
+    throw new DelegateError(
+      isObject(value) ? 'KIND_MISMATCH' : 'NO_TARGET',
+      `Cannot use ${quote(path)}: the current target has ${quote(value)} there. Read it again.`,
+      { path },
+    );
+  });
+  return remember(children, key, child);
 }

@@ -1,16 +1,20 @@
-import type { Family } from './children.js';
-import type { MethodTable } from './method-table.js';
-import type { Method } from './method.js';
-import { INSPECT, offers, ownKeys, type Key } from '../base/reflect.js';
-import type { Rules } from '../pipeline/rules.js';
+import { offers, ownKeys, type Callable, type Key } from '../base/reflect.js';
 import { shared } from '../base/shared.js';
+import { joinPath } from '../pipeline/path.js';
+import type { Pipeline } from '../pipeline/pipeline.js';
+import type { Rules } from '../pipeline/rules.js';
 import type { Slot } from '../target/slot.js';
+import type { Method } from './call.js';
+import type { MethodTable } from './method-table.js';
+import type { Locate, Place } from './place.js';
 
 /** What stands behind anything that the library hands out in place of the user's object. */
 export interface Wrapping {
-  /** The delegate at the top of its tree. */
-  readonly root: Layer;
+  /** The layer at the top of its tree. */
+  readonly top: Layer;
   readonly path: string;
+  /** Set where it stands for a method of another layer. */
+  readonly method: Method | undefined;
   /** The object or function behind it now. */
   unwrap(): object;
 }
@@ -24,73 +28,96 @@ export interface Extension {
   readonly base?: object | undefined;
 }
 
+/** How a view looks, where that is not as its one object does. */
+export interface Face {
+  /** The objects whose members it shows together. */
+  readonly parts?: readonly object[];
+  readonly prototype?: object;
+  keys?(): Key[];
+  print?(): unknown;
+}
+
 /** Serves the hidden members: it has none, apart from those of every object. */
 export const HIDDEN: object = Object.freeze({});
 
-/** The state of one delegate or facade. */
-export class Layer implements Wrapping {
+/** The state of one delegate, facade or child. Its tier, Proxy or facade, adds the abstract parts. */
+export abstract class Layer implements Wrapping {
   slot: Slot;
   /** The object that the user holds. */
   self: object = HIDDEN;
-  /** The rules of a tree are those of its root. */
+  /** The rules of a tree are those of its top. */
   rules: Rules;
   /** The method wrapper last handed out for each key. */
   methods: MethodTable | undefined;
-  readonly root: Layer;
+  readonly top: Layer;
   readonly path: string;
   extension: Extension | undefined;
+  face: Face | undefined;
+  method: Method | undefined;
   /** Every method wrapper that is still alive, by the function that it wraps. */
   wrappers: WeakMap<object, Map<Key, Method>> | undefined;
-  /** The children of a root. */
-  family: Family | undefined;
+  /** Its place, where it can only ever have one. */
+  place: Place | undefined;
+  /** Its other places, by what lies directly behind it there. Those of a top also hold its ties. */
+  places: WeakMap<object, Place> | undefined;
+  /** Finds the place of a layer that is no top. */
+  locate: Locate | undefined;
+  /** Its children under `deep: 'live'`. */
+  liveChildren: Map<Key, Layer> | undefined;
 
-  constructor(slot: Slot, rules: Rules, root?: Layer, path = '') {
+  constructor(slot: Slot, rules: Rules, top?: Layer, path = '') {
     this.slot = slot;
     this.rules = rules;
-    this.root = root ?? this;
+    this.top = top ?? this;
     this.path = path;
   }
+
+  /** Makes a further delegate in this one's tree. */
+  abstract branch(slot: Slot, path: string): Layer;
+  /** Makes the function that stands for a method. */
+  abstract wrap(method: Method, fn: Callable): Callable;
+  /** A read by the wrapper around this one, which has chosen the place already. */
+  abstract readAt(place: Place, key: Key, receiver: unknown): unknown;
+
+  /** Whether an operation on `key` reaches this layer at all. On a facade, not each one does. */
+  abstract forwards(key: Key, kind: 'set' | 'delete'): boolean;
 
   unwrap(): object {
     return this.slot.resolve();
   }
 
-  /** The target to ask about `key`. Awaiting and printing neither load a source nor fail on it. */
-  targetFor(key: Key): object | undefined {
-    return key === 'then' || key === INSPECT ? this.slot.peek(key) : this.slot.resolve(key);
-  }
-
   pathTo(key: Key): string {
-    return this.path ? `${this.path}.${String(key)}` : String(key);
+    return joinPath(this.path, this.path ? `.${String(key)}` : String(key));
   }
 
-  /** The target at the top of the tree, given this layer's own. */
-  originOf(target: object): object {
-    return this.slot.supplier?.origin?.() ?? target;
+  /** The pipeline of a member, or with no key that of the delegate itself. */
+  pipelineOf(key: Key | undefined): Pipeline {
+    return this.top.rules.pipeline(key, key === undefined ? this.path : this.pathTo(key));
   }
 
-  /** Whether it shows other members than its target has. */
+  /** Whether it shows other members than its object has. */
   get shaped(): boolean {
-    return !!(this.extension || (this.root === this && this.rules.settings.hides));
+    return this.path === '' && !!(this.top.extension || this.top.rules.settings.hides);
   }
 
-  /** The object that serves `key`: the extension, the target, or `HIDDEN`. */
-  holder(target: object, key: Key): object {
-    if (this.root !== this) return target;
-    if (this.extension && offers(this.extension.members, key)) return this.extension.members;
-    const hidden = this.rules.settings.hides?.(key);
+  /** What serves `key`: the extension, `HIDDEN`, or else the given object. */
+  holder(object: object, key: Key): object {
+    if (this.path !== '') return object;
+    const { extension, rules } = this.top;
+    if (extension && offers(extension.members, key)) return extension.members;
+    const hidden = rules.settings.hides?.(key);
     // The engine lets no array be without its length.
-    return hidden && !(key === 'length' && Array.isArray(target)) ? HIDDEN : target;
+    return hidden && !(key === 'length' && Array.isArray(object)) ? HIDDEN : object;
   }
 
   /** The own keys that it shows. */
   keys(): Key[] {
-    const target = this.slot.resolve();
-    const keys = this.slot.supplier?.keys?.() ?? ownKeys(target);
+    const object = this.slot.resolve();
+    const keys = this.face?.keys?.() ?? ownKeys(object);
     if (!this.shaped) return keys;
-    const added = this.extension ? ownKeys(this.extension.members) : [];
+    const added = ownKeys(this.top.extension?.members ?? HIDDEN);
     return [...new Set([...keys, ...added])].filter(
-      (key) => added.includes(key) || this.holder(target, key) === target,
+      (key) => added.includes(key) || this.holder(object, key) === object,
     );
   }
 
@@ -107,4 +134,9 @@ export function layerOf(value: unknown): Layer | undefined {
   const wrapping = wrappings.get(value as object);
   // Not instanceof: another copy of the library may have made it.
   return wrapping && 'slot' in wrapping ? (wrapping as Layer) : undefined;
+}
+
+/** The layer that a delegate or facade is, or that a method was read from. */
+export function layerBehind(value: unknown): Layer | undefined {
+  return wrappings.get(value as object)?.method?.layer ?? layerOf(value);
 }

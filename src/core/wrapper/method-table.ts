@@ -1,5 +1,5 @@
 import { remember } from '../base/bounded.js';
-import type { Method } from './method.js';
+import type { Method } from './call.js';
 import type { Key } from '../base/reflect.js';
 
 /** Up to here, a scan is faster than a Map: it saves about a tenth of a whole call. */

@@ -18,20 +18,19 @@ export function peek(value: unknown): unknown {
   const wrapping = wrappings.get(value as object);
   if (!wrapping) return value;
   const layer = layerOf(value);
-  if (!layer) return wrapping.root.slot.peek() && peek(wrapping.unwrap());
-  const { slot } = layer;
-  const shown = (slot.supplier?.print?.() ?? peek(slot.peek())) as object | undefined;
+  if (!layer) return wrapping.top.slot.atHand() && peek(wrapping.unwrap());
+  const shown = (layer.face?.print?.() ?? peek(layer.slot.atHand())) as object | undefined;
   return shown && layer.shaped ? snapshot(layer, shown) : shown;
 }
 
 function snapshot(layer: Layer, target: object): object {
-  const { hides } = layer.rules.settings;
-  const members = layer.extension?.members ?? {};
+  const { hides } = layer.top.rules.settings;
+  const members = layer.top.extension?.members ?? {};
   const tag = tagOf(target);
   // A Map or a URL shows state that no copy can have, so the two sides are shown apart.
   const opaque = (tag !== 'Object' && tag !== 'Array') || INSPECT in target;
   if (opaque && !hides) return { target, ...copy({}, members) };
-  const prototype = layer.slot.supplier?.prototype ?? getPrototypeOf(target);
+  const prototype = layer.face?.prototype ?? getPrototypeOf(target);
   const blank =
     tag === 'Array' ? [] : (Object.create(opaque ? Object.prototype : prototype) as object);
   return copy(copy(blank, target, layer), members);
@@ -39,7 +38,7 @@ function snapshot(layer: Layer, target: object): object {
 
 function copy(onto: object, from: object, layer?: Layer): object {
   for (const key of Reflect.ownKeys(from)) {
-    if (layer?.rules.settings.hides?.(key)) continue;
+    if (layer?.top.rules.settings.hides?.(key)) continue;
     Reflect.defineProperty(onto, key, {
       ...getOwnPropertyDescriptor(from, key),
       configurable: true,

@@ -1,23 +1,47 @@
-import type { Layer } from './layer.js';
-import { isObject, type Key } from '../base/reflect.js';
+// What a method, getter or setter gets as `this`.
 
-/** Whether a method, getter or setter gets the delegate as `this`, and not the target. */
-export function runsOnSelf(layer: Layer, target: object, key: Key): boolean {
-  if (layer.holder(target, key) !== target) return true;
-  return !!layer.root.rules.settings.runsOnSelf?.(target, key, layer.root === layer);
+import { isObject, type Key } from '../base/reflect.js';
+import { PLACE } from '../pipeline/marks.js';
+import type { Op } from '../pipeline/plugin.js';
+import { stayingAt } from './branches.js';
+import { realsOf, type Place, type Placed } from './place.js';
+
+/** The `this` for a member that was used on the delegate: that, or the object behind it. */
+export function thisAt(place: Place, key: Key): object {
+  const { layer, object, target } = place;
+  const { takesDelegate } = layer.top.rules.settings;
+  const isExtension = layer.holder(object, key) !== object;
+  if (!takesDelegate) return isExtension ? layer.self : object;
+  // What the real object lacks is a member that a wrapper in between has added.
+  return isExtension || takesDelegate(key in target ? target : object, key, layer.path === '')
+    ? stayingAt(place)
+    : object;
 }
 
 /**
  * The `this` for a member that was used on `receiver`. Another receiver than the delegate is the
  * caller's choice (an heir, or `call`), and stands. With none, the member was detached.
  */
-export function thisFor(layer: Layer, target: object, key: Key, receiver: unknown): unknown {
-  const ours = receiver === layer.self || receiver == null || receiver === globalThis;
-  if (!ours) return receiver;
-  return runsOnSelf(layer, target, key) ? layer.self : target;
+export function thisFor(place: Place, key: Key, receiver: unknown): unknown {
+  const isOurs = receiver === place.layer.self || receiver == null || receiver === globalThis;
+  return isOurs ? thisAt(place, key) : receiver;
 }
 
 /** Node gives a timer's callback the timer as `this`, where a browser gives it the global object. */
 export function isTimer(receiver: unknown): boolean {
   return isObject(receiver) && ('_onTimeout' in receiver || '_onImmediate' in receiver);
+}
+
+/**
+ * Whether the caller has chosen another `this` for a member than its target or a wrapper of that,
+ * as with an heir or `call`. The operation then says nothing about the target's state.
+ *
+ * @example
+ * if (isBorrowed(op)) return next(op);
+ */
+export function isBorrowed(op: Op): boolean {
+  if (!('thisArg' in op) || op.key === undefined || op.thisArg === op.target) return false;
+  const { thisArg, self, target } = op;
+  const isOurs = thisArg === self || thisArg === (op as Placed)[PLACE]?.object;
+  return !isOurs && !realsOf(thisArg).includes(target);
 }

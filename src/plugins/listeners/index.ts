@@ -1,6 +1,6 @@
 import { entryOf } from '../../core/base/bounded.js';
 import { checkOptions, FUNCTION, MATCH } from '../../core/base/checks.js';
-import { unwrap, type CallOp, type Match, type Plugin } from '../../core/contract.js';
+import { isBorrowed, unwrap, type CallOp, type Match, type Plugin } from '../../core/contract.js';
 import { channelsUnder } from './channels/index.js';
 import { familyOf, isDomStyle, methodAmong, requestOf, type Request } from './request.js';
 import { Roster } from './roster.js';
@@ -61,13 +61,9 @@ export function keepListeners(options: KeepListenersOptions = {}): Plugin {
       return (op, next) => action(op, next, requestOf(family, method, op.args));
     },
     call(op, next, action) {
-      if (
-        (op.thisArg !== op.target && op.thisArg !== op.self) ||
-        !methodAmong(op.target, [op.key as string])
-      )
-        return next(op);
+      if (isBorrowed(op) || !methodAmong(op.target, [op.key as string])) return next(op);
       // Under `self`, once() would come back through on(), and count twice.
-      const direct = op.thisArg === op.self ? { ...op, thisArg: unwrap(op.self) } : op;
+      const direct = { ...op, thisArg: unwrap(op.self) };
       return isClaimed(op) ? next(direct) : action(direct, next);
     },
   };

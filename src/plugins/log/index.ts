@@ -98,16 +98,14 @@ export function log(options: LogOptions = {}): Plugin {
     // A sink that uses the delegate would otherwise log itself without end.
     if (writing) return next(op);
     const start = performance.now();
-    return watch(
-      op,
-      next,
-      (value) => {
+    return watch(op, next, {
+      onValue(value) {
         // Reading a method is only the first half of a call.
         if (op.kind === 'get' && isFunction(value)) return;
         write(op, member, { failed: false, value, ms: performance.now() - start });
       },
-      (value) => write(op, member, { failed: true, value, ms: performance.now() - start }),
-    );
+      onError: (value) => write(op, member, { failed: true, value, ms: performance.now() - start }),
+    });
   }
 
   function prepare(site: Site): Member {

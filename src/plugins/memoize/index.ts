@@ -100,7 +100,7 @@ function backendFor(options: MemoizeOptions): Backend {
 function invalidating<O extends Op>(backend: Backend, op: O, next: (op: O) => unknown): unknown {
   let told = backend.invalidate(op.root);
   const again = (): void => void (told = backend.invalidate(op.root));
-  const result = watch(op, next, again, again);
+  const result = watch(op, next, { onValue: again, onError: again });
   if (!told || !mayWait(op, result) || !isThenable(result)) return result;
   // The caller goes on only when every process can see the change.
   return transform(

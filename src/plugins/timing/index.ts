@@ -80,7 +80,7 @@ class Series {
 }
 
 /**
- * Measures calls and constructions, by path, in bounded memory.
+ * Measures calls and constructions to the end of their work, by path, in bounded memory.
  *
  * @example
  * const timer = timing();
@@ -99,17 +99,15 @@ export function timing(options: TimingOptions = {}): TimingPlugin {
   }
 
   function measure<O extends CallOp | ConstructOp, R>(op: O, next: (op: O) => R): R {
+    const { path } = op;
     const start = clock();
-    const end = (failed: boolean): void => {
-      const ms = clock() - start;
-      seriesOf(op.path).add(ms, failed, alpha);
-    };
-    return watch(
-      op,
-      next,
-      () => end(false),
-      () => end(true),
-    );
+    let lastSeen = start;
+    return watch(op, next, {
+      onValue: (_, goesOn) => goesOn && (lastSeen = clock()),
+      // Nobody knows when work was dropped, so it counts until it was last heard of.
+      onEnd: ({ failed, dropped }) =>
+        seriesOf(path).add((dropped ? lastSeen : clock()) - start, failed, alpha),
+    });
   }
 
   const stats = (): Record<string, Timing> =>

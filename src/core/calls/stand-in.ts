@@ -1,0 +1,77 @@
+import {
+  getPrototypeOf,
+  isFunction,
+  type Callable,
+  type Key,
+  type Members,
+} from '../base/reflect.js';
+
+/** Something that the caller does to a result, and that can be done to another one as well. */
+export type Use = (value: unknown) => unknown;
+
+/** Keeps what is done to the stand-ins of one call. Each stands for one value, known by its index. */
+export interface Script {
+  /** The caller is about to use a member other than `then`. */
+  ask(how: 'member'): void;
+  /** The real value of the newest attempt, if there is one. */
+  sample(index: number): object | undefined;
+  /** Does something to a value, now or later. For an iterator it may give the new value's index. */
+  use(index: number, use: Use, standIn: object, isIterator?: boolean): unknown;
+  outcomeOf(index: number): Promise<unknown>;
+}
+
+const calling =
+  (key: Key, args: unknown[]): Use =>
+  (value) =>
+    (value as Record<Key, Callable>)[key]!(...args);
+
+/** What code looks for on any object, and what must thus not pass for a method of the result. */
+function isProbe(key: Key): boolean {
+  if (typeof key === 'symbol') return key !== Symbol.asyncIterator;
+  return key in Object.prototype || key === 'toJSON';
+}
+
+/** Stands for a promise or a query that may not exist yet. While it does not, each member is a method. */
+export function standInFor(script: Script, index: number, like?: object): object {
+  // The extra link keeps it from passing for a bare promise, which would lose the other members.
+  const prototype = like ? getPrototypeOf(like) : Promise.prototype;
+  const likeness = Object.create(Object.create(prototype) as object) as Members;
+  const standIn: object = new Proxy(likeness, {
+    get(_, key) {
+      if (key === 'then' || key === 'catch' || key === 'finally') {
+        return (...args: unknown[]) => calling(key, args)(script.outcomeOf(index));
+      }
+      if (isProbe(key) && !script.sample(index)) return likeness[key];
+      if (!isProbe(key)) script.ask('member');
+      const sample = script.sample(index) as Members | undefined;
+      if (sample && (!isFunction(sample[key]) || key === 'constructor')) return sample[key];
+      if (key === Symbol.asyncIterator) return () => iteratorOf(script, index, standIn);
+      return (...args: unknown[]) => script.use(index, calling(key, args), standIn);
+    },
+    set(_, key, value) {
+      script.ask('member');
+      script.use(index, (real) => void ((real as Members)[key] = value), standIn);
+      return true;
+    },
+    has: (_, key) => key in (script.sample(index) ?? likeness),
+  });
+  return standIn;
+}
+
+/** Until its first item has come, another attempt can still take the place of the iterator. */
+function iteratorOf(script: Script, from: number, standIn: object): unknown {
+  const index = script.use(from, calling(Symbol.asyncIterator, []), standIn, true);
+  if (typeof index !== 'number') return index;
+  const step = (use: Use): Promise<unknown> => Promise.resolve(script.use(index, use, iterator));
+  const iterator: object = {
+    next: (...args: unknown[]) => step(calling('next', args)),
+    return: (value: unknown) =>
+      step(
+        (real) =>
+          (real as AsyncIterator<unknown>).return?.(value) ??
+          Promise.resolve({ done: true, value }),
+      ),
+    [Symbol.asyncIterator]: () => iterator,
+  };
+  return iterator;
+}

@@ -1,0 +1,330 @@
+// A call's whole way, from the read of the method to the target:
+//
+//   methodOf     hands out the one wrapper that stands for the method
+//   Method.run   finds the place, the function and `this`
+//   invoke       makes the op, and counts the call on the leases of its place
+//   the plugins  of the member's Pipeline
+//   callTarget   runs the function, or gives the call to the next wrapper in
+//
+// There are two short cuts. Each is this way with steps left out that have nothing to do:
+//
+//   held     While the slot has not changed, the method keeps its function, and is not looked up.
+//   direct   Where no plugin, option or lease has a part, the wrapper runs that function itself.
+//
+// A facade's generated code is a copy of `direct` or of `invoke` for each member, to be inlined.
+
+import { entryOf, remember } from '../base/bounded.js';
+import { DelegateError, quote } from '../base/errors.js';
+import {
+  apply,
+  findDescriptor,
+  getPrototypeOf,
+  isBarePromise,
+  isFunction,
+  isObject,
+  type Callable,
+  type Key,
+} from '../base/reflect.js';
+import { PLACE, RECORD } from '../pipeline/marks.js';
+import { isMoved, type Pipeline, type Step } from '../pipeline/pipeline.js';
+import type { CallOp, ConstructOp } from '../pipeline/plugin.js';
+import type { Rules } from '../pipeline/rules.js';
+import { staysBare } from './bare.js';
+import { wrappings, type Layer, type Wrapping } from './layer.js';
+import { MethodTable } from './method-table.js';
+import { counted, move } from './move.js';
+import { ownValue, withoutChildren } from './own-values.js';
+import { memberAt, placeOf, type Place, type Placed } from './place.js';
+import { isTimer, thisAt, thisFor } from './receiver.js';
+import { CallRecord, recordOf } from './record.js';
+
+const STALE = -1;
+const NOBODY = {};
+
+/** What the caller gets for a function that was read from `object`, which is behind the layer. */
+export function methodOf(layer: Layer, object: object, key: Key, fn: Callable): Callable {
+  const last = layer.methods?.get(key, fn);
+  return last !== undefined &&
+    last.held === fn &&
+    (last.epoch === layer.slot.epoch ? object === layer.slot.object : last.wasRead(object, fn))
+    ? last.wrapper
+    : findOrWrap(layer, object, key, fn);
+}
+
+function findOrWrap(layer: Layer, object: object, key: Key, value: Callable): Callable {
+  const fn = withinOwnWrapper(layer, value) ?? value;
+  let method = layer.wrappers?.get(fn)?.get(key);
+  if (!method) {
+    if (staysBare(layer, object, key, fn)) return fn;
+    method = new Method(layer, key);
+    method.inherited = findDescriptor(getPrototypeOf(object), key)?.value === fn;
+    method.wrapper = layer.wrap(method, fn);
+    remember(entryOf((layer.wrappers ??= new WeakMap()), fn, newTable), key, method);
+  }
+  method.readFrom(object, fn);
+  return method.wrapper;
+}
+
+/** A wrapper that got onto the target, even inside others, must not gain a layer at each read. */
+function withinOwnWrapper(layer: Layer, fn: object): Callable | undefined {
+  const wrapping = wrappings.get(fn);
+  if (!wrapping?.path || !wrapping.top.slot.atHand()) return undefined;
+  const inner = wrapping.unwrap() as Callable;
+  return wrapping.top === layer.top ? inner : withinOwnWrapper(layer, inner);
+}
+
+const newTable = (): Map<Key, Method> => new Map();
+
+/**
+ * The state behind a method wrapper. On an object that it was read from, it runs the function that
+ * was read, so a spy can call the original. On any other, it runs the method of that name.
+ */
+export class Method implements Wrapping {
+  wrapper!: Callable;
+  /** The function that was last read, where holding it can keep no target alive. */
+  held: Callable | undefined;
+  /** While the slot is at this epoch, `held` is the function to run. */
+  epoch: number = STALE;
+  /** The delegate, while a call on it is nothing more than a call on the target. Else nobody. */
+  direct: object = NOBODY;
+  pipeline!: Pipeline;
+  step!: Step<CallOp>;
+  /** The rules that those two were made under. */
+  rules: Rules | undefined;
+  /** The next one in the layer's table. */
+  next: Method | undefined;
+  readonly layer: Layer;
+  readonly key: Key;
+  /** On a prototype, and so not a closure that could keep a replaced target alive. */
+  inherited = false;
+  #originals: WeakMap<object, Callable> | undefined;
+
+  constructor(layer: Layer, key: Key) {
+    this.layer = layer;
+    this.key = key;
+  }
+
+  get top(): Layer {
+    return this.layer.top;
+  }
+
+  get path(): string {
+    return this.layer.pathTo(this.key);
+  }
+
+  get method(): Method {
+    return this;
+  }
+
+  #refresh(): void {
+    const { rules } = this.layer.top;
+    if (rules === this.rules) return;
+    this.pipeline = this.layer.pipelineOf(this.key);
+    this.step = callStep(this.pipeline);
+    this.rules = rules;
+  }
+
+  /** Enters the layer's table, and goes `direct` if it may. The table takes that back. */
+  activate(): void {
+    const { layer } = this;
+    const { rules, slot } = layer;
+    this.#refresh();
+    (layer.methods ??= new MethodTable()).add(this);
+    const isPlain = rules.plainCall && !slot.counts && layer.top === layer;
+    if (isPlain && this.step === callTarget && layer.holder(NOBODY, this.key) === NOBODY) {
+      this.direct = layer.self;
+    }
+  }
+
+  release(): void {
+    this.held = this.next = undefined;
+    this.epoch = STALE;
+    this.direct = NOBODY;
+  }
+
+  wasRead(object: object, fn: Callable): boolean {
+    return object !== this.layer.slot.object && this.#originals?.get(object) === fn;
+  }
+
+  /** Notes that a read of the key gave `fn` on `object`. */
+  readFrom(object: object, fn: Callable): void {
+    const { slot } = this.layer;
+    const isCurrent = object === slot.object;
+    (this.#originals ??= new WeakMap()).set(object, fn);
+    if (!this.inherited && (slot.changes || !isCurrent)) return;
+    this.activate();
+    this.held = fn;
+    this.epoch = isCurrent ? slot.epoch : STALE;
+  }
+
+  unwrap(): Callable {
+    return this.functionAt(placeOf(this.layer, this.key));
+  }
+
+  functionAt(place: Place): Callable {
+    const { slot } = this.layer;
+    if (this.epoch === slot.epoch && place.object === slot.object) return this.held!;
+    const fn = this.#originals?.get(place.object) ?? memberAt(place, this.key);
+    if (isFunction(fn)) return fn;
+    throw new DelegateError(
+      'UNKNOWN_MEMBER',
+      `Cannot call ${quote(this.key)}: the current target has no such method. Switch to one that has.`,
+    );
+  }
+
+  /** Calls the method, or with a `newTarget` constructs it. */
+  run(receiver: unknown, args: unknown[], newTarget?: unknown): unknown {
+    const place = placeOf(this.layer, this.key);
+    if (newTarget === undefined) return this.runAt(place, receiver, args);
+    const fn = this.functionAt(place);
+    this.#refresh();
+    const actual = newTarget === this.wrapper ? fn : (newTarget as Callable);
+    return instantiate(place, this.pipeline, fn, args, actual);
+  }
+
+  /** With a `record`, the call comes from the wrapper around this one, which has chosen the place. */
+  runAt(place: Place, receiver: unknown, args: unknown[], record?: CallRecord): unknown {
+    const { key } = this;
+    const fn = this.functionAt(place);
+    const isOurs = receiver === this.layer.self || isTimer(receiver);
+    const thisArg = isOurs ? thisAt(place, key) : thisFor(place, key, receiver);
+    this.#refresh();
+    return invoke(place, this.pipeline, this.step, fn, thisArg, args, record);
+  }
+}
+
+/** Calls the delegate itself. */
+export function callItself(
+  place: Place,
+  thisArg: unknown,
+  args: unknown[],
+  record?: CallRecord,
+): unknown {
+  const pipeline = place.layer.pipelineOf(undefined);
+  const fn = place.object as Callable;
+  return invoke(place, pipeline, callStep(pipeline), fn, thisArg, args, record);
+}
+
+export const callStep = (pipeline: Pipeline): Step<CallOp> =>
+  pipeline.step('call', callTarget, move);
+
+export function callOp(
+  { key, path }: Pipeline,
+  place: Place,
+  fn: Callable,
+  thisArg: unknown,
+  args: unknown[],
+  record?: CallRecord,
+): Placed<CallOp> {
+  const { target, root } = place;
+  const { self } = place.layer;
+  return {
+    kind: 'call',
+    key,
+    path,
+    target,
+    root,
+    self,
+    args,
+    fn,
+    thisArg,
+    [PLACE]: place,
+    [RECORD]: record,
+  };
+}
+
+export function invoke(
+  place: Place,
+  pipeline: Pipeline,
+  step: Step<CallOp>,
+  fn: Callable,
+  thisArg: unknown,
+  args: unknown[],
+  record?: CallRecord,
+): unknown {
+  const { layer } = place;
+  const { self, top } = layer;
+  if (top.rules.settings.branches) {
+    if (args.some(isObject)) args = args.map((arg) => ownValue(layer, arg));
+    if (thisArg !== self && thisArg !== place.object && thisArg !== place.twin) {
+      thisArg = ownValue(layer, thisArg);
+    }
+  }
+  const op = callOp(pipeline, place, fn, thisArg, args, record);
+  // The plugins of all wrappers in a stack must hear of one another, so its record is made at once.
+  if (place.below) recordOf(op).front ??= place;
+  // The outermost wrapper has counted the call on every lease below it.
+  const result = record || place.supplied.length === 0 ? step(op) : counted(place, op, step);
+  return top.extension?.base && result === top.extension.base ? self : result;
+}
+
+/** The last step of every call. */
+export function callTarget(op: Placed<CallOp>): unknown {
+  const place = op[PLACE];
+  if (place === undefined || !place.plain || op.root !== place.root) return callInGeneral(op);
+  const { fn, thisArg, args } = op;
+  // The engine turns a literal list into a plain call, and has to copy any other.
+  const result: unknown =
+    args.length === 1 ? apply(fn, thisArg, [args[0]]) : apply(fn, thisArg, args);
+  return result === op.target ? op.self : result;
+}
+
+function callInGeneral(op: Placed<CallOp>): unknown {
+  if (isMoved(op)) return move(op, callTarget);
+  const { fn, thisArg, target, self, [PLACE]: place } = op;
+  const args = place ? argumentsAt(place, op.args) : (op.args as unknown[]);
+  const below = place?.below;
+  const inner = below && wrappings.get(fn);
+  let result: unknown;
+  if (inner && inner.method?.layer === below.layer) {
+    result = inner.method.runAt(below, thisArg, args, op[RECORD] ?? new CallRecord());
+  } else if (inner && inner === below.layer) {
+    result = callItself(below, thisArg, args, op[RECORD] ?? new CallRecord());
+  } else {
+    result = apply(fn, thisArg, args);
+  }
+  if (result === (below ? place.object : target)) return self;
+  if (thisArg === self || !isObject(thisArg) || thisArg !== place?.twin) return result;
+  // The twin stood in for the delegate only while the call ran.
+  const back = (value: unknown): unknown => (value === thisArg ? self : value);
+  return isObject(result) && result !== thisArg && isBarePromise(result)
+    ? result.then(back)
+    : back(result);
+}
+
+function argumentsAt({ layer, target }: Place, args: readonly unknown[]): unknown[] {
+  if (!layer.top.rules.settings.branches || !args.some(isObject)) return args as unknown[];
+  const keeps = Array.isArray(target) || target instanceof Map || target instanceof Set;
+  return args.map((arg) => withoutChildren(layer, arg, keeps));
+}
+
+export function instantiate(
+  place: Place,
+  pipeline: Pipeline,
+  fn: Callable,
+  given: unknown[],
+  newTarget: Callable,
+): object {
+  const { layer, target, root } = place;
+  const { key, path } = pipeline;
+  const args = layer.top.rules.settings.branches ? given.map((arg) => ownValue(layer, arg)) : given;
+  const op: Placed<ConstructOp> = {
+    kind: 'construct',
+    key,
+    path,
+    target,
+    root,
+    self: layer.self,
+    args,
+    fn,
+    newTarget,
+    [PLACE]: place,
+  };
+  return pipeline.step('construct', constructTarget, move)(op) as object;
+}
+
+export function constructTarget(op: Placed<ConstructOp>): unknown {
+  if (isMoved(op)) return move(op, constructTarget);
+  const place = op[PLACE];
+  return Reflect.construct(op.fn, place ? argumentsAt(place, op.args) : op.args, op.newTarget);
+}

@@ -1,0 +1,42 @@
+import { RECORD } from '../pipeline/marks.js';
+import type { Place, Placed } from './place.js';
+
+/** Runs a function in some context, such as a span. */
+export type Within = <R>(run: () => R) => R;
+
+/** How a call ended. */
+export interface End {
+  readonly failed: boolean;
+  readonly error?: unknown;
+  /** Nobody finished its work, which has been garbage-collected. That was some time ago. */
+  readonly dropped: boolean;
+}
+
+/** What all plugins know together of one call, through every wrapper that it passes. */
+export class CallRecord {
+  /** The place of the outermost wrapper. */
+  front: Place | undefined;
+  /** The place that a plugin last sent the call to. */
+  sentTo: Place | undefined;
+  /** The context for work that starts late. */
+  within: Within | undefined;
+  /** Present once a plugin has put the end off. */
+  prolonged: Prolonged | undefined;
+}
+
+export interface Prolonged {
+  /** How many plugins have yet to say that the call is over. */
+  open: number;
+  /** Whether their word stands in place of what the value shows. */
+  instead: boolean;
+  end: End;
+  readonly waiting: (() => void)[];
+}
+
+/** The record of a call. It is made for the first plugin that needs it, and passed on with the op. */
+export function recordOf(op: Placed): CallRecord {
+  // A plugin may have frozen the op that it passed on.
+  return (
+    op[RECORD] ?? (Object.isExtensible(op) ? (op[RECORD] = new CallRecord()) : new CallRecord())
+  );
+}
