@@ -1,19 +1,16 @@
 import type { Check } from '../core/base/checks.js';
-import { delegate } from '../core/delegate/delegate.js';
-import type { CallOp, Plugin } from '../core/pipeline/plugin.js';
 import {
   getOwnPropertyDescriptor,
+  getPrototypeOf,
   isFunction,
-  isNative,
   isObject,
   lineage,
   ownKeys,
-  sourceOf,
   type Callable,
   type Key,
-  type Members,
 } from '../core/base/reflect.js';
-import { PRIVATE_USE } from '../core/base/source-text.js';
+import { asWritten, originals } from '../core/base/source-text.js';
+import { isDelegate, unwrap } from '../core/contract.js';
 
 /** Any class, abstract ones too. */
 export type Class<Instance = object> = abstract new (...args: never) => Instance;
@@ -38,46 +35,43 @@ export function named<C extends object>(Class: C, name: string): C {
   return Object.defineProperty(Class, 'name', { value: name, configurable: true });
 }
 
-/** A static `#private` member exists on its own class alone: not on a subclass, nor on a delegate. */
-function needsOwnClass(fn: unknown): boolean {
-  return isNative(fn) || PRIVATE_USE.test(sourceOf(fn)) || /\bsuper\b/.test(sourceOf(fn));
+/**
+ * Whether a member is a method or an accessor, and not a class that is kept there. In ES5 both are
+ * plain functions, but only a class has made something of its prototype.
+ */
+export function isMethod(value: unknown): value is Callable {
+  if (!isClass(value) || !Object.hasOwn(value, 'prototype')) return isFunction(value);
+  const prototype = value.prototype as object;
+  return (
+    !!getOwnPropertyDescriptor(value, 'prototype')?.writable &&
+    ownKeys(prototype).length === 1 &&
+    lineage(prototype).length <= 2
+  );
 }
 
-/** A delegate of a class, whose static methods make their instances through it: `new this()`. */
-export function guardedClass<C extends Class>(
-  Class: C,
-  construct: NonNullable<Plugin['construct']>,
-): C {
-  const call = (op: CallOp, next: (op: CallOp) => unknown): unknown =>
-    next(op.thisArg === op.target && !needsOwnClass(op.fn) ? { ...op, thisArg: op.self } : op);
-  return delegate(Class, { plugins: [{ match: '', construct }, { call }] });
+/** The class or the method that was written, behind any delegates and class tools. */
+export function realOf<T>(fn: T): T {
+  const inner = asWritten(isDelegate(fn) ? unwrap(fn as T & object) : fn);
+  return inner === fn ? fn : realOf(inner);
 }
 
-/** Lets the statics of `Base` that use `#private` members work on a class that a tool derived. */
-export function keepStatics<C extends object>(Derived: C, Base: object): C {
-  for (const owner of lineage(Base).filter(isFunction)) {
-    for (const key of ownKeys(owner)) {
-      const { value, get, set } = getOwnPropertyDescriptor(owner, key) as Members;
-      const isNearest = findOwner(Derived, key) === owner;
-      const isPrivate = [value, get, set].some(
-        (fn) => !isClass(fn) && PRIVATE_USE.test(sourceOf(fn)),
-      );
-      if (!isNearest || !isPrivate) continue;
-      const bound = (fn: unknown): Callable | undefined =>
-        (fn as Callable | undefined)?.bind(owner);
-      const member = value
-        ? { value: bound(value), writable: true }
-        : { get: bound(get), set: bound(set) };
-      Object.defineProperty(Derived, key, { ...member, configurable: true });
-    }
-  }
-  return Derived;
+/** Notes what `wrapper` stands for, since its own source text tells nothing of that. */
+export function standFor<W extends object>(wrapper: W, original: object): W {
+  originals.set(wrapper, realOf(original));
+  return wrapper;
 }
 
-/** The source text of the subclasses from `newTarget` up to, but without, `Base`. */
-export function sourceBetween(newTarget: object, Base: Class): string {
-  const isBelow = (link: object): boolean => isFunction(link) && link.prototype instanceof Base;
-  return lineage(newTarget).filter(isBelow).map(sourceOf).join('\n');
+/**
+ * In ES5 a subclass does not construct its base: it calls it on the new object. For such a call,
+ * this is what `new.target` would be.
+ */
+export function newTargetOf(thisArg: unknown, Base: { prototype: unknown }): Callable | undefined {
+  return Object.prototype.isPrototypeOf.call(Base.prototype, thisArg as object)
+    ? (getPrototypeOf(thisArg as object)!.constructor as Callable)
+    : undefined;
 }
 
-export const CONSTRUCTOR: RegExp = /\bconstructor\s*\(/;
+/** What such a call has built: the object that the base returned, or else the one it was given. */
+export function builtBy(result: unknown, thisArg: unknown): object {
+  return isObject(result) ? result : (thisArg as object);
+}

@@ -136,7 +136,12 @@ function choose(cases: readonly AnyCase[], args: readonly unknown[]): AnyCase[1]
 }
 
 function isA(value: unknown, type: Type): boolean {
-  return value !== null && value !== undefined && Object(value) instanceof type;
+  return value !== null && value !== undefined && (isAny(type) || Object(value) instanceof type);
+}
+
+/** `Object` takes what is no instance of it too: an object with no prototype, or of another realm. */
+function isAny(type: Type): boolean {
+  return type.prototype === Object.prototype;
 }
 
 /** Whether `wide` accepts all that `narrow` does. */
@@ -146,6 +151,7 @@ function covers(wide: Types, narrow: Types): boolean {
     wide.length === narrow.length &&
     wide.every(
       (type, index) =>
+        isAny(type) ||
         prototypeOf(type) === prototypeOf(narrow[index]!) ||
         Object.prototype.isPrototypeOf.call(prototypeOf(type), prototypeOf(narrow[index]!)),
     )
@@ -158,5 +164,5 @@ function signature(types: Types): string {
 
 function typeName(value: unknown): string {
   if (value === null || value === undefined) return String(value);
-  return getPrototypeOf(Object(value) as object)?.constructor.name ?? 'Object';
+  return getPrototypeOf(Object(value) as object)?.constructor?.name ?? 'Object';
 }

@@ -1,7 +1,8 @@
+import { entryOf } from '../core/base/bounded.js';
 import { checkOptions, demand, FUNCTION, KEY, KEYS, type Check } from '../core/base/checks.js';
 import { delegate } from '../core/delegate/delegate.js';
 import { DelegateError, list, quote } from '../core/base/errors.js';
-import type { CallOp, ConstructOp } from '../core/pipeline/plugin.js';
+import type { CallOp } from '../core/pipeline/plugin.js';
 import {
   isAsync,
   isFunction,
@@ -11,7 +12,9 @@ import {
   type Members,
 } from '../core/base/reflect.js';
 import { shared } from '../core/base/shared.js';
-import { CLASS, type Class } from './class.js';
+import { mayResume } from '../core/base/source-text.js';
+import { CLASS, realOf, type Class } from './class.js';
+import { guardedClass } from './guarded-class.js';
 
 type StaticMethod<C> = {
   [K in keyof C]: C[K] extends (...args: never) => unknown ? K : never;
@@ -52,32 +55,32 @@ export function factoryOnly<C extends Class>(Class: C, options: FactoryOnlyOptio
   }
   const warned = new WeakSet<object>();
 
-  function construct(op: ConstructOp, next: (op: ConstructOp) => object): object {
-    const links = lineage(op.newTarget.prototype as object);
-    if (permitted.some((Maker) => links.includes(Maker.prototype as object))) return next(op);
-    const message = `Cannot make ${quote(op.newTarget.name)} with new: it is meant to come from a factory. Call its static ${list(via)}.`;
+  function guard(newTarget: Callable, make: () => object): object {
+    const links = lineage(newTarget.prototype as object);
+    if (permitted.some((Maker) => links.includes(Maker.prototype as object))) return make();
+    const message = `Cannot make ${quote(newTarget.name)} with new: it is meant to come from a factory. Call its static ${list(via)}.`;
     if (!options.warn) throw new DelegateError('FACTORY_ONLY', message);
-    if (!warned.has(op.newTarget)) {
-      warned.add(op.newTarget);
+    if (!warned.has(newTarget)) {
+      warned.add(newTarget);
       options.warn(message.replace('Cannot', 'Do not'));
     }
-    return next(op);
+    return make();
   }
 
-  return delegate(Class, {
-    plugins: [
-      { match: '', construct },
-      { match: via, call: runFactory },
-    ],
-  });
-}
+  const resumes = new WeakMap<object, boolean>();
 
-function runFactory(op: CallOp, next: (op: CallOp) => unknown): unknown {
-  const Maker = (isFunction(op.thisArg) ? op.thisArg : op.target) as Callable;
-  // After an await the permit below is gone. On the class itself `new this()` needs none, since
-  // `this` is the real class. A subclass gets a `this` that brings its own permit.
-  const thisArg = Maker !== op.target && isAsync(op.fn) ? withPermit(Maker) : op.thisArg;
-  return permitting(Maker, () => next({ ...op, thisArg }));
+  function runFactory(op: CallOp, next: (op: CallOp) => unknown): unknown {
+    const Maker = (isFunction(op.thisArg) ? op.thisArg : Class) as Callable;
+    // After an await the permit below is gone. On the class itself `new this()` needs none, since
+    // `this` is the real class. A subclass gets a `this` that brings its own permit.
+    const needsPermit =
+      (Maker as object) !== Class &&
+      entryOf(resumes, op.fn, () => isAsync(op.fn) || mayResume(realOf(op.fn)));
+    const thisArg = needsPermit ? withPermit(Maker) : op.thisArg;
+    return permitting(Maker, () => next({ ...op, thisArg }));
+  }
+
+  return guardedClass(Class, guard, { match: via, call: runFactory });
 }
 
 function withPermit(Maker: Callable): Callable {

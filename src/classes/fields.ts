@@ -3,7 +3,8 @@ import { checkDefaults, freshDefault } from '../core/delegate/defaults.js';
 import { DelegateError, list, quote } from '../core/base/errors.js';
 import { lineage, ownKeys, type Key, type Members } from '../core/base/reflect.js';
 import { shared } from '../core/base/shared.js';
-import { CLASS, keepStatics, named, type Class, type Statics } from './class.js';
+import { CLASS, type Class, type Statics } from './class.js';
+import { subclassOf, type Construction } from './subclass.js';
 
 /** A class that takes the fields `F` by name. `Rest` are the arguments of a base without fields. */
 export interface FieldsClass<F, Instance = F, Rest extends unknown[] = []> {
@@ -20,12 +21,12 @@ type Extended<F, Base extends Class> = '~fields' extends keyof Base
     : never
   : FieldsClass<F, InstanceType<Base> & F, ConstructorParameters<Base>>;
 
-/** The defaults that each call of `fields` declared. */
+/** The defaults that each call of `fields` declared. A prototype is the same behind any wrapper. */
 const declared = shared('fields', new WeakMap<object, object>());
 
 /** Each field of a class, with the most derived defaults that declare it. */
-export function fieldsOf(Class: object): Map<Key, object> {
-  const all = lineage(Class)
+export function fieldsOf(Class: { prototype: unknown }): Map<Key, object> {
+  const all = lineage(Class.prototype as object)
     .reverse()
     .flatMap((link) => declared.get(link) ?? []);
   return new Map(
@@ -45,40 +46,42 @@ export function fields<F extends object, Base extends Class>(
   defaults: F,
   Base: Base,
 ): Omit<Statics<Base>, '~fields'> & Extended<Mutable<F>, Base>;
-export function fields(defaults: object, Base: Class = class {}): object {
+export function fields(defaults: object, Base: Class = emptyClass()): object {
   demand('the defaults of fields()', defaults, RECORD);
   demand('the base of fields()', Base, CLASS);
   checkDefaults(defaults);
-  const Below = Base as new (...args: unknown[]) => object;
   // The first class with fields fills them all, so constructors in between see their final values.
-  const Fields = lineage(Base).some((link) => declared.has(link))
-    ? class extends Below {}
-    : filling(Below);
-  declared.set(Fields, defaults);
-  return keepStatics(named(Fields, Base.name || 'Fields'), Base);
+  const isFirst = !lineage(Base.prototype as object).some((link) => declared.has(link));
+  const Fields = subclassOf(Base, Base.name || 'Fields', isFirst ? FILLING : {});
+  declared.set(Fields.prototype as object, defaults);
+  return Fields;
 }
 
-function filling(Base: new (...args: unknown[]) => object): Class {
-  return class extends Base {
-    constructor(values: Members = {}, ...rest: unknown[]) {
-      const known = fieldsOf(new.target);
-      checkKnown(values, known, new.target.name);
-      super(...rest);
-      for (const [key, defaults] of known) {
-        // A field may be named like a member of Object.prototype.
-        const given =
-          key in Object.prototype && !Object.hasOwn(values, key) ? undefined : values[key];
-        const value = given === undefined ? freshDefault(defaults, key) : given;
-        Object.defineProperty(this, key, {
-          value,
-          writable: true,
-          enumerable: true,
-          configurable: true,
-        });
-      }
-    }
-  };
+/** A function, so that a subclass in ES5 can call it. */
+function emptyClass(): Class {
+  return function () {} as unknown as Class;
 }
+
+const FILLING: Construction = {
+  before([values = {}, ...rest], newTarget) {
+    checkKnown(values as Members, fieldsOf(newTarget), newTarget.name);
+    return rest;
+  },
+  after(instance, [given = {}], newTarget) {
+    const values = given as Members;
+    for (const [key, defaults] of fieldsOf(newTarget)) {
+      // A field may be named like a member of Object.prototype.
+      const value =
+        key in Object.prototype && !Object.hasOwn(values, key) ? undefined : values[key];
+      Object.defineProperty(instance, key, {
+        value: value === undefined ? freshDefault(defaults, key) : value,
+        writable: true,
+        enumerable: true,
+        configurable: true,
+      });
+    }
+  },
+};
 
 function checkKnown(values: object, known: Map<Key, object>, name: string): void {
   demand(`the fields of ${quote(name)}`, values, RECORD);

@@ -1,7 +1,8 @@
 import { entryOf } from '../core/base/bounded.js';
 import { demand, FUNCTION } from '../core/base/checks.js';
 import { shared } from '../core/base/shared.js';
-import { CLASS, isClass, keepStatics, named, type Class } from './class.js';
+import { CLASS, isClass, named, type Class } from './class.js';
+import { keepStatics } from './subclass.js';
 
 type Factory = (Base: never) => Class;
 
@@ -56,5 +57,7 @@ function applyTo(Base: Class, factory: Factory): Class {
     'a factory that returns a class which extends its argument',
     (value) => isClass(value) && value.prototype instanceof Base,
   ]);
-  return keepStatics(Derived.name ? Derived : named(Derived, Base.name), Base);
+  // In ES5 a class cannot be anonymous, so tsc, Babel and SWC make up a name.
+  const isAnonymous = /^(class_\d+|_class\d*|)$/.test(Derived.name);
+  return keepStatics(isAnonymous ? named(Derived, Base.name) : Derived, Base);
 }

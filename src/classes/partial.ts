@@ -1,6 +1,7 @@
 import { demand } from '../core/base/checks.js';
 import type { Remaining } from '../core/delegate/types.js';
-import { CLASS, keepStatics, named, type Class, type Statics } from './class.js';
+import { CLASS, type Class, type Statics } from './class.js';
+import { subclassOf } from './subclass.js';
 
 /**
  * A subclass with its leading arguments fixed.
@@ -18,12 +19,7 @@ export function partial<
 ): Statics<C> & (new (...args: Remaining<ConstructorParameters<C>, Fixed>) => InstanceType<C>);
 export function partial(Class: Class, ...fixed: unknown[]): object {
   demand('the first argument of partial()', Class, CLASS);
-  const Base = Class as new (...args: unknown[]) => object;
-  class Partial extends Base {
-    constructor(...args: unknown[]) {
-      super(...fixed, ...args);
-    }
-  }
-  Object.defineProperty(Partial, 'length', { value: Math.max(0, Class.length - fixed.length) });
-  return keepStatics(named(Partial, Class.name), Class);
+  const Partial = subclassOf(Class, Class.name, { before: (args) => [...fixed, ...args] });
+  const length = Math.max(0, Class.length - fixed.length);
+  return Object.defineProperty(Partial, 'length', { value: length });
 }

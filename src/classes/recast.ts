@@ -8,7 +8,7 @@ import {
   ownKeys,
 } from '../core/base/reflect.js';
 import { Rules } from '../core/pipeline/rules.js';
-import { natureOf, takesDelegate } from '../core/base/source-text.js';
+import { hidesPrivate, natureOf, takesDelegate } from '../core/base/source-text.js';
 import { Slot } from '../core/target/slot.js';
 import type { Nothing } from '../core/delegate/types.js';
 import { CLASS, type Class } from './class.js';
@@ -17,7 +17,8 @@ import { CLASS, type Class } from './class.js';
 const RULES = new Rules({
   uses: [],
   extended: true,
-  takesDelegate: (target, key) => takesDelegate(target, key, false),
+  takesDelegate: (target, key) =>
+    takesDelegate(target, key, false) && !lineage(target).slice(1).some(hidesPrivate),
 });
 
 /**
@@ -73,7 +74,7 @@ function linksAdded(object: object, prototype: object): object[] {
     );
   }
   const added = links.slice(0, links.indexOf(current));
-  if (added.some((link) => natureOf(link) !== 'open')) {
+  if (added.some((link) => natureOf(link) !== 'open' || hidesPrivate(link))) {
     throw new DelegateError(
       'INVALID_ARGUMENT',
       'Cannot recast to this class: it adds #private members or internal slots, which only its constructor can make. Use ordinary fields, and pass them as values.',

@@ -1,7 +1,19 @@
+import { entryOf } from '../core/base/bounded.js';
 import { demand, KEYS } from '../core/base/checks.js';
 import { DelegateError, list, quote } from '../core/base/errors.js';
-import { findDescriptor, toKey, type Key } from '../core/base/reflect.js';
-import { CLASS, CONSTRUCTOR, guardedClass, sourceBetween, type Class } from './class.js';
+import { findDescriptor, lineage, toKey, type Callable, type Key } from '../core/base/reflect.js';
+import { shared } from '../core/base/shared.js';
+import { functionsOf, handlingOf, type Handling } from '../core/base/source-text.js';
+import { CLASS, isMethod, type Class } from './class.js';
+import { guardedClass, staticsOnSelf } from './guarded-class.js';
+import { subclassesOf } from './subclass.js';
+
+/** The getters that stand in for members which a subclass has yet to set. */
+const standIns = shared('awaited', new WeakSet<object>());
+
+/** The instances of one synchronous run that are looked at again once it is over. */
+const MAX_RECHECKS = 1000;
+const rechecks: (() => void)[] = [];
 
 /**
  * A class whose instances must have these members after construction.
@@ -16,37 +28,62 @@ export function required<C extends Class>(
   demand('the first argument of required()', Class, CLASS);
   demand('the keys of required()', keys, KEYS);
   const names = keys.map(toKey);
+  const known = new WeakMap<object, Map<Key, Handling>>();
 
-  return guardedClass(Class, (op, next) => {
-    const instance = next(op);
-    const missing = names.filter((key) => {
-      const descriptor = findDescriptor(instance, key);
-      return !descriptor?.get && descriptor?.value === undefined;
-    });
+  function handlingsFor(prototype: object): Map<Key, Handling> {
+    const subclasses = subclassesOf(prototype, Class);
+    const methods = lineage(prototype).flatMap(functionsOf).filter(isMethod);
+    return new Map(names.map((key) => [key, handlingOf(subclasses, methods, key)]));
+  }
+
+  function guard({ name, prototype }: Callable, make: () => object): object {
+    const instance = make();
+    const missing = names.filter((key) => isMissing(instance, key));
     if (!missing.length) return instance;
     // A subclass sets its own members only after this point, and no hook runs later.
-    const source = sourceBetween(op.newTarget, Class);
-    const mayFollow = (key: Key): boolean =>
-      CONSTRUCTOR.test(source) || source.includes(typeof key === 'symbol' ? '[' : key);
-    const never = missing.filter((key) => !mayFollow(key));
-    if (never.length) throw lacks(op.newTarget.name, never);
-    for (const key of missing) awaitMember(instance, key, op.newTarget.name);
+    const handlings = entryOf(known, prototype as object, () => handlingsFor(prototype as object));
+    const never = missing.filter((key) => !handlings.get(key)!.sets);
+    if (never.length) throw lacks(name, never);
+    for (const key of missing) awaitMember(instance, key, name, handlings.get(key)!);
     return instance;
+  }
+
+  return guardedClass(Class, guard, staticsOnSelf(Class));
+}
+
+function isMissing(instance: object, key: Key): boolean {
+  const descriptor = findDescriptor(instance, key);
+  return descriptor?.get ? standIns.has(descriptor.get) : descriptor?.value === undefined;
+}
+
+/** Stands in for a member until it has a value, and fails a read before that. */
+function awaitMember(instance: object, key: Key, name: string, { peeks, writes }: Handling): void {
+  let isSet = false;
+  const standIn = {
+    configurable: true,
+    enumerable: false,
+    get(): undefined {
+      if (peeks-- <= 0) throw lacks(name, [key]);
+    },
+    set(value: unknown): void {
+      if (value !== undefined) {
+        isSet = true;
+        Object.defineProperty(instance, key, { value, writable: true, enumerable: true });
+      } else if (--writes <= 0) throw lacks(name, [key]);
+    },
+  };
+  standIns.add(standIn.get);
+  Reflect.defineProperty(instance, key, standIn);
+  // A field is defined over the stand-in, unseen, even where its value is `undefined`.
+  afterThisRun(() => {
+    peeks = 0;
+    if (!isSet && isMissing(instance, key)) Reflect.defineProperty(instance, key, standIn);
   });
 }
 
-/** Stands in for a member until it is set, and fails the first read before that. */
-function awaitMember(instance: object, key: Key, name: string): void {
-  Reflect.defineProperty(instance, key, {
-    configurable: true,
-    enumerable: false,
-    get() {
-      throw lacks(name, [key]);
-    },
-    set(value: unknown) {
-      Object.defineProperty(instance, key, { value, writable: true, enumerable: true });
-    },
-  });
+function afterThisRun(recheck: () => void): void {
+  if (rechecks.length >= MAX_RECHECKS || rechecks.push(recheck) > 1) return;
+  void Promise.resolve().then(() => rechecks.splice(0).forEach((run) => run()));
 }
 
 function lacks(name: string, keys: readonly unknown[]): DelegateError {

@@ -2,19 +2,14 @@ import { entryOf } from '../core/base/bounded.js';
 import { checkOptions, demand } from '../core/base/checks.js';
 import { KEYING, keysOf, type Keying } from '../core/base/value-key.js';
 import { KeyTree } from '../core/base/key-tree.js';
-import type { ConstructOp } from '../core/pipeline/plugin.js';
-import { ownKeys } from '../core/base/reflect.js';
-import { CLASS, CONSTRUCTOR, guardedClass, sourceBetween, type Class } from './class.js';
+import { getPrototypeOf, isObject } from '../core/base/reflect.js';
+import { CLASS, type Class } from './class.js';
+import { guardedClass, staticsOnSelf, type Guard } from './guarded-class.js';
+import { activeSubclasses } from './subclass.js';
 
 export interface UniqueOptions {
   /** As for `memoize`. By default, primitives are compared by value and objects by identity. */
   key?: Keying | undefined;
-}
-
-/** An instance that was made, and how many own keys its base class gave it. */
-interface Made {
-  readonly instance: { deref(): object | undefined };
-  readonly keys: number;
 }
 
 /**
@@ -27,14 +22,23 @@ interface Made {
 export function unique<C extends Class>(Class: C, options: UniqueOptions = {}): C {
   demand('the first argument of unique()', Class, CLASS);
   checkOptions('unique', options, { key: KEYING });
-  const collected = new FinalizationRegistry<KeyTree<Made>>((node) => {
-    if (node.value && !node.value.instance.deref()) node.prune();
+  type Instances = KeyTree<WeakRef<object>>;
+  const trees = new WeakMap<object, Instances>();
+  const collected = new FinalizationRegistry<Instances>((node) => {
+    if (node.value && !node.value.deref()) node.prune();
   });
-  return sharing(
-    Class,
-    (args) => keysOf(options.key, args),
-    (instance, node) => (collected.register(instance, node), new WeakRef(instance)),
-  );
+  const guard = sharing(Class, (prototype, make, args) => {
+    const tree = entryOf(trees, prototype, (): Instances => new KeyTree());
+    const keys = keysOf(options.key, args);
+    const known = tree.find(keys)?.value?.deref();
+    if (known) return known;
+    const instance = make();
+    const node = tree.grow(keys, true);
+    node.value = new WeakRef(instance);
+    collected.register(instance, node);
+    return instance;
+  });
+  return guardedClass(Class, guard, staticsOnSelf(Class));
 }
 
 /**
@@ -45,40 +49,28 @@ export function unique<C extends Class>(Class: C, options: UniqueOptions = {}): 
  */
 export function singleton<C extends Class>(Class: C): C {
   demand('the argument of singleton()', Class, CLASS);
-  return sharing(
-    Class,
-    () => [],
-    (instance) => ({ deref: () => instance }),
-  );
+  const instances = new WeakMap<object, object>();
+  const guard = sharing(Class, (prototype, make) => entryOf(instances, prototype, make));
+  // `static get instance()` may build on the class as written, where no tool sees the `new`.
+  const theOne = (value: unknown): unknown =>
+    isObject(value) && getPrototypeOf(value) === Class.prototype
+      ? entryOf(instances, Class.prototype as object, () => value)
+      : value;
+  return guardedClass(Class, guard, staticsOnSelf(Class, theOne));
 }
 
-function sharing<C extends Class>(
-  Class: C,
-  keysFor: (args: readonly unknown[]) => readonly unknown[],
-  hold: (instance: object, node: KeyTree<Made>) => Made['instance'],
-): C {
-  const trees = new WeakMap<object, KeyTree<Made>>();
-  return guardedClass(Class, (op, next) => {
-    const tree = entryOf(trees, op.newTarget, () => new KeyTree<Made>());
-    const keys = keysFor(op.args);
-    const made = tree.find(keys)?.value;
-    const known = made?.instance.deref();
-    if (known && !wouldRunAgain(op, Class, known, made!)) return known;
-    const instance = next(op);
-    const node = tree.grow(keys, true);
-    node.value = { instance: hold(instance, node), keys: ownKeys(instance).length };
-    return instance;
-  });
-}
-
-/** JavaScript runs a subclass's constructor and fields on whatever `super()` gives, shared or not. */
-function wouldRunAgain(
-  { newTarget, fn }: ConstructOp,
+/**
+ * JavaScript runs a subclass's constructor and fields on whatever `super()` gives. They would wipe a
+ * shared instance, so such a subclass gets a fresh one each time.
+ */
+function sharing(
   Class: Class,
-  instance: object,
-  made: Made,
-): boolean {
-  if (newTarget === fn) return false;
-  const source = sourceBetween(newTarget, Class);
-  return CONSTRUCTOR.test(source) || source.includes('#') || ownKeys(instance).length !== made.keys;
+  find: (prototype: object, make: () => object, args: readonly unknown[]) => object,
+): Guard {
+  const shares = new WeakMap<object, boolean>();
+  return (newTarget, make, args) => {
+    const prototype = newTarget.prototype as object;
+    const isShared = entryOf(shares, prototype, () => !activeSubclasses(prototype, Class).length);
+    return isShared ? find(prototype, make, args) : make();
+  };
 }

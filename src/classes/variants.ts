@@ -7,7 +7,8 @@ import {
   type Callable,
   type Key,
 } from '../core/base/reflect.js';
-import { CLASS, keepStatics, named, type Class } from './class.js';
+import { CLASS, type Class } from './class.js';
+import { subclassOf } from './subclass.js';
 
 /** For some methods of `T`, other functions that could stand in their place. */
 export type Alternatives<T> = {
@@ -81,7 +82,8 @@ function choicesFor(Base: Class, key: Key, fns: readonly Callable[]): Choice[] {
 }
 
 function variantOf(Base: Class, choices: readonly Choice[]): Class {
-  class Variant extends (Base as new () => object) {}
+  const labels = choices.map(({ key, label }) => `${String(key)}=${label}`);
+  const Variant = subclassOf(Base, `${Base.name}(${labels.join(', ')})`);
   for (const { key, fn } of choices) {
     if (fn)
       Object.defineProperty(Variant.prototype, key, {
@@ -90,6 +92,5 @@ function variantOf(Base: Class, choices: readonly Choice[]): Class {
         configurable: true,
       });
   }
-  const labels = choices.map(({ key, label }) => `${String(key)}=${label}`);
-  return keepStatics(named(Variant, `${Base.name}(${labels.join(', ')})`), Base);
+  return Variant;
 }

@@ -1,12 +1,23 @@
 import { DelegateError, quote } from '../../core/base/errors.js';
-import { admit } from '../../core/pipeline/pipeline.js';
+import { admit, type Use } from '../../core/pipeline/pipeline.js';
 import type { Plugin } from '../../core/pipeline/plugin.js';
-import type { Callable, Key, Members } from '../../core/base/reflect.js';
+import {
+  isFunction,
+  isKey,
+  isObject,
+  toKey,
+  type Callable,
+  type Key,
+  type Members,
+} from '../../core/base/reflect.js';
 import { isClass, type Class } from '../class.js';
-import { accessorsWith, forGetter, getterWith, methodWith, setterWith } from './members.js';
+import { accessorsWith, methodWith, setterWith, watchedGetter } from './members.js';
 import { interceptClass } from './whole-class.js';
 
-/** A standard decorator for a class, a method, a getter, a setter or an `accessor`. */
+/**
+ * A decorator for a class, a method, a getter, a setter or an `accessor`: a standard one, and one
+ * for `experimentalDecorators`.
+ */
 export interface Interceptor {
   <C extends Class>(value: C, context?: ClassDecoratorContext): C;
   <F extends (this: never, ...args: never) => unknown>(
@@ -14,6 +25,7 @@ export interface Interceptor {
     context: { readonly kind: 'method' | 'getter' | 'setter' },
   ): F;
   <A extends object>(value: A, context: { readonly kind: 'accessor' }): A;
+  <T>(target: object, key: PropertyKey, descriptor: TypedPropertyDescriptor<T>): void;
 }
 
 /**
@@ -27,25 +39,55 @@ export interface Interceptor {
  */
 export function intercept(...plugins: Plugin[]): Interceptor {
   const uses = plugins.map((plugin) => admit(plugin));
-  function decorate(value: unknown, context?: DecoratorContext): unknown {
-    const kind = context === undefined && isClass(value) ? 'class' : context?.kind;
-    if (kind === 'class') return interceptClass(value as Callable, uses);
-    const key = context?.name as Key;
-    if (kind === 'method') return methodWith(uses, key, value as Callable);
-    if (kind === 'getter')
-      return getterWith(
-        uses.map((use) => forGetter(use, value as Callable)),
-        key,
-        value as Callable,
-      );
-    if (kind === 'setter') return setterWith(uses, key, value as Callable);
-    if (kind === 'accessor') return accessorsWith(uses, key, value as Members);
-    throw new DelegateError(
-      'INVALID_ARGUMENT',
-      kind === 'field'
-        ? `Cannot intercept the field ${quote(key)}: a field runs no code. Declare it with "accessor", or make it a method.`
-        : 'Cannot intercept this: intercept() is a standard decorator for classes and their members. Turn "experimentalDecorators" off, or pass a class.',
-    );
+  function decorate(value: unknown, context?: unknown, descriptor?: unknown): unknown {
+    if (isObject(context)) return decorateStandard(uses, value, context as DecoratorContext);
+    if (isKey(context) || typeof context === 'number')
+      return decorateExperimental(uses, toKey(context), descriptor);
+    if (context === undefined && descriptor === undefined && isClass(value))
+      return interceptClass(value, uses, false);
+    throw misuse();
   }
   return decorate as Interceptor;
+}
+
+function decorateStandard(
+  uses: readonly Use[],
+  value: unknown,
+  { kind, name }: DecoratorContext,
+): unknown {
+  const key = name as Key;
+  if (kind === 'class') return interceptClass(value as Class, uses, true);
+  if (kind === 'method') return methodWith(uses, key, value as Callable);
+  if (kind === 'getter') return watchedGetter(uses, key, value as Callable);
+  if (kind === 'setter') return setterWith(uses, key, value as Callable);
+  if (kind === 'accessor') return accessorsWith(uses, key, value as Members);
+  throw kind === 'field' ? fieldRefusal(key) : misuse();
+}
+
+/** It changes the descriptor in place, since Nest's `applyDecorators` drops what a decorator returns. */
+function decorateExperimental(uses: readonly Use[], key: Key, descriptor: unknown): object {
+  // For a field, tsc passes no descriptor, and Babel one with an initializer.
+  if (descriptor === undefined || (isObject(descriptor) && 'initializer' in descriptor))
+    throw fieldRefusal(key);
+  const member = Object(descriptor) as Members;
+  const { value, get, set } = member;
+  if (![value, get, set].some(isFunction)) throw misuse();
+  if (isFunction(value)) member.value = methodWith(uses, key, value);
+  if (isFunction(get)) member.get = watchedGetter(uses, key, get);
+  if (isFunction(set)) member.set = setterWith(uses, key, set);
+  return member;
+}
+
+function fieldRefusal(key: Key): DelegateError {
+  return new DelegateError(
+    'INVALID_ARGUMENT',
+    `Cannot intercept the field ${quote(key)}: a field runs no code. Declare it with "accessor", or make it a method.`,
+  );
+}
+
+function misuse(): DelegateError {
+  return new DelegateError(
+    'INVALID_ARGUMENT',
+    'Cannot intercept this: with "experimentalDecorators" or without, intercept() decorates a class, a method or an accessor. Put it on one of those, or pass a class.',
+  );
 }

@@ -4,68 +4,55 @@ import {
   findDescriptor,
   getOwnPropertyDescriptor,
   getPrototypeOf,
-  isFunction,
   lineage,
-  nameLike,
   ownKeys,
-  sourceOf,
   type Callable,
   type Members,
 } from '../../core/base/reflect.js';
-import { constructTarget } from '../../core/wrapper/call.js';
-import { isClass } from '../class.js';
-import { accessorsWith, methodWith } from './members.js';
-import { stepFor } from './steps.js';
+import { keepsPrivateStatics } from '../../core/base/source-text.js';
+import { isDelegate, unwrap } from '../../core/contract.js';
+import { isMethod, type Class } from '../class.js';
+import { needsOwnClass } from '../subclass.js';
+import { constructingThrough } from './construction.js';
+import { getterWith, methodWith, setterWith, standIn, wrapOnce } from './members.js';
+
+const WRAPS = { value: methodWith, get: getterWith, set: setterWith };
+
+/** A standard decorator runs before the class has its statics, and any other call after that. */
+export function interceptClass(Class: Class, uses: readonly Use[], isStandard: boolean): object {
+  interceptMembers(Class.prototype as object, uses);
+  const result = constructingThrough(Class, uses, isStandard);
+  if (result !== Class && (!isStandard || keepsPrivateStatics(Class)))
+    keepPrivateStatics(behindDelegates(Class), result);
+  return result;
+}
 
 /** Inherited members are laid over on the class's own prototype, so its base is not changed. */
-export function interceptClass(Class: Callable, uses: readonly Use[]): Callable {
-  const prototype = Class.prototype as object;
+function interceptMembers(prototype: object, uses: readonly Use[]): void {
   const links = lineage(prototype).filter((link) => link === prototype || getPrototypeOf(link));
   for (const key of new Set(links.flatMap((link) => ownKeys(link)))) {
     const member = findDescriptor(prototype, key) as Members;
-    if (key === 'constructor' || ('value' in member && !isFunction(member.value))) continue;
-    const changed = isFunction(member.value)
-      ? { value: methodWith(uses, key, member.value) }
-      : accessorsWith(uses, key, member);
-    Object.defineProperty(prototype, key, { ...member, ...changed });
+    if (key === 'constructor' || ('value' in member && !isMethod(member.value))) continue;
+    for (const [field, wrap] of Object.entries(WRAPS)) {
+      if (member[field]) member[field] = wrapOnce(wrap, uses, key, member[field] as Callable);
+    }
+    Object.defineProperty(prototype, key, member);
   }
-
-  const construct = stepFor(uses, 'construct', undefined, constructTarget);
-  if (!construct) return Class;
-  // Not a delegate: a decorator's result becomes the class, and must be `this` for its statics.
-  const self: Callable = new Proxy(Class, {
-    construct: (fn, args: unknown[], newTarget) =>
-      construct({
-        kind: 'construct',
-        key: undefined,
-        path: '',
-        target: fn,
-        root: fn,
-        self,
-        args,
-        fn,
-        newTarget: newTarget as Callable,
-      }) as object,
-  });
-  Object.defineProperty(prototype, 'constructor', { value: self });
-  keepPrivateStatics(Class, self);
-  return self;
 }
 
-/**
- * The standard puts static #private members on a decorator's result, and so does tsc. esbuild leaves
- * them on the class as written, whose text then has no decorator in front and still says `this.#`.
- */
-function keepPrivateStatics(Class: Callable, result: Callable): void {
-  if (!sourceOf(Class).startsWith('class')) return;
+function behindDelegates(Class: Class): Class {
+  return isDelegate(Class) ? behindDelegates(unwrap(Class)) : Class;
+}
+
+/** Static #private members stayed on the class as written, so the statics that use them run there. */
+function keepPrivateStatics(Class: Class, result: object): void {
   for (const key of ownKeys(Class)) {
-    const member = getOwnPropertyDescriptor(Class, key) as Members;
-    for (const [field, fn] of Object.entries(member)) {
-      if (!isFunction(fn) || isClass(fn) || !/\bthis\??\.#/.test(sourceOf(fn))) continue;
+    const member = getOwnPropertyDescriptor(Class, key) as Record<string, Callable>;
+    for (const [field, fn] of Object.entries(member).filter(([, fn]) => needsOwnClass(fn))) {
       const onOwnClass: Callable = function (...args) {
         return apply(fn, this === result ? Class : this, args);
       };
-      Object.defineProperty(Class, key, { [field]: nameLike(onOwnClass, fn) });
+      Reflect.defineProperty(Class, key, { [field]: standIn(onOwnClass, fn) });
     }
   }
 }
