@@ -7,7 +7,7 @@ import Emittery from 'emittery';
 import EventEmitter3 from 'eventemitter3';
 import fc from 'fast-check';
 import mitt from 'mitt';
-import { delegate, facade, swappable } from 'proxy-delegate';
+import { compose, delegate, facade, swappable } from 'proxy-delegate';
 import { keepListeners } from 'proxy-delegate/plugins';
 import { Server } from 'socket.io';
 import { Manager } from 'socket.io-client';
@@ -177,7 +177,8 @@ const KINDS = {
 const keeping = (options) => ({ plugins: [keepListeners()], ...options });
 const STACKS = {
   'a delegate': (source) => delegate(source, keeping()),
-  'a facade': (source) => facade(source, keeping()),
+  'a stack with keepListeners at two levels': (source) =>
+    facade(compose({}, delegate(source, keeping())), keeping()),
 };
 
 function stepsFor({ adds, others, fire }) {

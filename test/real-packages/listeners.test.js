@@ -146,4 +146,20 @@ describe('keepListeners', () => {
     expect(spent.filter((ref) => ref.deref()).length).toBeLessThan(20);
     p.close?.();
   });
+
+  it.each([
+    ['a child', { deep: true }, (p) => p.bus],
+    ['a live child', { deep: 'live' }, (p) => p.bus],
+    ['a wrapped result', { returns: ['open'] }, (p) => p.open()],
+  ])('lets the emitter behind %s go with its replaced parent', async (_, options, reach) => {
+    const create = (bus = new EventEmitter()) => ({ bus, open: () => bus });
+    const source = swappable(create());
+    const p = delegate(source, { plugins: [keepListeners()], ...options });
+    reach(p)
+      .on('error', () => {})
+      .setMaxListeners(20);
+    const replaced = new WeakRef(source.swap(create()).bus);
+    for (let round = 0; round < 3; round++) await pause(5).then(() => globalThis.gc());
+    expect([replaced.deref(), p.bus === undefined]).toEqual([undefined, false]);
+  });
 });

@@ -1,6 +1,14 @@
 import { entryOf } from '../../core/base/bounded.js';
 import { checkOptions, FUNCTION, MATCH } from '../../core/base/checks.js';
-import { isBorrowed, unwrap, type CallOp, type Match, type Plugin } from '../../core/contract.js';
+import {
+  delegate,
+  follow,
+  isBorrowed,
+  unwrap,
+  type CallOp,
+  type Match,
+  type Plugin,
+} from '../../core/contract.js';
 import { channelsUnder } from './channels/index.js';
 import { familyOf, isDomStyle, methodAmong, requestOf, type Request } from './request.js';
 import { Roster } from './roster.js';
@@ -33,11 +41,15 @@ export function keepListeners(options: KeepListenersOptions = {}): Plugin {
   checkOptions('keepListeners', options, { match: MATCH, events: FUNCTION });
   const moves = (options.events ?? (() => true)) as (event: unknown) => boolean;
   const rosters = new WeakMap<object, Roster>();
-  const rosterOf = ({ self }: CallOp): Roster => entryOf(rosters, self, () => new Roster(self));
+
+  function rosterOf(op: CallOp): Roster | undefined {
+    if (!rosters.has(op.self) && !hasSwitches(op)) return undefined;
+    return entryOf(rosters, op.self, () => new Roster(op.self));
+  }
 
   function add(op: CallOp, next: Next, request: Request): unknown {
     const roster = rosterOf(op);
-    if (!roster.canMove()) return next(op);
+    if (!roster) return next(op);
     return subscribe(roster, op, request, moves, (single, kept) =>
       kept ? claiming(single, next) : next(single),
     );
@@ -45,7 +57,7 @@ export function keepListeners(options: KeepListenersOptions = {}): Plugin {
 
   function limit(op: CallOp, next: Next): unknown {
     const result = next(op);
-    rosterOf(op).limit(op.target, op.args);
+    rosterOf(op)?.limit(op.target, op.args);
     return result;
   }
 
@@ -61,6 +73,7 @@ export function keepListeners(options: KeepListenersOptions = {}): Plugin {
       return (op, next) => action(op, next, requestOf(family, method, op.args));
     },
     call(op, next, action) {
+      // A method that only `extend` supplies could not be called on the next target.
       if (isBorrowed(op) || !methodAmong(op.target, [op.key as string])) return next(op);
       // Under `self`, once() would come back through on(), and count twice.
       const direct = { ...op, thisArg: unwrap(op.self) };
@@ -68,6 +81,16 @@ export function keepListeners(options: KeepListenersOptions = {}): Plugin {
     },
   };
   return plugin;
+}
+
+/**
+ * Whether there are switches to follow. A child that stays with its object is told of its root's,
+ * whose source would then keep it alive for nothing. A delegate over it is told only of its own.
+ */
+function hasSwitches({ self, path, key }: CallOp): boolean {
+  const stop = follow(path === key ? self : delegate(self), () => {});
+  stop?.();
+  return !!stop;
 }
 
 function remove(op: CallOp, next: Next, request: Request): unknown {

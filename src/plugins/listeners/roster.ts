@@ -27,13 +27,6 @@ export class Roster implements Owner {
     this.#delegate = delegate;
   }
 
-  /** Whether the delegate announces switches. If not, there is nothing to keep. */
-  canMove(): boolean {
-    const can = this.#follow();
-    this.#rest();
-    return can;
-  }
-
   /** Runs the call that adds a listener to `target`, and keeps it if the emitter does. */
   add(subscription: Subscription, target: object, run: () => unknown): unknown {
     if (this.#subscriptions.size >= this.#sweepAt) {
@@ -50,7 +43,8 @@ export class Roster implements Owner {
   }
 
   limit(target: object, args: readonly unknown[]): void {
-    if (this.#follow()) this.#limit = { args, target };
+    this.#limit = { args, target };
+    this.#follow();
   }
 
   /** What an unsubscribe function does. */
@@ -70,9 +64,8 @@ export class Roster implements Owner {
     this.#rest();
   }
 
-  #follow(): boolean {
+  #follow(): void {
     this.#unfollow ??= follow(this.#delegate, (to, from) => this.#move(to, from));
-    return !!this.#unfollow;
   }
 
   #rest(): void {
