@@ -1,7 +1,15 @@
 import { entryOf } from '../core/base/bounded.js';
 import { demand, KEYS } from '../core/base/checks.js';
 import { DelegateError, list, quote } from '../core/base/errors.js';
-import { findDescriptor, lineage, toKey, type Callable, type Key } from '../core/base/reflect.js';
+import {
+  findDescriptor,
+  getOwnPropertyDescriptor,
+  lineage,
+  toKey,
+  type Callable,
+  type Key,
+  type Members,
+} from '../core/base/reflect.js';
 import { shared } from '../core/base/shared.js';
 import { functionsOf, handlingOf, type Handling } from '../core/base/source-text.js';
 import { CLASS, isMethod, type Class } from './class.js';
@@ -11,7 +19,7 @@ import { subclassesOf } from './subclass.js';
 /** The getters that stand in for members which a subclass has yet to set. */
 const standIns = shared('awaited', new WeakSet<object>());
 
-/** The instances of one synchronous run that are looked at again once it is over. */
+/** The members of one synchronous run's instances that are looked at again once it is over. */
 const MAX_RECHECKS = 1000;
 const rechecks: (() => void)[] = [];
 
@@ -32,19 +40,24 @@ export function required<C extends Class>(
 
   function handlingsFor(prototype: object): Map<Key, Handling> {
     const subclasses = subclassesOf(prototype, Class);
-    const methods = lineage(prototype).flatMap(functionsOf).filter(isMethod);
+    const links = subclasses.length ? lineage(prototype) : [];
+    const methods = links.flatMap(functionsOf).filter(isMethod);
     return new Map(names.map((key) => [key, handlingOf(subclasses, methods, key)]));
   }
 
   function guard({ name, prototype }: Callable, make: () => object): object {
     const instance = make();
-    const missing = names.filter((key) => isMissing(instance, key));
-    if (!missing.length) return instance;
     // A subclass sets its own members only after this point, and no hook runs later.
     const handlings = entryOf(known, prototype as object, () => handlingsFor(prototype as object));
-    const never = missing.filter((key) => !handlings.get(key)!.sets);
+    const never = names.filter((key) => {
+      const { sets, empties } = handlings.get(key)!;
+      return empties || (!sets && isMissing(instance, key));
+    });
     if (never.length) throw lacks(name, never);
-    for (const key of missing) awaitMember(instance, key, name, handlings.get(key)!);
+    for (const [key, handling] of handlings) {
+      if (isMissing(instance, key)) awaitMember(instance, key, name, handling);
+      else if (handling.assigns) awaitOverride(instance, key, name, handling);
+    }
     return instance;
   }
 
@@ -81,9 +94,31 @@ function awaitMember(instance: object, key: Key, name: string, { peeks, writes }
   });
 }
 
-function afterThisRun(recheck: () => void): void {
-  if (rechecks.length >= MAX_RECHECKS || rechecks.push(recheck) > 1) return;
-  void Promise.resolve().then(() => rechecks.splice(0).forEach((run) => run()));
+/** Watches a member that has its value, until the subclass's constructor assigns another. */
+function awaitOverride(instance: object, key: Key, name: string, handling: Handling): void {
+  const own = getOwnPropertyDescriptor(instance, key);
+  const found = findDescriptor(instance, key)!;
+  const get = (): unknown => found.value;
+  function restore(): void {
+    if (getOwnPropertyDescriptor(instance, key)?.get !== get) return;
+    if (own) Reflect.defineProperty(instance, key, own);
+    else Reflect.deleteProperty(instance, key);
+  }
+  function set(value: unknown): void {
+    restore();
+    if (value === undefined) awaitMember(instance, key, name, handling);
+    (instance as Members)[key] = value;
+  }
+  if (found.writable && afterThisRun(restore))
+    Reflect.defineProperty(instance, key, { get, set, configurable: true });
+}
+
+/** Returns whether there was room for it. */
+function afterThisRun(recheck: () => void): boolean {
+  if (rechecks.length >= MAX_RECHECKS) return false;
+  if (rechecks.push(recheck) === 1)
+    void Promise.resolve().then(() => rechecks.splice(0).forEach((run) => run()));
+  return true;
 }
 
 function lacks(name: string, keys: readonly unknown[]): DelegateError {

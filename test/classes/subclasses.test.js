@@ -248,6 +248,50 @@ describe('a subclass of a required class', () => {
     expect([new Assigns('a').title, new Only(null).title]).toEqual(['a', null]);
   });
 
+  it('is refused if it takes away the value that its base gave', async () => {
+    const Titled = required(
+      class {
+        title = 'base';
+      },
+      ['title'],
+    );
+    class Empties extends Titled {
+      title = undefined;
+    }
+    class Assigns extends Titled {
+      constructor(title) {
+        super();
+        if (title !== null) this.title = title;
+      }
+    }
+    for (const Sub of [Empties, Assigns]) expectRefusal(() => new Sub(), 'MISSING_MEMBER');
+    const jobs = [new Assigns('own'), new Assigns(null)];
+    expect(jobs.map((job) => ({ ...job }))).toEqual([{ title: 'own' }, { title: 'base' }]);
+    await pause();
+    expect(jobs.map((job) => Object.getOwnPropertyDescriptor(job, 'title').value)).toEqual([
+      'own',
+      'base',
+    ]);
+  });
+
+  it('may set a member whose key is a symbol or needs quotes', () => {
+    const symbol = Symbol('title');
+    const Odd = required(class {}, [symbol, 'a-b']);
+    class Fields extends Odd {
+      [symbol] = 1;
+      'a-b' = 2;
+    }
+    class Defaults extends Odd {
+      constructor() {
+        super();
+        this[symbol] ??= 1;
+        this['a-b'] ??= 2;
+      }
+    }
+    for (const odd of [new Fields(), new Defaults()])
+      expect([odd[symbol], odd['a-b']]).toEqual([1, 2]);
+  });
+
   it('is refused at a later read if only running it could tell', async () => {
     const settings = {};
     class Computes extends Job {

@@ -47,7 +47,7 @@ export function intercept(...plugins: Plugin[]): Interceptor {
       return interceptClass(value, uses, false);
     throw misuse();
   }
-  return decorate as Interceptor;
+  return decorate;
 }
 
 function decorateStandard(

@@ -234,44 +234,64 @@ export function isInert(Subclass: unknown): boolean {
 export interface Handling {
   /** Whether they may give it a value. */
   readonly sets: boolean;
-  /** How many times they may assign it. */
+  /** Whether they do nothing but declare it as a field with no value. */
+  readonly empties: boolean;
+  /** Whether a constructor of theirs assigns it. */
+  readonly assigns: boolean;
+  /** How many times they may assign it, in a method too. */
   readonly writes: number;
   /** How many times they may read it only to supply a default, as `??=` does. */
   readonly peeks: number;
 }
 
+function count(pattern: string, code: string): number {
+  return code.match(new RegExp(pattern, 'g'))?.length ?? 0;
+}
+
 /** `methods` are all that an instance has, since a constructor can call any of them. */
 export function handlingOf(subclasses: unknown[], methods: unknown[], key: Key): Handling {
-  const name = typeof key === 'symbol' ? undefined : key.replace(/\W/g, '\\$&');
-  const member = name ? `(?:\\.${name}(?![\\w$])|\\[["']${name}["']])` : '\\[[\\w$.]+]';
-  const count = (pattern: string, code: string): number =>
-    code.match(new RegExp(pattern, 'g'))?.length ?? 0;
+  // A symbol, or a key that needs quotes, is taken to be any that stands in brackets.
+  const name = typeof key === 'string' && /^[\p{L}\w$]+$/u.test(key) && key.replaceAll('$', '\\$');
+  const member = name ? `(?:\\.${name}(?![\\w$])|\\[["']?${name}["']?])` : '\\[[^[\\]]+]';
   const write = `${member}\\s*(?:\\?\\?|\\|\\|)?=(?!=)`;
 
-  const own = subclasses.map(read);
-  const classes = own.join(';');
-  const all = [classes, ...methods.map(read).filter((code) => !classes.includes(code))].join(';');
+  const classes = subclasses.map(read).join(';');
+  const bodies = methods.map(read);
+  const constructors = bodies.reduce((rest, code) => rest.replace(code, ''), classes);
+  const all = [constructors, ...bodies].join(';');
   const peeks = all
     .split(/[;}]/)
     .filter((statement) => count(write, statement))
     .reduce((sum, statement) => sum + count(`${member}(?!\\s*=(?!=))`, statement), 0);
   const writes = /\bassign\(|]\s*=(?!=|\s*arguments\[)/.test(all) ? Infinity : count(write, all);
 
-  const outlines = own.map((code) => (CLASS_SYNTAX.test(code) ? (outlineOf(code) ?? code) : ''));
-  const constructs = (code: string, index: number): boolean =>
-    CLASS_SYNTAX.test(code)
-      ? /\bconstructor\b["']?\s*[§(]/.test(outlines[index]!)
-      : !isInert(subclasses[index]);
-  // A compiler moves fields into a constructor of its own, which hands on all arguments.
-  const isWritten = (code: string, index: number): boolean =>
-    constructs(code, index) && !/\barguments\b|\bsuper\(\.\.\./.test(code);
+  const mentions = count(name ? `(?<![\\w$])${name}(?![\\w$])` : '\\[', classes);
+  const empties = !!name && mentions > 0 && !writes && emptyFieldsOf(subclasses, name) === mentions;
+  const sets = mentions > 0 || subclasses.some(setsUnseen);
+  return { sets, empties, assigns: count(write, constructors) > 0, writes, peeks };
+}
+
+/** Whether a class has a constructor, or a field whose name is computed or quoted. */
+function setsUnseen(Class: unknown): boolean {
+  const code = read(Class);
+  if (!CLASS_SYNTAX.test(code)) return !isInert(Class);
+  return /\bconstructor\b|(§|"")\s*=(?!>)/.test(outlineOf(code) ?? 'constructor');
+}
+
+/** How many fields of that name have no value. None count where a constructor could give them one. */
+function emptyFieldsOf(subclasses: unknown[], name: string): number {
   const nothing = '\\s*(?:undefined|void 0)\\s*';
-  const emptyFields =
-    count(`(?:^|[;}\\n])\\s*${name}(?:\\s*=${nothing})?(?=\\s*(?:[;\\n]|$))`, outlines.join(';')) +
-    count(`,\\s*["']${name}["'](?:,${nothing}|,\\s*\\{[^}]*value:${nothing}})?\\)`, classes);
-  const mentions = name ? count(`(?<![\\w$])${name}(?![\\w$])`, classes) : count('\\[', classes);
-  const staysEmpty = emptyFields > 0 && emptyFields === mentions && !writes && !own.some(isWritten);
-  return { sets: !staysEmpty && (mentions > 0 || own.some(constructs)), writes, peeks };
+  const written = `(?:^|[;}\\n])\\s*${name}(?:\\s*=${nothing})?(?=\\s*(?:[;\\n]|$))`;
+  const compiled = `,\\s*["']${name}["'](?:,${nothing}|,\\s*\\{[^}]*value:${nothing}})?\\)`;
+  let found = 0;
+  for (const Class of subclasses) {
+    const code = read(Class);
+    // A compiler moves fields into a constructor of its own, which hands on all arguments.
+    if (setsUnseen(Class) && !/\barguments\b|\bsuper\(\.\.\./.test(code)) return 0;
+    found += count(written, CLASS_SYNTAX.test(code) ? (outlineOf(code) ?? '') : '');
+    found += count(compiled, code);
+  }
+  return found;
 }
 
 /** The `return` by which tsc, esbuild, SWC or Babel runs the body of an `async` function. */
