@@ -41,7 +41,9 @@ export function required<C extends Class>(
   function handlingsFor(prototype: object): Map<Key, Handling> {
     const subclasses = subclassesOf(prototype, Class);
     const links = subclasses.length ? lineage(prototype) : [];
-    const methods = links.flatMap(functionsOf).filter(isMethod);
+    const methods = links.flatMap((link) =>
+      functionsOf(link).filter((fn) => isMethod(fn) && fn.prototype !== link),
+    );
     return new Map(names.map((key) => [key, handlingOf(subclasses, methods, key)]));
   }
 

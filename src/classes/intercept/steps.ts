@@ -17,7 +17,8 @@ export function stepFor<K extends Op['kind']>(
   key: Key | undefined,
   last: Step<OpOf<K>>,
 ): Step<OpOf<K>> | undefined {
-  const end: Step<OpOf<K>> = (op) => (isMoved(op) ? (move as Move)(op, end) : last(op));
+  const onward: Move = move;
+  const end: Step<OpOf<K>> = (op) => (isMoved(op) ? onward(op, end) : last(op));
   const step = new Pipeline(uses, key, key === undefined ? '' : String(key)).step(kind, end, move);
   return step === end ? undefined : step;
 }
