@@ -14,9 +14,6 @@ export {
   type TimingPlugin,
 } from './plugins/timing/index.js';
 export { until, type Until } from './plugins/until.js';
-export {
-  validate,
-  type StandardSchema,
-  type ValidateOptions,
-  type Validator,
-} from './plugins/validate.js';
+export { validate } from './plugins/validate/index.js';
+export type { ValidateOptions } from './plugins/validate/options.js';
+export type { StandardSchema, Validator } from './plugins/validate/validator.js';

@@ -10,6 +10,17 @@ export { fail, mayWait, observe, watch, type Watcher } from './calls/watch.js';
 export { delegate } from './delegate/delegate.js';
 export { matches, type Match } from './pipeline/match.js';
 export type {
+  ArgsAt,
+  CallbackIn,
+  EntryIn,
+  IsUnder,
+  KeysIn,
+  MatchIn,
+  PathIn,
+  ResultAt,
+  ValueAt,
+} from './pipeline/typed-paths.js';
+export type {
   CallOp,
   ConstructOp,
   DeleteOp,

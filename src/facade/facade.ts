@@ -5,10 +5,18 @@ import { disguise } from '../core/proxy/method-wrapper.js';
 import { wrappings, type Layer } from '../core/wrapper/layer.js';
 import { Method } from '../core/wrapper/call.js';
 import { OPTIONS, rulesFor, slotFor } from '../core/delegate/options.js';
+import { checkPathsEarly } from '../core/delegate/strict.js';
 import { print } from '../core/wrapper/print.js';
 import { getPrototypeOf, INSPECT, isFunction, isObject } from '../core/base/reflect.js';
+import type { Unmet } from '../core/pipeline/typed-paths.js';
 import type { TargetOrSource } from '../core/target/slot.js';
-import type { AnyOptions, Delegated, DelegateOptions, Nothing } from '../core/delegate/types.js';
+import type {
+  AnyOptions,
+  Delegated,
+  DelegateOptions,
+  Nothing,
+  WithHints,
+} from '../core/delegate/types.js';
 import { partsFor } from './codegen.js';
 import { FacadeLayer } from './layer.js';
 import { prototypesIn, membersOf, type Member, type Shape } from './members.js';
@@ -18,7 +26,7 @@ export interface FacadeOptions<
   T,
   E = Nothing,
   Picked extends keyof T = never,
-  Omitted extends keyof T = never,
+  Omitted extends PropertyKey = never,
 > extends Omit<DelegateOptions<T, E, Picked, Omitted>, 'deep' | 'returns'> {
   /** The members, where the source has no target yet: a class, or a list of keys and classes. */
   shape?: Shape | undefined;
@@ -41,6 +49,8 @@ const FACADE_OPTIONS: Record<string, Check> = {
   codegen: BOOLEAN,
 };
 
+/** Like `delegate`, on an ordinary object with no Proxy. Its members are fixed when it is made. */
+export function facade<T extends object>(target: TargetOrSource<T>): T;
 /**
  * Like `delegate`, on an ordinary object with no Proxy. Its members are fixed when it is made.
  *
@@ -51,10 +61,11 @@ export function facade<
   T extends object,
   E extends object = Nothing,
   Picked extends keyof T = never,
-  Omitted extends keyof T = never,
+  Omitted extends PropertyKey = never,
+  Late extends object = Unmet,
 >(
   target: TargetOrSource<T>,
-  options?: FacadeOptions<T, E, Picked, Omitted>,
+  options: WithHints<FacadeOptions<T, E, Picked, Omitted>, Late>,
 ): Delegated<T, E, Picked, Omitted>;
 export function facade(given: object, givenOptions?: object): object {
   const options = givenOptions as
@@ -71,6 +82,7 @@ export function facade(given: object, givenOptions?: object): object {
   layer.self = self;
   wrappings.set(self, layer);
   if (extend) layer.extension = extensionFor(layer, extend);
+  checkPathsEarly(layer);
 
   const members = membersOf(layer, target, shape);
   const parts = partsFor(

@@ -1,9 +1,9 @@
 import { remember } from '../core/base/bounded.js';
 import { checkOptions, COUNT, demand, FUNCTION, KEY, MATCH } from '../core/base/checks.js';
-import type { Match, Plugin } from '../core/contract.js';
+import type { Match, MatchIn, Plugin } from '../core/contract.js';
 
-export interface HistoryOptions {
-  match?: Match | undefined;
+export interface HistoryOptions<Scope = unknown, M = Match> {
+  match?: MatchIn<Scope, M> | undefined;
   /** How many writes to keep for each path. The default is 1000. */
   max?: number | undefined;
   /** Gives the time of a write, or the step of a simulation. The default is `Date.now`. */
@@ -15,7 +15,7 @@ export interface Write {
   readonly value: unknown;
 }
 
-export interface HistoryPlugin extends Plugin {
+export interface HistoryPlugin<Scope = unknown> extends Plugin<unknown, Scope> {
   /** The writes to a path that succeeded, oldest first. */
   of(path: PropertyKey): Write[];
 }
@@ -33,6 +33,9 @@ interface Ring {
  * const past = history({ clock: () => world.step });
  * past.of('speed'); // [{ time: 0, value: 3 }, …]
  */
+export function history<Scope = unknown, const M extends Match = Match>(
+  options?: HistoryOptions<Scope, M>,
+): HistoryPlugin<Scope>;
 export function history(options: HistoryOptions = {}): HistoryPlugin {
   checkOptions('history', options, { match: MATCH, max: COUNT, clock: FUNCTION });
   const { match, max = 1000, clock = () => Date.now() } = options;

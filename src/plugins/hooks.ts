@@ -1,25 +1,33 @@
-import { checkOptions, FUNCTION, MATCH } from '../core/base/checks.js';
+import { BOOLEAN, checkOptions, FUNCTION, MATCH } from '../core/base/checks.js';
+import { subject } from '../core/base/errors.js';
 import {
-  fail,
+  defer,
   mayWait,
   transform,
+  type ArgsAt,
+  type CallbackIn,
   type CallOp,
   type ConstructOp,
   type Match,
+  type MatchIn,
   type Plugin,
+  type ResultAt,
 } from '../core/contract.js';
-import { isAsync, isObject, isThenable } from '../core/base/reflect.js';
+import { isObject, isThenable } from '../core/base/reflect.js';
+import { givesPromise, refuseCall } from './waiting.js';
 
-type Hooked = CallOp | ConstructOp;
+type Hooked<Args = readonly unknown[]> = CallOp<Args> | ConstructOp<Args>;
 
-export interface HooksOptions {
-  match?: Match | undefined;
+export interface HooksOptions<Scope = unknown, M = Match> {
+  match?: MatchIn<Scope, M> | undefined;
   /** Runs first, and stops the call by throwing. An `async` method waits for its promise. */
-  before?(op: Hooked): unknown;
+  before?: CallbackIn<Scope, [op: Hooked<ArgsAt<Scope, M>>]> | undefined;
   /** Gets the result, once resolved. What it returns replaces it; `undefined` keeps it. */
-  result?(value: unknown, op: Hooked): unknown;
+  result?: CallbackIn<Scope, [value: ResultAt<Scope, M>, op: Hooked<ArgsAt<Scope, M>>]> | undefined;
   /** Gets the error. What it returns becomes the result; `undefined` lets the error go on. */
-  error?(error: unknown, op: Hooked): unknown;
+  error?: CallbackIn<Scope, [error: unknown, op: Hooked<ArgsAt<Scope, M>>]> | undefined;
+  /** The methods give promises though they are not declared `async`, so `before` is waited for. */
+  wait?: boolean | undefined;
 }
 
 /**
@@ -28,13 +36,18 @@ export interface HooksOptions {
  * @example
  * const negated = delegate(square, { plugins: [hooks({ result: (n: number) => -n })] });
  */
+export function hooks<Scope = unknown, const M extends Match = Match>(
+  options: HooksOptions<Scope, M>,
+): Plugin<unknown, Scope>;
 export function hooks(options: HooksOptions): Plugin {
   checkOptions('hooks', options, {
     match: MATCH,
     before: FUNCTION,
     result: FUNCTION,
     error: FUNCTION,
+    wait: BOOLEAN,
   });
+  let warned = false;
 
   function run<O extends Hooked>(op: O, next: (op: O) => unknown): unknown {
     // `new` can only give an object, so a hook that returns anything else has replaced nothing.
@@ -65,9 +78,25 @@ export function hooks(options: HooksOptions): Plugin {
     try {
       ready = options.before?.(op);
     } catch (error) {
-      return fail(op, error as Error);
+      return refuseCall(op, error, options.wait);
     }
-    return isThenable(ready) && isAsync(op.fn) ? Promise.resolve(ready).then(go) : go();
+    if (!isThenable(ready)) return go();
+    if (!givesPromise(op, options.wait)) return (leave(op, ready), go());
+    return defer(op, go, async (call) => (await ready, call()));
+  }
+
+  /** The call goes ahead of its `before`, so a refusal has no caller left to reach. */
+  function leave({ kind, path }: Hooked, ready: PromiseLike<unknown>): void {
+    ready.then(undefined, (error: unknown) =>
+      console.error(`A hook failed after ${subject(path)} had begun:`, error),
+    );
+    if (warned) return;
+    warned = true;
+    const wayOut =
+      kind === 'call' ? 'Pass "wait: true" if the method gives a promise, or else make' : 'Make';
+    console.warn(
+      `Cannot wait for "before" of hooks() on ${subject(path)}: it is not an async method, so it runs whatever the hook decides. ${wayOut} the hook synchronous.`,
+    );
   }
 
   return {

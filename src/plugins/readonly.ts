@@ -1,10 +1,22 @@
 import { checkOptions, MATCH } from '../core/base/checks.js';
-import { unwrap, type CallOp, type Match, type Op, type Plugin } from '../core/contract.js';
+import {
+  fail,
+  matches,
+  unwrap,
+  type CallOp,
+  type Match,
+  type MatchIn,
+  type Op,
+  type Plugin,
+} from '../core/contract.js';
 import { DelegateError, subject } from '../core/base/errors.js';
-import { isObject, lineage, tagOf, type Members } from '../core/base/reflect.js';
+import { isObject, lineage, tagOf, type Key, type Members } from '../core/base/reflect.js';
+import { asWritten } from './written.js';
 
-export interface ReadonlyOptions {
-  match?: Match | undefined;
+export interface ReadonlyOptions<Scope = unknown, M = Match, Methods = Match> {
+  match?: MatchIn<Scope, M> | undefined;
+  /** The target's own methods that change it. Calls to them are refused too. */
+  methods?: MatchIn<Scope, Methods> | undefined;
 }
 
 const BUILT_INS = [Array, Uint8Array, Date, Map, Set] as const;
@@ -24,25 +36,42 @@ const MUTATORS: ReadonlyMap<string, RegExp> = new Map([
 
 /**
  * Refuses writes, deletes, and the methods that change arrays, typed arrays, `Map`, `Set` and
- * `Date`. With `deep`, it holds for what is reached through properties too.
+ * `Date`, and those that `methods` names. With `deep`, it holds for what is reached through properties too.
  *
  * @example
  * const config = delegate(settings, { deep: true, plugins: [readonly()] });
  */
+export function readonly<
+  Scope = unknown,
+  const M extends Match = Match,
+  const Methods extends Match = Match,
+>(options?: ReadonlyOptions<Scope, M, Methods>): Plugin<unknown, Scope>;
 export function readonly(options: ReadonlyOptions = {}): Plugin {
-  checkOptions('readonly', options, { match: MATCH });
-  return {
+  checkOptions('readonly', options, { match: MATCH, methods: MATCH });
+  const { match, methods = [] } = options;
+  const plugin: Plugin<'always' | 'on a built-in'> = {
     name: 'readonly',
-    match: options.match,
-    prepare: ({ kind, key }) =>
-      kind !== 'call' ||
-      (typeof key === 'string' && [...MUTATORS.values()].some((names) => names.test(key))),
+    // A path of `match` may name a property that must never come to be.
+    paths: [asWritten(match ?? []), methods],
+    prepare(site) {
+      const { kind, key } = site;
+      const isCall = kind === 'call' || kind === 'construct';
+      if (isCall && matches(methods, site)) return 'always';
+      if (!matches(match, site)) return false;
+      return isCall ? kind === 'call' && mayMutate(key) && 'on a built-in' : 'always';
+    },
     set: (op) => refuse('write to', op),
     delete: (op) => refuse('delete', op),
     reshape: (op) =>
       refuse(op.change === 'setPrototypeOf' ? 'change the prototype of' : 'lock', op),
-    call: (op, next) => (mutates(op) ? refuse('call', op) : next(op)),
+    call: (op, next, when) => (when === 'always' || mutates(op) ? refuse('call', op) : next(op)),
+    construct: (op) => refuse('construct', op),
   };
+  return plugin;
+}
+
+function mayMutate(key: Key | undefined): boolean {
+  return typeof key === 'string' && [...MUTATORS.values()].some((names) => names.test(key));
 }
 
 function mutates({ key, fn, target, thisArg, self }: CallOp): boolean {
@@ -74,10 +103,8 @@ function innermost<T>(value: T): T {
   return inner === value ? value : innermost(inner);
 }
 
-function refuse(action: string, { path }: Op): never {
-  throw new DelegateError(
-    'READONLY',
-    `Cannot ${action} ${subject(path)}: the delegate is read-only. Change a copy, or ask the owner of the target.`,
-    { path },
-  );
+function refuse(action: string, op: Op): never {
+  const { path } = op;
+  const message = `Cannot ${action} ${subject(path)}: the delegate is read-only. Change a copy, or ask the owner of the target.`;
+  return fail(op, new DelegateError('READONLY', message, { path }));
 }

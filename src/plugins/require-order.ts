@@ -1,13 +1,42 @@
 import { entryOf } from '../core/base/bounded.js';
 import { demand, RECORD, type Check } from '../core/base/checks.js';
 import { DelegateError, list, quote } from '../core/base/errors.js';
-import { fail, watch, type GetOp, type Op, type Plugin } from '../core/contract.js';
+import {
+  fail,
+  matches,
+  ownersOf,
+  watch,
+  type EntryIn,
+  type GetOp,
+  type IsUnder,
+  type KeysIn,
+  type Op,
+  type PathIn,
+  type Plugin,
+  type Site,
+} from '../core/contract.js';
 import { findDescriptor, isFunction } from '../core/base/reflect.js';
+import { asWritten } from './written.js';
 
 const PATHS: Check = [
   'a list of paths',
   (value) => Array.isArray(value) && value.every((path) => typeof path === 'string'),
 ];
+
+type Order = Readonly<Record<string, readonly string[]>>;
+
+/** The rules as they were written, with their paths checked under `strict`. */
+type OrderIn<Scope, Rules extends Order> =
+  | (IsUnder<Scope, 'strict'> extends true ? never : Rules)
+  | NoInfer<{ [P in keyof Rules]: EntryIn<Scope, P, readonly PathIn<Scope, Rules[P][number]>[]> }>
+  | KeysIn<Scope>;
+
+/** One member's part in the order. */
+interface Role {
+  readonly needs: readonly string[];
+  /** The needs of others that its success meets. */
+  readonly meets: readonly string[];
+}
 
 /**
  * Refuses a member until others have succeeded on the same target: as a call, or as a write.
@@ -15,35 +44,55 @@ const PATHS: Check = [
  * @example
  * requireOrder({ query: ['connect'], commit: ['connect', 'begin'] });
  */
-export function requireOrder(order: Readonly<Record<string, readonly string[]>>): Plugin {
+export function requireOrder<Scope = unknown, const Rules extends Order = Order>(
+  order: OrderIn<Scope, Rules>,
+): Plugin<unknown, Scope>;
+export function requireOrder(order: Order): Plugin {
   demand('the argument of requireOrder()', order, RECORD);
   for (const [path, before] of Object.entries(order))
     demand(`what ${quote(path)} requires`, before, PATHS);
   const needs = new Map(Object.entries(order).map(([path, before]) => [path, [...before]]));
   for (const path of needs.keys()) refuseCycle(needs, [path]);
-  const needed = new Set([...needs.values()].flat());
+  const needed = [...new Set([...needs.values()].flat())];
   const succeeded = new WeakMap<object, Set<string>>();
 
-  function guard<O extends Op, R>(op: O, next: (op: O) => R): R {
-    const { path } = op;
-    const done = entryOf(succeeded, op.root, () => new Set<string>());
-    const missing = needs.get(path)?.filter((before) => !done.has(before));
-    if (missing?.length) {
+  function roleOf(site: Site): Role | false {
+    const meets = needed.filter((path) => matches(path, site));
+    // Under `'db.*': ['db.open']`, `db.open` does not wait for itself.
+    const own = [...needs].flatMap(([path, before]) =>
+      matches(path, site) && !before.includes(site.path) ? before : [],
+    );
+    return own.length + meets.length > 0 && { needs: [...new Set(own)], meets };
+  }
+
+  function guard<O extends Op, R>(op: O, next: (op: O) => R, role: Role): R {
+    const { path, root } = op;
+    // In a composition, what a member needs may have succeeded on another part.
+    const missing = role.needs.filter(
+      (before) =>
+        !succeeded.get(root)?.has(before) &&
+        !ownersOf(op).some((owner) => succeeded.get(owner)?.has(before)),
+    );
+    if (missing.length) {
       const message = `Cannot use ${quote(path)} yet: ${list(missing)} must succeed on this target first. Call ${missing.length > 1 ? 'them' : 'it'}, and wait for the end.`;
       return fail(op, new DelegateError('OUT_OF_ORDER', message, { path }));
     }
-    if (op.kind === 'get' || !needed.has(path)) return next(op);
-    return watch(op, next, { onValue: () => done.add(path) });
+    if (op.kind === 'get' || !role.meets.length) return next(op);
+    const done = entryOf(succeeded, root, () => new Set<string>());
+    return watch(op, next, { onValue: () => role.meets.forEach((met) => done.add(met)) });
   }
 
-  return {
+  const plugin: Plugin<Role> = {
     name: 'requireOrder',
-    match: [...needs.keys(), ...needed],
-    get: (op, next) => (isMethod(op) ? next(op) : guard(op, next)),
+    // What is needed may be a write, to a property that is not there yet.
+    paths: [...needs.keys(), asWritten(needed)],
+    prepare: roleOf,
+    get: (op, next, role) => (isMethod(op) ? next(op) : guard(op, next, role)),
     set: guard,
     call: guard,
     construct: guard,
   };
+  return plugin;
 }
 
 /** A method may be read early, to be kept for later. It is the call that is refused. */

@@ -9,17 +9,27 @@ import {
 } from '@opentelemetry/api';
 import { checkOptions, FUNCTION, MATCH, type Check } from '../core/base/checks.js';
 import { isFunction, isObject, tagOf } from '../core/base/reflect.js';
-import { watch, type CallOp, type Match, type Plugin, type Watcher } from '../core/contract.js';
+import {
+  watch,
+  type ArgsAt,
+  type CallOp,
+  type Match,
+  type MatchIn,
+  type Plugin,
+  type Watcher,
+} from '../core/contract.js';
 import { warnSeldom } from './warn.js';
 
-export interface TraceOptions {
-  match?: Match | undefined;
+type OfCall<Args, Result> = (op: CallOp<Args>) => Result;
+
+export interface TraceOptions<Scope = unknown, M = Match> {
+  match?: MatchIn<Scope, M> | undefined;
   /** The default is the global provider's tracer for `'proxy-delegate'`. */
   tracer?: Tracer | undefined;
   /** The name of each span. The default is the path. */
-  name?: string | ((op: CallOp) => string) | undefined;
+  name?: string | OfCall<ArgsAt<Scope, M>, string> | undefined;
   /** What to record of a call. Without it, no argument is recorded. */
-  attributes?: ((op: CallOp) => Attributes) | undefined;
+  attributes?: OfCall<ArgsAt<Scope, M>, Attributes> | undefined;
 }
 
 /** The package's version, which names the instrumentation. A test holds the two together. */
@@ -44,6 +54,9 @@ type Safely = <R>(part: () => R) => R | undefined;
  * @example
  * delegate(client, { deep: true, plugins: [trace({ name: (op) => `billing.${op.path}` })] });
  */
+export function trace<Scope = unknown, const M extends Match = Match>(
+  options?: TraceOptions<Scope, M>,
+): Plugin<unknown, Scope>;
 export function trace(options: TraceOptions = {}): Plugin {
   checkOptions('trace', options, OPTIONS);
   const { match, name, attributes, tracer } = options;

@@ -23,6 +23,8 @@ import {
   transform,
   watch,
   type CallOp,
+  type EntryIn,
+  type KeysIn,
   type Plugin,
 } from '../core/contract.js';
 import { warnSeldom } from './warn.js';
@@ -49,6 +51,9 @@ const INSTEAD = { instead: true };
  * @example
  * until({ query: 'callback', select: 'await', connect: ['release'] });
  */
+export function until<Scope = unknown, Paths extends PropertyKey = Key>(
+  ends: { readonly [P in Paths]: EntryIn<Scope, P, Until> } | KeysIn<Scope>,
+): Plugin<unknown, Scope>;
 export function until(ends: Readonly<Record<Key, Until>>): Plugin {
   demand('the argument of until()', ends, RECORD);
   const table = ownKeys(ends).map((path) => {

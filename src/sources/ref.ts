@@ -8,11 +8,12 @@ import {
   type Kind,
   type Members,
 } from '../core/base/reflect.js';
+import type { HandleOf } from '../core/delegate/types.js';
 import { handles, Slot, type Source } from '../core/target/slot.js';
 import { checkResolved, guarded, publish, quietly } from './source.js';
 
 /** A computed value. It coerces and serialises like that value. */
-export interface ReadonlyRef<T> extends Source<T> {
+export interface ReadonlyRef<T> extends Source<T>, HandleOf<{ value: T }> {
   readonly value: T;
   valueOf(): T;
 }

@@ -5,6 +5,7 @@ import { wrapResults } from './returns.js';
 import { NO_RULES, Rules } from '../pipeline/rules.js';
 import { refusePrivateMembers, takesDelegate } from '../base/source-text.js';
 import { handles, Slot, slots } from '../target/slot.js';
+import { pathCheck } from './strict.js';
 import type { AnyOptions } from './types.js';
 
 export const OPTIONS: Record<string, Check> = {
@@ -33,10 +34,12 @@ export function rulesFor(caller: string, options?: AnyOptions, checks = OPTIONS)
   const branches = !!deep || returns !== undefined;
   const picked = pick && new Set(pick.map(toKey)).add('constructor');
   const omitted = omit && new Set(omit.map(toKey));
+  const uses = [...(returns === undefined ? [] : [wrapResults(returns)]), ...plugins].map(
+    (plugin) => admit(plugin),
+  );
   return new Rules({
-    uses: [...(returns === undefined ? [] : [wrapResults(returns)]), ...plugins].map((plugin) =>
-      admit(plugin),
-    ),
+    uses,
+    onFirstTarget: pathCheck(uses, options),
     deep,
     branches,
     extended: !!extend,

@@ -1,4 +1,5 @@
 import type { Match } from '../pipeline/match.js';
+import type { On, Under, Unmet } from '../pipeline/typed-paths.js';
 import type { Plugin } from '../pipeline/plugin.js';
 import type { Source } from '../target/slot.js';
 
@@ -8,6 +9,13 @@ export type Nothing = Record<never, never>;
 /** The object that a target or a source stands for. */
 export type TargetOf<S> = S extends Source<infer T> ? T : S;
 
+/** A source that is also worth extending itself, as a `ref` is. `Handle` is what it adds. */
+export interface HandleOf<Handle> {
+  readonly [Symbol.toStringTag]: 'Source';
+  /** Only a type: it does not exist at run time. */
+  readonly '~handle'?: Handle;
+}
+
 /** `T` with the members of `E` laid over it. It stays a `T` unless `E` changes a member's type. */
 export type Overlaid<T, E> = [keyof E] extends [never]
   ? T
@@ -16,7 +24,9 @@ export type Overlaid<T, E> = [keyof E] extends [never]
     : E & Omit<T, keyof E>;
 
 /** The members of `T` that `pick` and `omit` leave. */
-export type Visible<T, Picked extends keyof T, Omitted extends keyof T> = [Picked] extends [never]
+export type Visible<T, Picked extends keyof T, Omitted extends PropertyKey> = [Picked] extends [
+  never,
+]
   ? [Omitted] extends [never]
     ? T
     : Omit<T, Omitted>
@@ -27,7 +37,7 @@ export type Delegated<
   T,
   E = Nothing,
   Picked extends keyof T = never,
-  Omitted extends keyof T = never,
+  Omitted extends PropertyKey = never,
 > = Overlaid<Visible<T, Picked, Omitted>, E>;
 
 /** `E` again. Inference ranks it below the result of a function, which is an object too. */
@@ -38,9 +48,11 @@ export type Extend<Base, E, This> =
   ((base: Base) => E & ThisType<This>) | (Members<E> & ThisType<This>);
 
 /** The options that leave the type as it is. */
-export interface BehaviourOptions {
+export interface BehaviourOptions<Scope = unknown> {
   /** Run in order, the first outermost. */
-  plugins?: readonly Plugin[] | undefined;
+  plugins?: readonly Plugin<unknown, Scope>[] | undefined;
+  /** `true` refuses a plugin's path that matches nothing, and `false` does not even warn of it. */
+  strict?: boolean | undefined;
   /** Objects and functions that are reached by reading properties are delegates too. */
   deep?: boolean | 'live' | undefined;
   /** What these methods return, or resolve to, is wrapped as well. */
@@ -53,15 +65,47 @@ export interface DelegateOptions<
   T,
   E = Nothing,
   Picked extends keyof T = never,
-  Omitted extends keyof T = never,
-> extends BehaviourOptions {
+  Omitted extends PropertyKey = never,
+  Handle = unknown,
+> extends BehaviourOptions<NoInfer<On<T>>> {
   /** Members laid over the target. A function gets `base`: the target without the extension. */
-  extend?: Extend<T, E, E & T> | undefined;
+  extend?: Extend<T & Handle, E, E & T & Handle> | undefined;
   /** The only members to show. */
   pick?: readonly Picked[] | undefined;
+  // Were `Omitted` bound to the keys of `T`, one misspelt key would hide them all, with more errors.
   /** Members to hide. */
-  omit?: readonly Omitted[] | undefined;
+  omit?: readonly ((Omitted & NoInfer<keyof T>) | NoInfer<keyof T>)[] | undefined;
 }
+
+/** Options as the compiler may read them, though no value meets them. */
+type Hint<Options, Fact> = Unmet &
+  Omit<Options, 'plugins' | 'extend'> & {
+    plugins?: readonly Plugin<unknown, Fact>[];
+    extend?: unknown;
+  };
+
+/**
+ * Tells the plugins which options stand beside them. The compiler checks a plugin before it has
+ * inferred anything from those, but it does narrow a union by them, and each member that is left
+ * adds its fact. The last hint is what lets it narrow by `extend`.
+ */
+export type WithHints<Options, Late> =
+  | Options
+  | (Hint<Options, Under<'strict'>> & { strict: true })
+  | ('deep' extends keyof Options ? Hint<Options, Under<'deep'>> & { deep: true | 'live' } : never)
+  | (Hint<Options, Under<'extend'>> & { extend: object })
+  | (Hint<Options, never> & { extend?: undefined })
+  | Absent<Options, Late>;
+
+/**
+ * A union with `undefined` in it is not narrowed by the options that are left out. This is a hint
+ * while `Late` is only known to be an object, and `undefined` once it has its default, `Unmet`.
+ */
+type Absent<Options, Late> = Late extends unknown
+  ? keyof Late extends never
+    ? Hint<Options, never>
+    : undefined
+  : never;
 
 /** The same with its types erased, as the library handles it inside. */
 export type AnyOptions = DelegateOptions<

@@ -35,21 +35,21 @@ export interface DeleteOp extends BaseOp {
   readonly key: Key;
 }
 
-export interface CallOp extends BaseOp {
+export interface CallOp<Args = readonly unknown[]> extends BaseOp {
   readonly kind: 'call';
   /** `undefined` when the delegate itself is called. */
   readonly key: Key | undefined;
-  readonly args: readonly unknown[];
+  readonly args: Args;
   /** The function that will run. */
   readonly fn: Callable;
   /** What it gets as `this`. Where the target is wrapped once more, that is the next wrapper. */
   readonly thisArg: unknown;
 }
 
-export interface ConstructOp extends BaseOp {
+export interface ConstructOp<Args = readonly unknown[]> extends BaseOp {
   readonly kind: 'construct';
   readonly key: Key | undefined;
-  readonly args: readonly unknown[];
+  readonly args: Args;
   /** The constructor that will run. */
   readonly fn: Callable;
   /** Its `new.target`: `fn`, or a subclass. */
@@ -77,12 +77,19 @@ export type Site = Pick<Op, 'kind' | 'key' | 'path'>;
  * @example
  * const retry: Plugin = { match: /^fetch/, call: (op, next) => policy.execute(() => next(op)) };
  */
-export interface Plugin<State = unknown> {
+export interface Plugin<State = unknown, Scope = unknown> {
   name?: string | undefined;
   /** Decided once per member: members that do not match pay nothing. */
   match?: Match | undefined;
   /** Puts it ahead of the other plugins, wherever it stands in the list. */
   outermost?: boolean | undefined;
+  /**
+   * The other paths that its options name. Like those in `match`, they are checked against the
+   * target. One that ends in `=` is written to, so the target may not have it yet.
+   */
+  paths?: Match | undefined;
+  /** Only a type: through it, a plugin that is written inside `delegate()` learns where it is. */
+  '~scope'?(scope: Scope): void;
   /**
    * Runs once for each hook on each matching member. What it returns is that hook's third argument
    * there, and `false` leaves the hook out.

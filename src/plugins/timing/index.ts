@@ -5,13 +5,14 @@ import {
   type CallOp,
   type ConstructOp,
   type Match,
+  type MatchIn,
   type Plugin,
 } from '../../core/contract.js';
 import { Histogram } from './histogram.js';
 import { reportOf } from './report.js';
 
-export interface TimingOptions {
-  match?: Match | undefined;
+export interface TimingOptions<Scope = unknown, M = Match> {
+  match?: MatchIn<Scope, M> | undefined;
   /** The weight of the newest call in `ema`. The default is 0.1. */
   alpha?: number | undefined;
   /** The time in ms. The default is `performance.now`. */
@@ -31,7 +32,7 @@ export interface Timing {
   readonly p99: number;
 }
 
-export interface TimingPlugin extends Plugin {
+export interface TimingPlugin<Scope = unknown> extends Plugin<unknown, Scope> {
   /** By path. Past 1,000 paths, the rest are counted together as `'(other)'`. */
   stats(): Record<string, Timing>;
   /** A table with bars, for a terminal. */
@@ -87,6 +88,9 @@ class Series {
  * await delegate(client, { plugins: [timer] }).list();
  * console.log(timer.report());
  */
+export function timing<Scope = unknown, const M extends Match = Match>(
+  options?: TimingOptions<Scope, M>,
+): TimingPlugin<Scope>;
 export function timing(options: TimingOptions = {}): TimingPlugin {
   checkOptions('timing', options, { match: MATCH, alpha: ALPHA, clock: FUNCTION });
   const { match, alpha = 0.1, clock = () => performance.now() } = options;

@@ -1,0 +1,49 @@
+import { DelegateError, subject, type Issue } from '../../core/base/errors.js';
+import type { Op } from '../../core/contract.js';
+import { Echoes } from '../log/echoes.js';
+import { MASK, SecretNames } from '../log/names.js';
+import { printable } from '../text.js';
+import type { Verdict } from './validator.js';
+
+const MAX_ISSUES = 3;
+
+/** The error for a value that was refused. `what` names it, as in `argument 1`. */
+export function invalid(
+  op: Op,
+  what: string,
+  value: unknown,
+  verdict: Extract<Verdict, { issues: readonly Issue[] }>,
+): DelegateError {
+  const { issues } = verdict;
+  const found = describe(op, value, issues);
+  return new DelegateError(
+    'INVALID_VALUE',
+    `Cannot accept ${what} for ${subject(op.path)}: ${found}. Give a value that its schema allows.`,
+    { path: op.path, issues, ...('cause' in verdict && { cause: verdict.cause }) },
+  );
+}
+
+/** The first issues as one line. Schemas like to quote what they refuse, so secrets are taken out. */
+function describe(op: Op, value: unknown, issues: readonly Issue[]): string {
+  const names = new SecretNames([]);
+  const isSecret = names.has(op.path.split('.').at(-1));
+  const echoes = new Echoes(names);
+  echoes.learn(value, isSecret);
+  return Array.from(issues.slice(0, MAX_ISSUES), ({ path = [], message }) => {
+    const keys = Array.from(path, (step) => String(typeof step === 'object' ? step.key : step));
+    // A quoted secret may have been trimmed or cut short, and would then not be recognised.
+    const text =
+      isSecret || keys.some((key) => names.has(key)) ? message.replace(/["`].*/s, MASK) : message;
+    return printable([keys.join('.'), echoes.mask(text)].filter(Boolean).join(': '));
+  }).join('; ');
+}
+
+/** The error for a schema whose promise nobody can wait for. */
+export function asynchronous({ kind, path }: Op): DelegateError {
+  const wayOut = kind === 'call' ? ', or pass "wait: true" if the method gives a promise' : '';
+  return new DelegateError(
+    'INVALID_ARGUMENT',
+    `Cannot validate ${subject(path)}: its schema is asynchronous, and only an async method can wait. Use a synchronous schema${wayOut}.`,
+    { path },
+  );
+}

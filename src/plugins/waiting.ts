@@ -1,0 +1,18 @@
+import { isAsync } from '../core/base/reflect.js';
+import { defer, fail, type CallOp, type ConstructOp } from '../core/contract.js';
+
+/** Whether a guard may wait before a call: its method is `async`, or the option `wait` vouches for it. */
+export function givesPromise(op: CallOp | ConstructOp, wait: boolean | undefined): op is CallOp {
+  return op.kind === 'call' && (!!wait || isAsync(op.fn));
+}
+
+/** Refuses a call as its method would. With `wait` it rejects, through an SDK's helpers too. */
+export function refuseCall(
+  op: CallOp | ConstructOp,
+  error: unknown,
+  wait: boolean | undefined,
+): unknown {
+  if (!wait || op.kind !== 'call') return fail(op, error as Error);
+  const reject = (): Promise<never> => Promise.reject(error as Error);
+  return defer(op, reject, reject);
+}
