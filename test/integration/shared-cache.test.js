@@ -1,5 +1,10 @@
 import { fork } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import Redis from 'ioredis';
 import { expect, it, onTestFinished, vi } from 'vitest';
+import { pause } from '../support/index.js';
 import { startRedis } from './tools.js';
 
 const TIMEOUT = 400;
@@ -76,5 +81,62 @@ it.each(['killed', 'frozen'])(
     await (fate === 'killed' ? startRedis(redis.port) : redis.thaw());
     await untilCaching(a, b);
     expect((await b('find', 'kept')).value).not.toEqual(before);
+  },
+);
+
+/** Each harms a Redis, and gives the function that mends it. */
+const HARMS = {
+  killed: async (redis) => (await redis.kill(), () => startRedis(redis.port)),
+  frozen: (redis) => (redis.freeze(), redis.thaw),
+  async 'filled up'({ port }) {
+    const admin = new Redis(port, '127.0.0.1');
+    const used = Number(/used_memory:(\d+)/.exec(await admin.info('memory'))[1]);
+    await admin.config('SET', 'maxmemory', used + 1e6);
+    await admin.setrange('ballast', 4e6, 'x');
+    return () => admin.del('ballast').finally(() => admin.disconnect());
+  },
+};
+
+it.each(Object.keys(HARMS))(
+  'no process gets a value from before an invalidation while Redis is %s under load',
+  async (harm) => {
+    const redis = await startRedis();
+    const peers = await Promise.all(['a', 'b', 'c'].map((name) => startPeer(name, redis)));
+    const folder = mkdtempSync(join(tmpdir(), 'proxy-delegate-db-'));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    const file = join(folder, 'version');
+    writeFileSync(file, '');
+
+    let [written, floor, reported, isOver] = [0, 0, 0, false];
+    const stale = [];
+    const readers = Array.from({ length: 12 }, async (_, id) => {
+      while (!isOver) {
+        const least = floor;
+        const { value } = await peers[id % 3](id % 2 ? 'version' : 'plainVersion', file);
+        if (value < least) stale.push({ value, least });
+      }
+    });
+    async function write(times) {
+      for (let time = 0; time < times; time++) {
+        const { errors } = await peers[written % 3](written % 2 ? 'forget' : 'save', file);
+        written++;
+        if (errors.length > 0) reported++;
+        else floor = written;
+        await pause(30);
+      }
+    }
+
+    await write(30);
+    const [mend] = await Promise.all([HARMS[harm](redis), write(6)]);
+    await write(3);
+    await Promise.all([mend(), write(3)]);
+    for (const peer of peers) await untilCaching(peer);
+    await write(30);
+    isOver = true;
+    await Promise.all(readers);
+
+    expect(stale).toEqual([]);
+    expect([reported > 0, floor > 42]).toEqual([true, true]);
+    expect((await peers[0]('stats')).value.hits).toBeGreaterThan(30);
   },
 );

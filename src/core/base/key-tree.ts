@@ -41,15 +41,30 @@ export class KeyTree<V> {
     return keys.reduce<KeyTree<V>>((node, key) => node.child(key) ?? node.#add(key, weak), this);
   }
 
+  /** The values at this node and below it, in a tree that is not weak. */
+  values(): V[] {
+    const nodes: KeyTree<V>[] = [this];
+    for (const node of nodes) node.#children?.forEach((child) => nodes.push(child));
+    return nodes.flatMap(({ value }) => (value === undefined ? [] : [value]));
+  }
+
   /** Drops the value, and every node that served only it. */
   prune(): void {
     this.value = undefined;
+    // A loop, since a call may have more arguments than the stack has frames.
+    let node = this.#detach();
+    while (node) node = node.#detach();
+  }
+
+  /** Takes this node out of its parent if it serves nothing, and then gives that parent. */
+  #detach(): KeyTree<V> | undefined {
     const parent = this.#parent;
-    if (!parent || this.#size > 0) return;
+    if (!parent || this.#size > 0 || this.value !== undefined) return undefined;
     if (!parent.#children?.delete(this.#key)) {
       parent.#weakChildren?.delete((this.#key as WeakRef<object>).deref()!);
     }
-    if (--parent.#size === 0 && parent.value === undefined) parent.prune();
+    parent.#size--;
+    return parent;
   }
 
   #add(given: unknown, weak: boolean): KeyTree<V> {

@@ -1,6 +1,14 @@
+import { remember } from './bounded.js';
 import type { Check } from './checks.js';
 import { DelegateError } from './errors.js';
-import { getOwnPropertyDescriptor, isFunction, isPlain, ownKeys, tagOf } from './reflect.js';
+import {
+  getOwnPropertyDescriptor,
+  getPrototypeOf,
+  isFunction,
+  isPlain,
+  ownKeys,
+  tagOf,
+} from './reflect.js';
 
 /** Written as a method, so that a key function may declare the arguments that it expects. */
 type KeyFunction = { key(args: readonly unknown[]): unknown }['key'];
@@ -18,36 +26,125 @@ export function keysOf(keying: Keying | undefined, args: readonly unknown[]): re
   return keying === undefined ? args : [keying === 'value' ? valueKey(args) : keying(args)];
 }
 
+/** Counts data as it is walked, so that neither a cycle nor a huge value can exhaust the process. */
+export class Allowance {
+  #values = 2_000_000;
+  #characters = 32_000_000;
+
+  /** Counts the members of one array or object. It names the limit that they pass, if any. */
+  members(count: number, depth: number): string | undefined {
+    if (depth > 1000) return 'a cycle, or more than 1,000 levels';
+    return (this.#values -= count) < 0 ? 'more than 2,000,000 values' : undefined;
+  }
+
+  characters(count: number): string | undefined {
+    return (this.#characters -= count) < 0 ? 'more than 32,000,000 characters' : undefined;
+  }
+}
+
 /**
  * A text that is the same for equal plain data, and different for all other plain data.
  * Shared stores hold keys in this form, so it must not change: docs/caching.md gives the format.
+ * `isIgnored` picks out arguments, and options of arguments, that are no part of it.
  */
-export function valueKey(value: unknown, above: readonly unknown[] = []): string {
-  if (typeof value === 'string') return JSON.stringify(value);
-  if (typeof value === 'bigint') return `${value}n`;
-  if (typeof value === 'symbol' || typeof value === 'function') refuse(`a ${typeof value}`);
-  if (typeof value !== 'object' || !value) return Object.is(value, -0) ? '-0' : String(value);
-  if (above.includes(value)) refuse('a cycle');
-  if (tagOf(value) === 'Date') return `Date(${(value as Date).getTime()})`;
+export function valueKey(value: unknown, isIgnored?: (value: object) => boolean): string {
+  return new KeyWriter(isIgnored).write(value, 0);
+}
 
-  const inner = (key: string | symbol): string => {
-    const descriptor = getOwnPropertyDescriptor(value, key);
-    if (typeof key === 'symbol') refuse('a symbol key');
-    if (descriptor?.get) refuse('a getter');
-    return descriptor
-      ? valueKey(descriptor.value, [...above, value])
-      : refuse('an array with holes');
-  };
-  const keys = ownKeys(value);
-  if (Array.isArray(value)) {
-    if (keys.length > value.length + 1) refuse('an array with named properties');
-    return `[${Array.from(value, (_, index) => inner(String(index))).join()}]`;
+class KeyWriter extends Allowance {
+  readonly #isIgnored: ((value: object) => boolean) | undefined;
+
+  constructor(isIgnored: ((value: object) => boolean) | undefined) {
+    super();
+    this.#isIgnored = isIgnored;
   }
-  if (!isPlain(value)) refuse('an instance of a class');
-  return `{${keys
-    .map((key) => `${JSON.stringify(String(key))}:${inner(key)}`)
-    .sort()
-    .join()}}`;
+
+  write(value: unknown, depth: number): string {
+    if (typeof value === 'string') return (check(this.characters(value.length)), quoted(value));
+    if (typeof value === 'number') return Object.is(value, -0) ? '-0' : `${value}`;
+    if (typeof value === 'bigint') return `${value}n`;
+    if (typeof value === 'symbol' || typeof value === 'function') refuse(`a ${typeof value}`);
+    if (typeof value !== 'object' || !value) return String(value);
+    if (Array.isArray(value)) return this.#array(value, depth);
+    if (isPlain(value)) return this.#object(value, depth);
+    if (depth === 1 && this.#isIgnored?.(value)) return 'undefined';
+    return isBareDate(value) ? `Date(${value.getTime()})` : refuse('an instance of a class');
+  }
+
+  #array(array: readonly unknown[], depth: number): string {
+    check(this.members(array.length, depth));
+    // The outermost list is the arguments, or what a key function made of them, and is read as it is.
+    const isGiven = depth > 0;
+    if (isGiven && !Array.isArray(getPrototypeOf(array))) refuse('an instance of a class');
+    if (isGiven && ownKeys(array).length > array.length + 1) {
+      refuse('an array with named properties');
+    }
+    let text = '[';
+    for (let index = 0; index < array.length; index++) {
+      if (index > 0) text += ',';
+      text += this.write(isGiven ? dataOf(array, index) : array[index], depth + 1);
+    }
+    return `${text}]`;
+  }
+
+  #object(object: object, depth: number): string {
+    const names = Object.getOwnPropertyNames(object);
+    check(this.members(names.length, depth));
+    if (Object.getOwnPropertySymbols(object).length > 0) refuse('a symbol key');
+    let text = '';
+    for (const { name, label } of membersOf(names)) {
+      const value = dataOf(object, name);
+      if (depth === 1 && typeof value === 'object' && value && this.#isIgnored?.(value)) continue;
+      check(this.characters(name.length));
+      text += (text ? ',' : '') + label + this.write(value, depth + 1);
+    }
+    return `{${text}}`;
+  }
+}
+
+interface Member {
+  readonly name: string;
+  /** As it is written, with its quotes and its colon. */
+  readonly label: string;
+}
+
+/** The last list of names seen with each first name. Options come in few shapes, and a sort is slow. */
+const shapes = new Map<string | undefined, { names: string[]; members: Member[] }>();
+const SHAPE_CHARACTERS = 200;
+
+function membersOf(names: string[]): readonly Member[] {
+  const shape = shapes.get(names[0]);
+  if (shape?.names.length === names.length && names.every((name, at) => name === shape.names[at])) {
+    return shape.members;
+  }
+  const members = names
+    .map((name) => ({ name, label: `${quoted(name)}:` }))
+    .sort((one, other) => (one.label < other.label ? -1 : 1));
+  const size = members.reduce((sum, { label }) => sum + label.length, 0);
+  if (size <= SHAPE_CHARACTERS) remember(shapes, names[0], { names, members });
+  return members;
+}
+
+/** JSON.stringify is slow to start, and most texts need no escape. */
+function quoted(text: string): string {
+  return /[^ !#-[\]-~]/.test(text) ? JSON.stringify(text) : `"${text}"`;
+}
+
+function dataOf(owner: object, key: string | number): unknown {
+  const descriptor = getOwnPropertyDescriptor(owner, key) ?? refuse('an array with holes');
+  return descriptor.get ? refuse('a getter') : descriptor.value;
+}
+
+/** A subclass or a property, such as a time zone, can set apart two dates of the same instant. */
+function isBareDate(value: object): value is Date {
+  const prototype = getPrototypeOf(value);
+  // Fake timers put a subclass in the place of Date, and another realm has a Date of its own.
+  const isBuiltIn = prototype === Date.prototype || isPlain(prototype);
+  return isBuiltIn && tagOf(value) === 'Date' && Object.keys(value).length === 0;
+}
+
+function check(limit: string | undefined): void {
+  if (limit) refuse(limit);
 }
 
 function refuse(what: string): never {

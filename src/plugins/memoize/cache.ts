@@ -1,12 +1,25 @@
 import { entryOf } from '../../core/base/bounded.js';
 import type { KeyTree } from '../../core/base/key-tree.js';
+import type { Flight } from './flight.js';
 
-/** The entries that one invalidation empties: those of one root target and its children. */
-class Scope {
-  readonly entries: Map<Ticket, Entry> = new Map();
+const FIRST_SWEEP = 64;
+
+/** The entries of one real object. */
+export class Scope {
+  readonly target: object;
+  readonly entries: Entry[] = [];
   readonly ref: WeakRef<Scope> = new WeakRef(this);
-  /** Rises with each invalidation, so that a call can tell that one happened while it ran. */
-  version = 0;
+  /** By the cache's clock: when the object last changed, and when its entries were last dropped. */
+  changed = 0;
+  emptied = 0;
+  /** The objects that were reached through this one, and are emptied with it. */
+  below: Set<WeakRef<Scope>> | undefined;
+  /** The size at which `below` is next rid of objects that are gone. */
+  sweepAt: number = FIRST_SWEEP;
+
+  constructor(target: object) {
+    this.target = target;
+  }
 }
 
 /**
@@ -17,14 +30,17 @@ class Ticket {
   older: Ticket = this;
   newer: Ticket = this;
   readonly scope: WeakRef<Scope> | undefined;
+  /** Where the entry is in its scope. */
+  index: number;
 
-  constructor(scope?: WeakRef<Scope>) {
+  constructor(scope?: WeakRef<Scope>, index = 0) {
     this.scope = scope;
+    this.index = index;
   }
 
   /** It is gone once its target has been collected. */
   entry(): Entry | undefined {
-    return this.scope?.deref()?.entries.get(this);
+    return this.scope?.deref()?.entries[this.index];
   }
 
   unlink(): void {
@@ -42,6 +58,10 @@ class Ticket {
 
 export interface Entry {
   result: unknown;
+  /** Whether every caller can be given `result` as it is. */
+  isPlain: boolean;
+  /** Present while the result is a promise that has not settled. */
+  flight: Flight | undefined;
   /** By `Date.now()`. It is 0 where there is no `ttl`. */
   expires: number;
   /** Whether it has been served since it last joined the queue. */
@@ -59,46 +79,76 @@ export class Cache {
   readonly #max: number;
   readonly #ttl: number | undefined;
   readonly #scopes = new WeakMap<object, Scope>();
+  /** The scopes that hold an entry. */
+  readonly #filled = new Set<WeakRef<Scope>>();
   /** The two ends of a ring: `newer` is the oldest ticket, and `older` the newest. */
   readonly #end = new Ticket();
   #size = 0;
-  /** Rises with each `clear`. */
-  version = 0;
+  #nextSweep = 0;
+  /** Rises with each invalidation, so that a call can tell that one happened while it ran. */
+  clock = 0;
+  /** When entries of all targets were last dropped. */
+  #emptied = 0;
 
   constructor(max: number, ttl: number | undefined) {
     this.#max = max;
     this.#ttl = ttl;
   }
 
-  scopeOf(root: object): Scope {
-    return entryOf(this.#scopes, root, newScope);
+  scopeOf(target: object): Scope {
+    return entryOf(this.#scopes, target, () => new Scope(target));
+  }
+
+  wasEmptied(scope: Scope, since: number): boolean {
+    return scope.emptied > since || this.#emptied > since;
+  }
+
+  /** From now on, a change to any of its owners empties the cache of `target`. */
+  link(target: object, owners: readonly object[]): void {
+    const scope = this.scopeOf(target);
+    for (const object of owners) {
+      const owner = this.scopeOf(object);
+      if (owner === scope || owner.below?.has(scope.ref)) continue;
+      // The owner may have changed before it was known to share the target.
+      if (owner.changed > scope.emptied) this.#empty(scope);
+      const below = (owner.below ??= new Set());
+      if (below.size >= owner.sweepAt) {
+        for (const ref of below) if (!ref.deref()?.entries.length) below.delete(ref);
+        owner.sweepAt = 2 * below.size + FIRST_SWEEP;
+      }
+      below.add(scope.ref);
+    }
   }
 
   /** Whether an entry may be served. */
   use(entry: Entry): boolean {
-    if (hasExpired(entry)) {
+    if (entry.expires !== 0 && entry.expires <= this.#now()) {
       this.drop(entry);
       return false;
     }
     return (entry.used = true);
   }
 
-  add(scope: Scope, node: KeyTree<Entry>, result: unknown): Entry {
+  add(scope: Scope, tree: KeyTree<Entry>, keys: readonly unknown[], result: unknown): Entry {
+    const expires = this.#ttl ? this.#now() + this.#ttl : 0;
+    const node = tree.grow(keys);
     const replaced = node.value;
+    const ticket = new Ticket(scope.ref, scope.entries.length);
     const entry: Entry = {
       result,
-      expires: 0,
+      isPlain: true,
+      flight: undefined,
+      expires,
       used: false,
       node,
       scope,
-      ticket: new Ticket(scope.ref),
+      ticket,
     };
     node.value = entry;
-    if (replaced) this.#forget(replaced.ticket);
-    this.renew(entry);
-    scope.entries.set(entry.ticket, entry);
+    if (scope.entries.push(entry) === 1) this.#filled.add(scope.ref);
+    if (replaced) this.drop(replaced);
     if (this.#size === this.#max) this.#evict();
-    entry.ticket.linkBefore(this.#end);
+    ticket.linkBefore(this.#end);
     this.#size++;
     return entry;
   }
@@ -108,52 +158,82 @@ export class Cache {
   }
 
   drop(entry: Entry): void {
-    if (entry.scope.entries.has(entry.ticket)) this.#forget(entry.ticket);
+    if (entry.scope.entries[entry.ticket.index] === entry) this.#remove(entry.ticket, entry);
   }
 
-  invalidate(root: object): void {
-    const scope = this.#scopes.get(root);
-    if (!scope) return;
-    scope.version++;
-    for (const ticket of scope.entries.keys()) this.#forget(ticket);
+  invalidate(owners: readonly object[]): void {
+    for (const object of owners) {
+      const owner = this.scopeOf(object);
+      owner.changed = this.clock + 1;
+      this.#empty(owner);
+      owner.below?.forEach((ref) => this.#empty(ref.deref()));
+      owner.below = undefined;
+    }
+  }
+
+  /** Drops the entries that `entriesOf` gives for each target that has any. */
+  forget(entriesOf: (target: object) => readonly Entry[]): void {
+    this.#emptied = ++this.clock;
+    for (const ref of this.#filled) {
+      const scope = ref.deref();
+      if (scope) for (const entry of entriesOf(scope.target)) this.drop(entry);
+    }
   }
 
   clear(): void {
-    this.version++;
-    while (this.#size > 0) this.#forget(this.#end.newer);
+    this.#emptied = ++this.clock;
+    this.#sweep(() => true);
   }
 
   /** How many entries could be served. It drops the others on its way. */
-  count(): number {
+  count(now: number = Date.now()): number {
+    this.#sweep(({ expires }) => expires !== 0 && expires <= now);
+    return this.#size;
+  }
+
+  /** There is no timer, so whoever looks at the time frees what has expired, twice in each `ttl`. */
+  #now(): number {
+    const now = Date.now();
+    if (now >= this.#nextSweep) {
+      this.#nextSweep = now + this.#ttl! / 2;
+      this.count(now);
+    }
+    return now;
+  }
+
+  #sweep(isOver: (entry: Entry) => boolean): void {
     for (let ticket = this.#end.newer; ticket !== this.#end; ticket = ticket.newer) {
       const entry = ticket.entry();
-      if (!entry || hasExpired(entry)) this.#forget(ticket);
+      if (!entry || isOver(entry)) this.#remove(ticket, entry);
     }
-    return this.#size;
+  }
+
+  #empty(scope: Scope | undefined): void {
+    if (!scope) return;
+    scope.emptied = ++this.clock;
+    while (scope.entries.length > 0) this.drop(scope.entries.at(-1)!);
   }
 
   #evict(): void {
     for (;;) {
       const oldest = this.#end.newer;
       const entry = oldest.entry();
-      if (!entry?.used) return this.#forget(oldest);
+      if (!entry?.used) return this.#remove(oldest, entry);
       entry.used = false;
       oldest.unlink();
       oldest.linkBefore(this.#end);
     }
   }
 
-  #forget(ticket: Ticket): void {
-    const entry = ticket.entry();
-    entry?.scope.entries.delete(ticket);
-    if (entry && entry.node.value === entry) entry.node.prune();
+  #remove(ticket: Ticket, entry: Entry | undefined): void {
     ticket.unlink();
     this.#size--;
+    if (entry) {
+      const { entries } = entry.scope;
+      const last = entries.pop()!;
+      if (last !== entry) entries[(last.ticket.index = ticket.index)] = last;
+      if (entry.node.value === entry) entry.node.prune();
+    }
+    if (!entry?.scope.entries.length) this.#filled.delete(ticket.scope!);
   }
 }
-
-function hasExpired({ expires }: Entry): boolean {
-  return expires !== 0 && expires <= Date.now();
-}
-
-const newScope = (): Scope => new Scope();

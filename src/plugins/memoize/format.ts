@@ -1,76 +1,131 @@
-// What `memoize` puts into a shared store. Other processes and later releases read it, so a change
-// here needs a new version, and must keep reading this one. docs/caching.md describes it.
+// What `memoize` puts into a shared store. Other processes and other releases read it, so what is
+// here may be added to but never changed. docs/caching.md describes it.
 
-import { valueKey } from '../../core/base/value-key.js';
-import {
-  getOwnPropertyDescriptor,
-  getPrototypeOf,
-  isPlain,
-  ownKeys,
-} from '../../core/base/reflect.js';
+import { isPlain } from '../../core/base/reflect.js';
 
-const VERSION = 1;
-const PREFIX = `proxy-delegate:v${VERSION}:`;
+const PREFIX = 'proxy-delegate:v1:';
 
-export interface StoredEntry {
-  readonly v: typeof VERSION;
-  /** The namespace's generation when the call began. An entry of another one is stale. */
+/** memcached takes 250 bytes, and Keyv puts up to 10 of its own in front. */
+const MAX_BYTES = 240;
+/** Short enough for a longer prefix, and with no space or other character outside printable ASCII. */
+const PORTABLE = /^[!-~]{1,200}$/;
+/** unstorage cuts a key at `?`, and makes one colon of slashes and colons. */
+const REWRITTEN = /[?/\\]|::/;
+const STAMPS = 65_536;
+
+/** Where one entry is kept. */
+export interface Address {
+  readonly key: string;
+  /** What `key` is a digest of, if it is one. The entry repeats it, so equal digests do no harm. */
+  readonly fullKey: string | undefined;
+  /** Where version 0.1.0 keeps this entry, if that is elsewhere. */
+  readonly formerKey: string | undefined;
+}
+
+/** The tokens that were current before a call began. Its entry is served while they still are. */
+export interface Tags {
   readonly generation: string;
-  /** In ms since 1970, where there is a `ttl`. */
-  readonly expires?: number | undefined;
-  readonly value?: unknown;
+  readonly stamp?: string | undefined;
 }
 
+/** A result as JSON data, or as a text in a format that `format` names. */
+export type Payload = { readonly value?: unknown } | { readonly text: string; format: string };
+
+type StoredEntry = Tags & Payload & { v: unknown; expires?: number; key?: string };
+
+/** `call` is the path and the arguments. `variant` sets apart what only shares a path. */
+export function addressOf(namespace: string, call: string, variant = ''): Address {
+  const key = `${PREFIX}entry:${JSON.stringify(namespace)}:${call}`;
+  if (!variant && PORTABLE.test(key) && !REWRITTEN.test(key)) {
+    return { key, fullKey: undefined, formerKey: undefined };
+  }
+  const fullKey = key + variant;
+  return {
+    key: `${PREFIX}entry:${digest(fullKey)}`,
+    fullKey,
+    formerKey: variant ? undefined : key,
+  };
+}
+
+export function callText(path: string, args: string): string {
+  return `${JSON.stringify(path)}:${args}`;
+}
+
+/** Two namespaces that a store takes for one only empty each other, so any short name will do. */
 export function generationKey(namespace: string): string {
-  return `${PREFIX}generation:${JSON.stringify(namespace)}`;
+  const key = `${PREFIX}generation:${JSON.stringify(namespace)}`;
+  return isLong(key) ? `${PREFIX}generation:${digest(key)}` : key;
 }
 
-export function entryKey(namespace: string, path: string, args: unknown): string {
-  return `${PREFIX}entry:${JSON.stringify(namespace)}:${JSON.stringify(path)}:${valueKey(args)}`;
+/** Calls share a fixed number of stamps, since a stamp has to outlive the entries that carry it. */
+export function stampKey(scope: string, call: string): string {
+  return `${PREFIX}stamp:${digest(scope)}:${hash(call, 1) % STAMPS}`;
 }
 
-/** Random, so that a generation which a store has lost can never come back. */
-export function newGeneration(): string {
-  const words = crypto.getRandomValues(new Uint32Array(4));
-  return Array.from(words, (word) => word.toString(36)).join('-');
+export function probeKey(length = 0): string {
+  return `${PREFIX}probe:${random()}`.padEnd(length, '-');
 }
 
-/** The entry as text, or `undefined` if its value would not come back from JSON as it is. */
-export function encode(entry: Omit<StoredEntry, 'v'>): string | undefined {
-  return entry.value === undefined || isJson(entry.value, [])
-    ? JSON.stringify({ v: VERSION, ...entry })
-    : undefined;
+export function isLong(key: string): boolean {
+  return key.length > MAX_BYTES || new TextEncoder().encode(key).length > MAX_BYTES;
 }
 
-/** The entry, if the text is one that may be served now. */
-export function decode(text: unknown, generation: string): StoredEntry | undefined {
+/** Keys that nobody writes, and that a store which cuts or rewrites keys takes for this one. */
+export function lookalikesOf(key: string): string[] {
+  return [`${key}~`, key.replaceAll(':', '/')];
+}
+
+/** Random, so that a token which a store has lost can never come back. */
+export function newToken(reason: 'first' | 'renewed'): string {
+  return `${reason}.${random()}`;
+}
+
+/** Version 0.1.0 writes a generation with no reason in front, and its entries have no stamp. */
+export function isFormer(generation: string): boolean {
+  return !/^(first|renewed)\./.test(generation);
+}
+
+export function encode(address: Address, tags: Tags, payload: Payload, ttl?: number): string {
+  // Version 0.1.0 would take an entry with a text for the value `undefined`. It skips another `v`.
+  const v = 'text' in payload ? 2 : 1;
+  const expires = ttl && Date.now() + ttl;
+  return JSON.stringify({ v, ...tags, expires, key: address.fullKey, ...payload });
+}
+
+/** The entry in an answer of the store, unless it is damaged, expired, or that of another key. */
+export function decode(answer: unknown, fullKey?: string): (Tags & Payload) | undefined {
   try {
-    const entry = JSON.parse(text as string) as StoredEntry;
-    const isFresh = entry.generation === generation && (entry.expires ?? Infinity) > Date.now();
-    return entry.v === VERSION && isFresh ? entry : undefined;
+    // Some stores parse JSON themselves, and may hand the same object to everyone.
+    const text = isPlain(answer) ? JSON.stringify(answer) : (answer as string);
+    const entry = JSON.parse(text) as StoredEntry;
+    const isKnown = entry.v === ('text' in entry ? 2 : 1) && entry.key === fullKey;
+    return isKnown && (entry.expires ?? Infinity) > Date.now() ? entry : undefined;
   } catch {
     return undefined;
   }
 }
 
-function isJson(value: unknown, above: readonly unknown[]): boolean {
-  if (typeof value === 'number') return Number.isFinite(value) && !Object.is(value, -0);
-  if (typeof value !== 'object' || !value) {
-    return value === null || typeof value === 'string' || typeof value === 'boolean';
+/** Whether nothing has invalidated an entry. One with no stamp lasts until `forget` renews that. */
+export function isCurrent(entry: Tags, { generation, stamp }: Tags): boolean {
+  if (entry.generation !== generation) return false;
+  return entry.stamp === undefined ? !stamp?.startsWith('renewed.') : entry.stamp === stamp;
+}
+
+export function random(): string {
+  const words = crypto.getRandomValues(new Uint32Array(4));
+  return Array.from(words, (word) => word.toString(36)).join('-');
+}
+
+/** Short and well spread. It need not resist an attacker, since a collision costs only a miss. */
+export function digest(text: string): string {
+  return `${hash(text, 2).toString(36)}-${hash(text, 3).toString(36)}`;
+}
+
+function hash(text: string, seed: number): number {
+  let state = seed;
+  for (let index = 0; index < text.length; index++) {
+    state = Math.imul(state ^ text.charCodeAt(index), 0x9e3779b1);
+    state ^= state >>> 15;
   }
-  const prototype = getPrototypeOf(value);
-  const isArray = Array.isArray(value);
-  const keys = ownKeys(value).filter((key) => !isArray || key !== 'length');
-  const isBare = isArray
-    ? Array.isArray(prototype) &&
-      keys.length === value.length &&
-      keys.every((key, i) => key === String(i))
-    : isPlain(value) && prototype !== null;
-  if (!isBare || above.includes(value)) return false;
-  return keys.every((key) => {
-    const descriptor = getOwnPropertyDescriptor(value, key)!;
-    // What an SDK tags on out of sight, such as the id of the request, is no part of the data.
-    if (!descriptor.enumerable && !isArray) return key !== 'toJSON';
-    return typeof key === 'string' && isJson(descriptor.value, [...above, value]);
-  });
+  return state >>> 0;
 }

@@ -1,38 +1,111 @@
-import { entryOf, remember } from '../../core/base/bounded.js';
-import { keysOf, type Keying } from '../../core/base/value-key.js';
+import { MAX_NAMES, remember } from '../../core/base/bounded.js';
 import { KeyTree } from '../../core/base/key-tree.js';
-import { fail, observe, type CallOp, type GetOp, type Site } from '../../core/contract.js';
-import { isPromise, isThenable, type Key } from '../../core/base/reflect.js';
-import { isSingleUse, type Backend, type Memo, type MemoizeStats } from './backend.js';
-import { Cache, type Entry } from './cache.js';
+import {
+  isAsync,
+  isBarePromise,
+  isPromise,
+  isThenable,
+  type Key,
+} from '../../core/base/reflect.js';
+import {
+  defer,
+  fail,
+  isProlonged,
+  observe,
+  ownersOf,
+  transform,
+  type CallOp,
+  type GetOp,
+  type Op,
+  type Site,
+} from '../../core/contract.js';
+import {
+  isEnvelope,
+  isSingleUse,
+  withCopy,
+  type Backend,
+  type Memo,
+  type MemoizeStats,
+} from './backend.js';
+import { Cache, type Entry, type Scope } from './cache.js';
+import { Flight, signalsIn, throwIfAborted, untilAborted, type Signals } from './flight.js';
+import { isDecorated, keysFor, receiverOf } from './identity.js';
+import type { MemoizeOptions } from './options.js';
 
-/** Comes before the `this` among the keys, so that it cannot be taken for an argument. */
+/** Comes between the arguments and the receiver among the keys, and cannot be taken for either. */
 const THIS = Symbol('this');
-const NO_ARGS: readonly unknown[] = [];
+const NONE: readonly never[] = [];
 
+type Read = CallOp | GetOp;
+
+/** The entries of one method or getter, for each real object. */
+class Member {
+  readonly site: Site;
+  readonly isDecorated: boolean;
+  readonly shelves: WeakMap<object, Shelf> = new WeakMap();
+  /** Whether a promise of this member has ever turned out to hold a stream. */
+  streams = false;
+
+  constructor(site: Site, decorated: boolean) {
+    this.site = site;
+    this.isDecorated = decorated;
+  }
+}
+
+interface Shelf {
+  readonly tree: KeyTree<Entry>;
+  readonly scope: Scope;
+}
+
+/** Keeps results in this process. */
 export class Memory implements Backend {
   hits = 0;
   misses = 0;
   readonly cache: Cache;
-  readonly keying: Keying | undefined;
-  /** By key, so that a member keeps its entries when its pipeline is composed again. */
-  readonly #memos = {
-    get: new Map<Key | undefined, Memo>(),
-    call: new Map<Key | undefined, Memo>(),
-  };
+  readonly options: MemoizeOptions;
+  /** By path, so that a member keeps its entries when its pipeline is composed again. */
+  readonly #members = new Map<Key, Member[]>();
+  /** Whether that table has dropped a member, whose entries `forget` then cannot find. */
+  #hasOverflowed = false;
 
-  constructor(max: number, ttl: number | undefined, keying: Keying | undefined) {
-    this.cache = new Cache(max, ttl);
-    this.keying = keying;
+  constructor(options: MemoizeOptions) {
+    this.cache = new Cache(options.max ?? 1000, options.ttl);
+    this.options = options;
   }
 
-  memoFor({ kind, key }: Site): Memo {
-    const memos = this.#memos[kind === 'get' ? 'get' : 'call'];
-    return memos.get(key) ?? remember(memos, key, new MemberMemo(this));
+  memoFor(site: Site): Memo {
+    return new SiteMemo(this, site);
   }
 
-  invalidate(root: object): void {
-    this.cache.invalidate(root);
+  memberAt(site: Site, decorated: boolean): Member {
+    const { kind, key, path } = site;
+    const name = typeof key === 'symbol' ? key : path;
+    const overflow = (): void => void (this.#hasOverflowed = true);
+    const members = this.#members.get(name) ?? remember(this.#members, name, [], overflow);
+    const isSame = (one: Member): boolean =>
+      !one.isDecorated && one.site.kind === kind && one.site.key === key;
+    let member = decorated ? undefined : members.find(isSame);
+    if (!member && members.push((member = new Member(site, decorated))) > MAX_NAMES) {
+      members.shift();
+      overflow();
+    }
+    return member;
+  }
+
+  emptier(op: Op): () => void {
+    const owners = ownersOf(op);
+    return () => this.cache.invalidate(owners);
+  }
+
+  forget(path: Key, args: readonly unknown[]): void {
+    if (this.#hasOverflowed) return this.clear();
+    for (const { site, shelves } of this.#members.get(path) ?? NONE) {
+      const keys = site.kind === 'get' ? NONE : keysFor(this.options.key, args);
+      this.cache.forget((target) => {
+        const node = keys && shelves.get(target)?.tree.find(keys);
+        return [node?.value ?? NONE, node?.child(THIS)?.values() ?? NONE].flat();
+      });
+    }
   }
 
   clear(): void {
@@ -44,59 +117,142 @@ export class Memory implements Backend {
   }
 }
 
-class MemberMemo implements Memo {
+class SiteMemo implements Memo {
   readonly #memory: Memory;
-  readonly #trees = new WeakMap<object, KeyTree<Entry>>();
+  readonly #site: Site;
+  readonly #key: MemoizeOptions['key'];
+  readonly #when: MemoizeOptions['when'];
+  /** It takes a first op to tell which member this is. */
+  #member: Member | undefined;
 
-  constructor(memory: Memory) {
+  constructor(memory: Memory, site: Site) {
     this.#memory = memory;
+    this.#site = site;
+    this.#key = memory.options.key;
+    this.#when = memory.options.when;
   }
 
-  recall<O extends CallOp | GetOp>(op: O, next: (op: O) => unknown): unknown {
+  recall<O extends Read>(op: O, next: (op: O) => unknown): unknown {
     const memory = this.#memory;
-    let keys: readonly unknown[];
+    let keys: readonly unknown[] | undefined;
     try {
-      keys = op.kind === 'call' ? keysOf(memory.keying, op.args) : NO_ARGS;
+      keys = op.kind === 'call' ? this.#keysOf(op) : NONE;
     } catch (error) {
       return fail(op, error as Error);
     }
-    // An heir, or a view with attributes of its own, can answer otherwise than the target.
-    if (op.thisArg !== op.target && op.thisArg !== undefined) keys = [THIS, op.thisArg, ...keys];
-    const entry = this.#trees.get(op.target)?.find(keys)?.value;
-    if (entry === undefined || !memory.cache.use(entry)) return this.#compute(op, next, keys);
-    memory.hits++;
-    return entry.result;
+    if (keys === undefined) return next(op);
+    const receiver = receiverOf(op);
+    if (receiver !== undefined) keys = [...keys, THIS, receiver];
+    if (op.root !== op.target) memory.cache.link(op.target, ownersOf(op));
+
+    const member = (this.#member ??= memory.memberAt(this.#site, isDecorated(op)));
+    const shelf = member.shelves.get(op.target);
+    const entry = shelf?.tree.find(keys)?.value;
+    const isHit = entry !== undefined && memory.cache.use(entry);
+    if (isHit && entry.isPlain) {
+      memory.hits++;
+      return entry.result;
+    }
+    // With the default key a signal is an argument like any other, so all who share a call share it.
+    const signals = this.#key !== undefined && op.kind === 'call' ? signalsIn(op.args) : NONE;
+    if (signals.length > 0 && signals.some(({ aborted }) => aborted)) return next(op);
+    const result = isHit
+      ? this.#serve(op, next, entry, signals)
+      : this.#compute(op, next, shelf ?? this.#newShelf(op.target), keys, signals);
+    return signals.length > 0 && isPromise(result)
+      ? abortable(op as CallOp, result, signals)
+      : result;
   }
 
-  #compute<O extends CallOp | GetOp>(
+  #keysOf(op: CallOp): readonly unknown[] | undefined {
+    if (isProlonged(op) || (this.#when !== undefined && !this.#when(op.args))) return undefined;
+    return keysFor(this.#key, op.args);
+  }
+
+  #newShelf(target: object): Shelf {
+    const shelf = { tree: new KeyTree<Entry>(), scope: this.#memory.cache.scopeOf(target) };
+    this.#member!.shelves.set(target, shelf);
+    return shelf;
+  }
+
+  /** A hit that needs more than the entry's result: a copy, or a wait of the caller's own. */
+  #serve<O extends Read>(op: O, next: (op: O) => unknown, entry: Entry, signals: Signals): unknown {
+    const { copy } = this.#memory.options;
+    const { flight, result } = entry;
+    this.#memory.hits++;
+    if (!flight) return withCopy(copy, op.path, result);
+    // A method that makes its own promise may count on callers getting that very one.
+    const isOwnPromise = op.kind === 'get' || !isAsync(op.fn);
+    if (isOwnPromise && this.#key === undefined && !copy && !this.#member!.streams) return result;
+    const leave = flight.join(signals);
+    const ownCall = (): unknown => (throwIfAborted(signals), next(op));
+    const shared = transform(
+      observe(result, leave, leave),
+      (value) => (isSingleUse(value) ? ownCall() : value),
+      undefined,
+      (value, helper) =>
+        isSingleUse(isEnvelope(value) ? value.data : value)
+          ? (ownCall() as Record<Key, () => unknown>)[helper!]!()
+          : value,
+    );
+    return withCopy(copy, op.path, shared);
+  }
+
+  #compute<O extends Read>(
     op: O,
     next: (op: O) => unknown,
+    { tree, scope }: Shelf,
     keys: readonly unknown[],
+    signals: Signals,
   ): unknown {
-    const { cache } = this.#memory;
+    const { cache, options } = this.#memory;
     this.#memory.misses++;
-    const scope = cache.scopeOf(op.root);
-    const version = scope.version + cache.version;
-    const result = next(op);
-    if (version !== scope.version + cache.version || result === op.self || !isReusable(result))
-      return result;
+    const began = cache.clock;
+    const flight = signals.length > 0 ? new Flight() : undefined;
+    let result = flight ? flight.lead(op as CallOp, next as never, signals) : next(op);
+    if (result === op.self || !isReusable(result) || isProlonged(op)) return result;
 
-    const entry = cache.add(scope, entryOf(this.#trees, op.target, newTree).grow(keys), result);
-    return (entry.result = isThenable(result) ? untilFailure(cache, entry, result) : result);
+    if (!cache.wasEmptied(scope, began) && !flight?.isAbandoned) {
+      const entry = cache.add(scope, tree, keys, result);
+      entry.isPlain = !options.copy;
+      if (isThenable(result)) result = this.#await(entry, flight);
+    }
+    return withCopy(options.copy, op.path, result);
+  }
+
+  /** Keeps the entry of a promise unless that fails, is given up, or turns out to hold a stream. */
+  #await(entry: Entry, flight: Flight | undefined): unknown {
+    const { cache, options } = this.#memory;
+    const drop = (): void => cache.drop(entry);
+    const hasHelpers = !isBarePromise(entry.result as object);
+    entry.isPlain = false;
+    entry.flight = flight ?? new Flight();
+    // A first caller with no signal stays to the end.
+    if (flight) flight.onAbandon = drop;
+    else entry.flight.join(NONE);
+    const keep = (value: unknown): void => {
+      if (isSingleUse(hasHelpers && isEnvelope(value) ? value.data : value))
+        return ((this.#member!.streams = true), drop());
+      if (flight) flight.onAbandon = undefined;
+      entry.flight = undefined;
+      entry.isPlain = !options.copy && options.key === undefined;
+      cache.renew(entry);
+    };
+    return (entry.result = observe(entry.result, keep, drop));
   }
 }
-
-const newTree = (): KeyTree<Entry> => new KeyTree();
 
 /** A thenable that is no promise is a query that its caller may still change, so it is not shared. */
 function isReusable(result: unknown): boolean {
-  return !isSingleUse(result) && (!isThenable(result) || isPromise(result));
+  return isThenable(result)
+    ? isPromise(result) && !(Symbol.asyncIterator in result)
+    : !isSingleUse(result);
 }
 
-function untilFailure(cache: Cache, entry: Entry, promise: PromiseLike<unknown>): unknown {
-  return observe(
-    promise,
-    (value) => (isSingleUse(value) ? cache.drop(entry) : cache.renew(entry)),
-    () => cache.drop(entry),
+function abortable(op: CallOp, result: Promise<unknown>, signals: Signals): unknown {
+  return defer(
+    op,
+    () => result,
+    async (run) => untilAborted(signals, run()),
   );
 }

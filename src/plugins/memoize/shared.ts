@@ -1,188 +1,290 @@
 import { remember } from '../../core/base/bounded.js';
-import { demand, type Check } from '../../core/base/checks.js';
 import { DelegateError, quote, subject } from '../../core/base/errors.js';
-import type { Keying } from '../../core/base/value-key.js';
-import { fail, type CallOp, type Site } from '../../core/contract.js';
-import { isFunction, isObject, type Members } from '../../core/base/reflect.js';
-import { printable } from '../text.js';
-import type { Backend, Memo, MemoizeStats } from './backend.js';
-import { encode, entryKey } from './format.js';
-import { Namespace } from './namespace.js';
-import { resultFor, type KnownResults, type StoredCall } from './results.js';
-import { GuardedStore, type Store } from './store.js';
+import {
+  getPrototypeOf,
+  isAsync,
+  isBarePromise,
+  isThenable,
+  type Key,
+} from '../../core/base/reflect.js';
+import {
+  defer,
+  fail,
+  isBorrowed,
+  isProlonged,
+  type CallOp,
+  type Op,
+  type Plan,
+  type Site,
+} from '../../core/contract.js';
+import { warnSeldom } from '../warn.js';
+import {
+  copied,
+  isSingleUse,
+  withCopy,
+  type Backend,
+  type Memo,
+  type MemoizeStats,
+} from './backend.js';
+import { Codec } from './codec.js';
+import { Entries, type Place } from './entries.js';
+import { Flight, signalsIn, throwIfAborted, untilAborted, type Signals } from './flight.js';
+import { addressOf, callText, generationKey, stampKey, type Tags } from './format.js';
+import { textFor } from './identity.js';
+import { Names } from './names.js';
+import type { MemoizeOptions } from './options.js';
+import { GuardedStore, Patience, type Store } from './store.js';
 
-/** Written as a method, so that the function may declare the type of its target. */
-type NameOf = { name(target: object): string }['name'];
-
-export interface StoreOptions {
-  /** Shares the results of async methods between processes: Keyv, or anything with its methods. */
-  store?: Store | undefined;
-  /** Needed with `store`. A string serves one target; a function serves a source that switches. */
-  namespace?: string | NameOf | undefined;
-  /** How long to wait for each answer of the store, in ms. The default is 250. */
-  timeout?: number | undefined;
-  /** Told when the store fails, or a result cannot be stored. By default the console is told. */
-  onError?: ((error: DelegateError) => unknown) | undefined;
-}
-
-interface SharedOptions extends StoreOptions {
-  store: Store;
-  ttl?: number | undefined;
-  key?: Keying | undefined;
-}
-
-export const STORE: Check = [
-  'an object with get(), set() and delete(), such as a Keyv',
-  (value) =>
-    isObject(value) &&
-    ['get', 'set', 'delete'].every((name) => isFunction((value as Members)[name])),
-];
-const NAME: Check = [
-  'a string that is not empty',
-  (value) => typeof value === 'string' && value !== '',
-];
-export const NAMESPACE: Check = [
-  'a name for the target, or a function that gives one',
-  (value) => NAME[1](value) || isFunction(value),
-];
+type Next = (op: CallOp) => unknown;
+/** Runs the method: for a flight that others may join, or for this caller alone. */
+type Attempt = (flight?: Flight) => Promise<unknown>;
 
 /** One call, and its place in the store. */
 interface Request {
   readonly op: CallOp;
-  readonly namespace: Namespace;
-  readonly key: string;
+  readonly args: string;
+  readonly place: Place;
+  readonly signals: Signals;
 }
+
+/** A run of the method that other calls in this process may share. */
+interface Run {
+  readonly flight: Flight;
+  /** By the clock of `Shared`. */
+  readonly began: number;
+  readonly tags: Tags | undefined;
+  readonly expires: number;
+  /** Settles once the result has been offered to the store. */
+  readonly outcome: Promise<{ value: unknown; isShared: boolean }>;
+}
+
+/** How many times `timeout` one call waits for the store, at most. */
+const WAITS = 3;
 
 /** Keeps results in a store that many processes share. */
 export class Shared implements Backend {
-  readonly #options: SharedOptions;
+  readonly #options: MemoizeOptions;
   readonly #store: GuardedStore;
-  readonly #namespaces = new Map<string, Namespace>();
-  readonly #results: KnownResults = new WeakMap();
-  /** The one target that a string namespace serves. */
-  #served: WeakSet<object> | undefined;
+  readonly #entries: Entries;
+  readonly #names: Names;
+  readonly #codec: Codec;
+  readonly #runs = new Map<string, Run>();
+  /** A function that is not declared `async` shows what it gives at its first call. */
+  readonly #gives = new WeakMap<object, 'promise' | 'value' | object>();
+  /** Puts the beginnings of calls and runs in order. */
+  #clock = 0;
   #hits = 0;
   #misses = 0;
 
-  constructor(options: SharedOptions) {
-    demand('"namespace" of memoize() with a store', options.namespace, NAMESPACE);
+  constructor(store: Store, options: MemoizeOptions) {
     this.#options = options;
-    this.#store = new GuardedStore(
-      options.store,
-      options.timeout ?? 250,
-      options.onError ?? warnSeldom(),
-    );
-    if (typeof options.namespace === 'string') this.#named(options.namespace);
+    this.#store = new GuardedStore(store, options.timeout ?? 250, options.onError ?? warnSeldom());
+    this.#entries = new Entries(this.#store, options.ttl);
+    this.#names = new Names(options.namespace!);
+    this.#codec = new Codec(options.serializer);
   }
 
-  memoFor({ key }: Site): Memo {
-    // A symbol has no name that another process would know.
-    if (typeof key === 'symbol') return { recall: (op, next) => next(op) };
-    return { recall: (op, next) => this.#recall(op as CallOp, () => next(op)) };
+  memoFor(site: Site): Memo {
+    // Neither a symbol nor a path that was cut is a name that another process would know.
+    if (typeof site.key === 'symbol' || site.path.includes('…')) {
+      return { recall: (op, next) => next(op) };
+    }
+    return { recall: (op, next) => this.#recall(op as CallOp, next as Next, site) };
   }
 
-  invalidate(root: object): Promise<void> {
-    return this.#namespaceOf(root).invalidate();
+  emptier(op: Op): () => Promise<unknown> {
+    const own = this.#names.namespacesToEmpty(op);
+    return () => this.#invalidate(new Set([...own, ...this.#names.readersOf(op)]));
+  }
+
+  async forget(path: Key, given: readonly unknown[]): Promise<void> {
+    const args = textFor(this.#options.key, given);
+    if (typeof path === 'symbol' || args === undefined) return;
+    const call = callText(path, args);
+    const places = [...this.#names.known.keys()].map((name) => this.#placeOf(name, call));
+    await this.#entries.forget(this.#stampKey(call), places);
   }
 
   async clear(): Promise<void> {
-    await Promise.all([...this.#namespaces.values()].map((namespace) => namespace.invalidate()));
+    await this.#invalidate(this.#names.known.keys());
   }
 
   stats(): MemoizeStats {
-    const size = [...this.#namespaces.values()].reduce((sum, { pending }) => sum + pending.size, 0);
-    return { hits: this.#hits, misses: this.#misses, size };
+    return { hits: this.#hits, misses: this.#misses, size: this.#runs.size };
   }
 
-  #recall(op: CallOp, run: () => unknown): unknown {
-    // The namespace names the target, and says nothing of another `this`.
-    if (op.key !== undefined && op.thisArg !== op.target && op.thisArg !== op.self) return run();
-    let request: Request;
+  #invalidate(namespaces: Iterable<string>): Promise<unknown> {
+    return Promise.all(Array.from(namespaces, (name) => this.#entries.invalidate(name)));
+  }
+
+  #placeOf(namespace: string, call: string, variant?: string): Place {
+    return {
+      ...addressOf(namespace, call, variant),
+      generationKey: generationKey(namespace),
+      stampKey: this.#stampKey(call),
+    };
+  }
+
+  /** A function's namespaces share their stamps, so `forget` reaches those that it has never seen. */
+  #stampKey(call: string): string {
+    const { namespace } = this.#options;
+    return stampKey(typeof namespace === 'string' ? namespace : '', call);
+  }
+
+  #recall(op: CallOp, next: Next, site: Site): unknown {
+    let request: Request | undefined;
     try {
-      // The path of a child that a call returned leaves out that call's arguments.
-      if (op.path.includes('()')) refuseResultOf(op.path);
-      const namespace = this.#namespaceOf(op.root);
-      request = { op, namespace, key: this.#keyOf(op, namespace) };
+      request = this.#requestFor(op, site);
     } catch (error) {
       return fail(op, error as Error);
     }
-    const call: StoredCall = {
-      serve: (start) => this.#serve(request, start),
-      follow: (result) => this.#follow(request, result),
+    if (!request) return next(op);
+    const gives = isAsync(op.fn) ? 'promise' : this.#gives.get(op.fn);
+    if (gives === undefined) return this.#firstCall(op, next);
+    if (gives === 'value') refuseSynchronous(op);
+    if (gives !== 'promise') return this.#defer(request, next, gives);
+    return Promise.resolve(this.#defer(request, next));
+  }
+
+  /** `like` is present for an SDK's promise or a query, which the caller may do more with than await. */
+  #defer(request: Request, next: Next, like?: object): unknown {
+    const { op, signals } = request;
+    let step = next;
+    const plan: Plan = async (run, asked) => {
+      // A filter or a raw response is no part of the key, so such a call is made at once, and not cached.
+      let own: Promise<unknown> | undefined;
+      if (like) await asked((how) => void (own = how === 'member' ? run() : undefined));
+      const attempt: Attempt = (flight) => {
+        step = flight ? (one) => flight.lead(one, next, signals) : next;
+        return run();
+      };
+      return own ?? untilAborted(signals, this.#answer(request, attempt));
     };
-    return resultFor(op, run, call, this.#results);
+    return defer(op, (one) => step(one), plan, like);
   }
 
-  #keyOf({ path, args }: CallOp, { name }: Namespace): string {
-    const { key } = this.#options;
-    return entryKey(name, path, isFunction(key) ? key(args) : args);
+  /** Gives nothing for a call that is not to be cached. */
+  #requestFor(op: CallOp, site: Site): Request | undefined {
+    const { key, when } = this.#options;
+    // The namespace names the target, and says nothing of another `this`.
+    if ((op.key !== undefined && isBorrowed(op)) || isProlonged(op)) return undefined;
+    const args = when && !when(op.args) ? undefined : textFor(key, op.args);
+    if (args === undefined) return undefined;
+    // The path of a child that a call returned leaves out that call's arguments.
+    if (op.path.includes('()')) refuseResultOf(op.path);
+    const signals = signalsIn(op.args);
+    if (signals.some(({ aborted }) => aborted)) return undefined;
+    const namespace = this.#names.namespaceToRead(op);
+    const variant = this.#names.variantOf(op, namespace, site);
+    const place = this.#placeOf(namespace, callText(op.path, args), variant);
+    return { op, args, place, signals };
   }
 
-  #serve(request: Request, run: () => unknown): Promise<unknown> {
-    const { op, namespace, key } = request;
-    const running = namespace.pending.get(key);
-    if (running) {
-      this.#hits++;
-      return running;
+  /** It begins before the store can answer, so nothing shows that its result is still good. */
+  #firstCall(op: CallOp, next: Next): unknown {
+    const { copy } = this.#options;
+    const result = next(op);
+    if (isProlonged(op)) return result;
+    if (result === op.self || !isThenable(result)) {
+      this.#gives.set(op.fn, 'value');
+      refuseSynchronous(op);
     }
-    const answer = namespace.find(key).then(({ generation, entry }) => {
-      if (entry) {
-        this.#hits++;
-        return entry.value;
-      }
-      // The caller may have changed an argument while the store was asked.
-      const isSameCall = this.#keyOf(op, namespace) === key;
-      return this.#keep(request, run, isSameCall ? generation : undefined);
-    });
-    return namespace.share(key, answer);
-  }
-
-  #follow(request: Request, result: unknown): () => Promise<unknown> {
-    const { namespace, key } = request;
-    const found = namespace.find();
-    return () => {
-      const outcome = Promise.resolve(result);
-      // It is handled once the store has answered, and may fail before that.
-      outcome.catch(() => {});
-      return namespace.share(
-        key,
-        found.then(({ generation }) => this.#keep(request, () => outcome, generation)),
-      );
-    };
-  }
-
-  /** Runs the call, and with a generation stores its result. */
-  async #keep({ op, key }: Request, run: () => unknown, generation?: string): Promise<unknown> {
+    this.#gives.set(
+      op.fn,
+      isBarePromise(result) ? 'promise' : (Object.create(getPrototypeOf(result)) as object),
+    );
     this.#misses++;
-    const value = await run();
-    if (!generation) return value;
-    const { ttl } = this.#options;
-    const text = encode({ generation, expires: ttl && Date.now() + ttl, value });
-    if (text) await this.#store.set(key, text, ttl && Math.ceil(ttl));
-    else this.#store.report(unstorable(op.path));
-    return value;
+    return withCopy(copy, op.path, result);
   }
 
-  #namespaceOf(root: object): Namespace {
-    const { namespace } = this.#options;
-    if (typeof namespace === 'function') {
-      const name = namespace(root);
-      demand('the result of "namespace"', name, NAME);
-      return this.#named(name);
+  async #answer(request: Request, attempt: Attempt): Promise<unknown> {
+    const { op, place, signals } = request;
+    const { copy } = this.#options;
+    const id = idOf(place);
+    const began = ++this.#clock;
+    throwIfAborted(signals);
+    // A run may end while the store is asked, and its entry come too late for that answer.
+    const earlier = this.#runs.get(id);
+    const patience = new Patience(WAITS * this.#store.timeout);
+    const found = await patience.wait(this.#entries.find(place));
+    const stored = found?.payload && this.#codec.unpack(found.payload);
+    if (stored) {
+      this.#hits++;
+      return copied(copy, op.path, stored.value);
     }
-    if ((this.#served ??= new WeakSet([root])).has(root)) return this.#named(namespace!);
-    throw new DelegateError(
-      'INVALID_ARGUMENT',
-      `Cannot use the namespace ${quote(namespace)} for a second target: each would get the other's results. Pass a function: namespace: (target) => name.`,
-    );
+    const tags = found && (await patience.wait(found.tags()));
+    throwIfAborted(signals);
+
+    const run = [this.#runs.get(id), earlier].find((one) => mayShare(one, began, found?.current));
+    if (!run) {
+      this.#misses++;
+      const { value } = await this.#start(request, attempt, tags, patience);
+      return isSingleUse(value) ? value : copied(copy, op.path, value);
+    }
+    this.#hits++;
+    const { value, isShared } = await run.outcome.finally(run.flight.join(signals));
+    if (isShared) return copied(copy, op.path, value);
+    throwIfAborted(signals);
+    return attempt();
   }
 
-  #named(name: string): Namespace {
-    return (
-      this.#namespaces.get(name) ??
-      remember(this.#namespaces, name, new Namespace(name, this.#store))
-    );
+  #start(
+    request: Request,
+    attempt: Attempt,
+    tags: Tags | undefined,
+    patience: Patience,
+  ): Run['outcome'] {
+    const { op, args, place } = request;
+    const { key, ttl = Infinity } = this.#options;
+    // The caller may have changed an argument while the store was asked.
+    if (textFor(key, op.args) !== args)
+      return attempt().then((value) => ({ value, isShared: false }));
+
+    const [id, flight] = [idOf(place), new Flight()];
+    const end = (): void => void (this.#runs.get(id) === run && this.#runs.delete(id));
+    const began = ++this.#clock;
+    const outcome = attempt(flight)
+      .then(async (value) => {
+        const isShared = !isSingleUse(value) && !isProlonged(op);
+        if (isShared && tags && !flight.isAbandoned) {
+          await patience.wait(this.#put(op.path, place, tags, value));
+        }
+        return { value, isShared };
+      })
+      .finally(end);
+    const run: Run = { flight, began, tags, expires: Date.now() + ttl, outcome };
+    flight.onAbandon = end;
+    return remember(this.#runs, id, run).outcome;
   }
+
+  async #put(path: string, place: Place, tags: Tags, value: unknown): Promise<void> {
+    try {
+      await this.#entries.put(place, tags, this.#codec.pack(value));
+    } catch (cause) {
+      const why = cause instanceof Error ? cause.message : 'the serializer threw';
+      const message = `Cannot store the result of ${subject(path)}, so it is not cached: ${why}. Return plain data within the limits, or pass a "serializer" that knows it.`;
+      this.#store.report(new DelegateError('INVALID_VALUE', message, { path, cause }));
+    }
+  }
+}
+
+const idOf = ({ fullKey, key }: Place): string => fullKey ?? key;
+
+/** A run that began before the call may be from before an invalidation, unless its tags still hold. */
+function mayShare(run: Run | undefined, began: number, current: Tags | undefined): boolean {
+  if (!run || run.flight.isAbandoned || run.expires <= Date.now()) return false;
+  if (run.began > began) return true;
+  return (
+    !!current && run.tags?.generation === current.generation && run.tags.stamp === current.stamp
+  );
+}
+
+function refuseSynchronous({ path }: CallOp): never {
+  throw new DelegateError(
+    'INVALID_ARGUMENT',
+    `Cannot cache ${subject(path)} in a store: it is synchronous, and cannot wait for one. Leave it out of "match", or use memoize() without a store.`,
+    { path },
+  );
 }
 
 function refuseResultOf(path: string): never {
@@ -191,22 +293,4 @@ function refuseResultOf(path: string): never {
     `Cannot cache ${quote(path)} in a store: its object came from a call, and has no name that another process would know. Leave it out of "match".`,
     { path },
   );
-}
-
-function unstorable(path: string): DelegateError {
-  return new DelegateError(
-    'INVALID_VALUE',
-    `Cannot store the result of ${subject(path)}: it would not come back from JSON as it is, so it is not cached. Return plain JSON data.`,
-    { path },
-  );
-}
-
-/** At most one warning a minute, since a store that is down fails every call. */
-function warnSeldom(): (error: Error) => void {
-  let last = -Infinity;
-  return (error) => {
-    if (Date.now() - last < 60_000) return;
-    last = Date.now();
-    console.warn(printable(error.message));
-  };
 }

@@ -1,44 +1,83 @@
+import type { Check } from '../../core/base/checks.js';
 import { DelegateError } from '../../core/base/errors.js';
+import { isFunction, isObject, type Members } from '../../core/base/reflect.js';
 
-/** Keyv, or anything with its methods. They may answer at once or with a promise. */
-export interface Store {
+/** Keyv, cache-manager, unstorage, a Map, or anything with their methods, sync or async. */
+export type Store = {
   get(key: string): unknown;
-  set(key: string, value: string, ttl?: number): unknown;
-  delete(key: string): unknown;
-}
+  /** `ttl` is in ms. unstorage alone is given its own form, `{ ttl }` in seconds. */
+  set(key: string, value: string, ttl?: number | { ttl: number }): unknown;
+} & ({ delete(key: string): unknown } | { del(key: string): unknown });
+
+const has = (value: unknown, name: string): boolean => isFunction((value as Members)[name]);
+
+export const STORE: Check = [
+  'an object with get(), set() and delete() or del(), such as a Keyv',
+  (value) =>
+    isObject(value) &&
+    has(value, 'get') &&
+    has(value, 'set') &&
+    (has(value, 'delete') || has(value, 'del')),
+];
 
 export const FAILED: unique symbol = Symbol('failed');
 
 /** How many requests may be left waiting in a store that hangs. Past that, one a second is tried. */
 const MAX_OVERDUE = 1000;
 const RETRY_MS = 1000;
+/** A timer fires at once past 24.8 days, and memcached takes more than 30 days for a date. */
+export const LONGEST_MS: number = 24 * 24 * 60 * 60 * 1000;
+const PROBE_MS = 60_000;
 
 /** A store that never throws and never hangs: it reports the fault and answers `FAILED`. */
 export class GuardedStore {
+  readonly timeout: number;
   readonly #store: Store;
-  readonly #timeout: number;
   readonly #onError: (error: DelegateError) => unknown;
   #overdue = 0;
   #lastTry = 0;
 
   constructor(store: Store, timeout: number, onError: (error: DelegateError) => unknown) {
     this.#store = store;
-    this.#timeout = timeout;
+    this.timeout = timeout;
     this.#onError = onError;
   }
 
+  /** The last that was heard of a request is that it timed out. */
+  get hangs(): boolean {
+    return this.#overdue > 0;
+  }
+
+  /** No value proves nothing: Keyv and cache-manager answer so for a read that failed, too. */
   get(key: string): Promise<unknown> {
     return this.#ask('read', () => this.#store.get(key));
   }
 
-  /** Whether the store took it. */
+  /** Whether the store claims to have taken it. Keyv on Redis claims that for a write that failed. */
   async set(key: string, value: string, ttl?: number): Promise<boolean> {
     const answer = await this.#ask('write', async () => {
-      // Keyv catches its adapter's errors, and answers false.
-      if ((await this.#store.set(key, value, ttl)) === false)
+      if ((await this.#store.set(key, value, ttl && this.#expiry(ttl))) === false)
         throw new Error('set() answered false');
     });
     return answer !== FAILED;
+  }
+
+  async delete(key: string): Promise<void> {
+    const store = this.#store;
+    await this.#ask('write', () => ('delete' in store ? store.delete(key) : store.del(key)));
+  }
+
+  /** Whether a value that is written under a key of no other use can be read back. */
+  async echoes(key: string): Promise<boolean> {
+    if (!(await this.set(key, 'probe', PROBE_MS))) return false;
+    const answer = await this.get(key);
+    void this.delete(key);
+    return answer === 'probe';
+  }
+
+  /** The same store, for requests whose failure is no fault of it. */
+  quiet(): GuardedStore {
+    return new GuardedStore(this.#store, this.timeout, () => {});
   }
 
   report(error: DelegateError): void {
@@ -46,14 +85,22 @@ export class GuardedStore {
     new Promise((resolve) => resolve(this.#onError(error))).catch(() => {});
   }
 
-  #ask(action: string, request: () => unknown): Promise<unknown> {
-    const failed = (why: string, cause?: unknown): typeof FAILED => {
-      const message = `Cannot ${action} the store of memoize(): ${why}. Calls go on without it; check its server.`;
-      this.report(new DelegateError('STORE_FAILED', message, { cause }));
-      return FAILED;
-    };
+  failed(action: 'read' | 'write', why: string, cause?: unknown): typeof FAILED {
+    const message = `Cannot ${action} the store of memoize(): ${why}. Calls go on without it; check its server.`;
+    this.report(new DelegateError('STORE_FAILED', message, { cause }));
+    return FAILED;
+  }
+
+  #expiry(ttl: number): number | { ttl: number } {
+    // Keyv on memcached rounds down to seconds, and 0 means for ever there.
+    const seconds = Math.ceil(Math.min(ttl, LONGEST_MS) / 1000);
+    const isUnstorage = has(this.#store, 'setItem') && has(this.#store, 'getMount');
+    return isUnstorage ? { ttl: seconds } : seconds * 1000;
+  }
+
+  #ask(action: 'read' | 'write', request: () => unknown): Promise<unknown> {
     if (this.#overdue >= MAX_OVERDUE && Date.now() - this.#lastTry < RETRY_MS) {
-      return Promise.resolve(failed('too many requests are unanswered'));
+      return Promise.resolve(this.failed(action, 'too many requests are unanswered'));
     }
     this.#lastTry = Date.now();
     return new Promise((resolve) => {
@@ -61,8 +108,8 @@ export class GuardedStore {
       const timer = setTimeout(() => {
         late = true;
         this.#overdue++;
-        resolve(failed(`no answer came in ${this.#timeout} ms`));
-      }, this.#timeout);
+        resolve(this.failed(action, `no answer came in ${this.timeout} ms`));
+      }, this.timeout);
       const answered = (answer: () => unknown): void => {
         clearTimeout(timer);
         this.#overdue = 0;
@@ -71,8 +118,32 @@ export class GuardedStore {
       new Promise((settle) => settle(request())).then(
         (value) => answered(() => value),
         (cause) =>
-          answered(() => failed(cause instanceof Error ? cause.message : 'it threw', cause)),
+          answered(() =>
+            this.failed(action, cause instanceof Error ? cause.message : 'it threw', cause),
+          ),
       );
     });
+  }
+}
+
+/** The time that one call may still spend on the store, over all its requests. */
+export class Patience {
+  #left: number;
+
+  constructor(ms: number) {
+    this.#left = Math.min(ms, LONGEST_MS);
+  }
+
+  /** Gives `undefined` once the time is up. The work goes on, for the calls that follow. */
+  async wait<T>(work: Promise<T>): Promise<T | undefined> {
+    const start = Date.now();
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const up = new Promise<undefined>((end) => (timer = setTimeout(end, this.#left, undefined)));
+    try {
+      return await Promise.race([work, up]);
+    } finally {
+      clearTimeout(timer);
+      this.#left = Math.max(0, this.#left - (Date.now() - start));
+    }
   }
 }

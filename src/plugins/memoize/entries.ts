@@ -1,0 +1,134 @@
+import { remember } from '../../core/base/bounded.js';
+import {
+  decode,
+  encode,
+  generationKey,
+  isCurrent,
+  isFormer,
+  isLong,
+  lookalikesOf,
+  probeKey,
+  type Address,
+  type Payload,
+  type Tags,
+} from './format.js';
+import { FAILED, type GuardedStore } from './store.js';
+import { Tokens, type Reading } from './tokens.js';
+
+/** The three keys that one call concerns. */
+export interface Place extends Address {
+  readonly generationKey: string;
+  readonly stampKey: string;
+}
+
+export interface Found {
+  readonly payload?: Payload | undefined;
+  /** What the store held at some time after the look-up began. */
+  readonly current?: Tags | undefined;
+  /** Gives the tags for a new entry, and creates those that are missing. */
+  readonly tags: () => Promise<Tags | undefined>;
+}
+
+/** Longer than memcached allows. */
+const LONG_KEY = 300;
+
+/** The entries in a shared store, and what it takes to trust them. */
+export class Entries {
+  readonly #store: GuardedStore;
+  readonly #quietStore: GuardedStore;
+  readonly #tokens: Tokens;
+  readonly #ttl: number | undefined;
+  /** The generations that this process has seen or made. */
+  readonly #known = new Map<string, true>();
+  #takesLongKeys: Promise<boolean> | undefined;
+
+  constructor(store: GuardedStore, ttl: number | undefined) {
+    this.#store = store;
+    this.#quietStore = store.quiet();
+    this.#tokens = new Tokens(store, ttl);
+    this.#ttl = ttl;
+  }
+
+  /** Looks for an entry. It gives nothing if the store is out of reach. */
+  async find(place: Place): Promise<Found | undefined> {
+    const tokens = this.#tokens;
+    const keys = [place.generationKey, place.stampKey];
+    const due = keys.flatMap((key) => tokens.due(key) ?? []);
+    if (due.length > 0 && (await Promise.all(due)).includes(false)) return undefined;
+
+    const read = (): Promise<Reading[]> => Promise.all(keys.map((key) => tokens.read(key)));
+    const [first, answer] = await Promise.all([read(), this.#store.get(place.key)]);
+    if (answer === FAILED || first.includes(FAILED)) return undefined;
+    let entry = decode(answer, place.fullKey);
+    // A token that should be there may be missing only because one read failed.
+    const [generation, stamp] = !first[0] || (entry?.stamp && !first[1]) ? await read() : first;
+    if (generation === FAILED || stamp === FAILED) return undefined;
+
+    const wasThere = this.#known.has(place.generationKey) || entry !== undefined;
+    remember(this.#known, place.generationKey, true);
+    const tags: Found['tags'] = () => this.#complete(place, generation, stamp, wasThere);
+    if (!generation) return { tags };
+    const current = { generation, stamp };
+    if (!entry || !isCurrent(entry, current)) entry = await this.#former(place, current);
+    return { payload: entry, current, tags };
+  }
+
+  async put(place: Place, tags: Tags, payload: Payload): Promise<void> {
+    await this.#store.set(place.key, encode(place, tags, payload, this.#ttl), this.#ttl);
+  }
+
+  async invalidate(namespace: string): Promise<void> {
+    await this.#tokens.renew(generationKey(namespace));
+  }
+
+  /** Drops the entries that carry a stamp. `places` are those of them that this process can name. */
+  async forget(stampKey: string, places: readonly Place[]): Promise<void> {
+    await Promise.all([this.#tokens.renew(stampKey), ...places.map((one) => this.#erase(one))]);
+  }
+
+  /** Version 0.1.0 knows no stamps: it would go on serving the entry, and its own carry none. */
+  async #erase(place: Place): Promise<void> {
+    const tokens = this.#tokens;
+    const generation =
+      (await tokens.read(place.generationKey)) ?? (await tokens.read(place.generationKey));
+    if (generation === FAILED) return;
+    if (!generation || isFormer(generation)) return void (await tokens.renew(place.generationKey));
+    const { key, formerKey } = place;
+    await Promise.all([
+      this.#store.delete(key),
+      formerKey && !isLong(formerKey) && this.#quietStore.delete(formerKey),
+    ]);
+  }
+
+  /** Creates the tokens that are missing. */
+  async #complete(
+    place: Place,
+    foundGeneration: string | undefined,
+    foundStamp: string | undefined,
+    wasThere: boolean,
+  ): Promise<Tags | undefined> {
+    // `forget` renews a generation of version 0.1.0, so under one an entry needs no stamp.
+    const needsStamp = !foundGeneration || !isFormer(foundGeneration);
+    const [generation, stamp] = await Promise.all([
+      foundGeneration ?? this.#tokens.create(place.generationKey, wasThere),
+      foundStamp ?? (needsStamp ? this.#tokens.create(place.stampKey) : undefined),
+    ]);
+    return generation && (stamp || !needsStamp) ? { generation, stamp } : undefined;
+  }
+
+  /** What version 0.1.0 wrote under a key that not every store takes as it is. */
+  async #former({ formerKey }: Place, current: Tags): Promise<(Tags & Payload) | undefined> {
+    const store = this.#quietStore;
+    if (!formerKey) return undefined;
+    if (isLong(formerKey)) {
+      // memcached hangs up on a long key, so one is tried only where that version was at work.
+      if (!isFormer(current.generation)) return undefined;
+      if (!(await (this.#takesLongKeys ??= store.echoes(probeKey(LONG_KEY))))) return undefined;
+    }
+    const entry = decode(await store.get(formerKey));
+    if (!entry || !isCurrent(entry, current)) return undefined;
+    // In a store that takes other keys for this one, the entry may be that of another call.
+    const others = await Promise.all(lookalikesOf(formerKey).map((key) => store.get(key)));
+    return others.some((other) => other === FAILED || decode(other)) ? undefined : entry;
+  }
+}

@@ -1,0 +1,48 @@
+// What makes two calls the same, in memory and in a store alike: the real object, the member, the
+// receiver where that is not the object itself, and the key of the arguments. Memory compares these
+// as they are, and a store by the texts that stand for them.
+
+import { isDelegate, type CallOp, type GetOp } from '../../core/contract.js';
+import { valueKey, type Keying } from '../../core/base/value-key.js';
+import { isSignal } from './flight.js';
+
+/** Written as a method, so that the function may declare the arguments that it expects. */
+export type When = { when(args: readonly unknown[]): unknown }['when'];
+
+/** Comes before the items of a key that is an array, so that `[1]` is not taken for `1`. */
+const ITEMS = Symbol('items');
+
+/** The keys by which memory finds a list of arguments, or nothing if it is not to be cached. */
+export function keysFor(
+  keying: Keying | undefined,
+  args: readonly unknown[],
+): readonly unknown[] | undefined {
+  if (keying === undefined) return args;
+  if (keying === 'value') return [textOf(args)];
+  const key = keying(args);
+  if (key === undefined) return undefined;
+  return Array.isArray(key) ? [ITEMS, ...(key as unknown[])] : [key];
+}
+
+/** The same for a store, where all keys are by value. */
+export function textFor(keying: Keying | undefined, args: readonly unknown[]): string | undefined {
+  const key = typeof keying === 'function' ? keying(args) : args;
+  return key === undefined ? undefined : textOf(key);
+}
+
+function textOf(key: unknown): string {
+  if (!Array.isArray(key)) return valueKey(key);
+  let length = key.length;
+  while (isSignal(key[length - 1])) length--;
+  return valueKey(length < key.length ? key.slice(0, length) : key, isSignal);
+}
+
+/** An heir, a view or an inner wrapper can answer otherwise than the object itself. */
+export function receiverOf({ thisArg, target }: CallOp | GetOp): unknown {
+  return thisArg === target ? undefined : thisArg;
+}
+
+/** Under `intercept`, a method and its override are two members with one path. */
+export function isDecorated({ self, target }: CallOp | GetOp): boolean {
+  return self === target || !isDelegate(self);
+}

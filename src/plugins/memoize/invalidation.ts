@@ -1,0 +1,69 @@
+import { isThenable, tagOf, type Key } from '../../core/base/reflect.js';
+import { fail, mayWait, transform, watch, type Op } from '../../core/contract.js';
+import type { Backend, Memo } from './backend.js';
+
+/**
+ * Empties the cache as an operation begins, and for what was read in between, again at its value and
+ * at its end.
+ */
+export function invalidating<O extends Op>(
+  backend: Backend,
+  op: O,
+  next: (op: O) => unknown,
+): unknown {
+  let empty: ReturnType<Backend['emptier']>;
+  try {
+    empty = backend.emptier(op);
+  } catch (error) {
+    return fail(op, error as Error);
+  }
+  let told = empty();
+  const again = (): void => void (told = empty());
+  const onValue = (_: unknown, goesOn: boolean): unknown => goesOn && again();
+  const result = watch(op, next, { onValue, onError: again, onEnd: again });
+  if (!told || !mayWait(op, result) || !isThenable(result)) return result;
+  // The caller goes on only when every process can see the change.
+  const whenTold = async (value: unknown): Promise<unknown> => (await told, value);
+  const rethrowWhenTold = async (error: unknown): Promise<never> => {
+    throw await whenTold(error);
+  };
+  return transform(result, whenTold, rethrowWhenTold, whenTold);
+}
+
+const IN_PLACE = 'copyWithin fill reverse sort';
+const DATE_PARTS = 'Date FullYear Hours Milliseconds Minutes Month Seconds'.split(' ');
+
+/** The methods by which the built-in classes change, with no assignment for a delegate to see. */
+const CHANGES = new Map(
+  Object.entries({
+    Array: `${IN_PLACE} pop push shift splice unshift`,
+    Bytes: `${IN_PLACE} set`,
+    Map: 'clear delete getOrInsert getOrInsertComputed set',
+    WeakMap: 'delete getOrInsert getOrInsertComputed set',
+    Set: 'add clear delete',
+    WeakSet: 'add delete',
+    Date: `setTime ${DATE_PARTS.map((part) => `set${part} setUTC${part}`).join(' ')}`,
+    URLSearchParams: 'append delete set sort',
+    Headers: 'append delete set',
+    FormData: 'append delete set',
+  }).map(([kind, names]): [string, Key[]] => [kind, names.split(' ')]),
+);
+
+/** Where a method has the name of such a change, a call of it on such an object is a write. */
+export function orChange(backend: Backend, key: Key | undefined, memo: Memo | false): Memo | false {
+  const kinds = [...CHANGES].filter(([, names]) => names.includes(key!)).map(([kind]) => kind);
+  if (kinds.length === 0) return memo;
+  // The tag is slow to read, and `add` or `set` may well be a method of the user's that is cached.
+  const known = new WeakMap<object, boolean>();
+  const isChange = (target: object): boolean => {
+    const is = kinds.includes(ArrayBuffer.isView(target) ? 'Bytes' : tagOf(target));
+    known.set(target, is);
+    return is;
+  };
+  return {
+    recall(op, next) {
+      if (known.get(op.target) ?? isChange(op.target)) return invalidating(backend, op, next);
+      return memo ? memo.recall(op, next) : next(op);
+    },
+  };
+}

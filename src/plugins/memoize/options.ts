@@ -1,0 +1,84 @@
+import {
+  checkOptions,
+  COUNT,
+  demand,
+  FUNCTION,
+  MATCH,
+  POSITIVE,
+  type Check,
+} from '../../core/base/checks.js';
+import { DelegateError, quote } from '../../core/base/errors.js';
+import { isFunction } from '../../core/base/reflect.js';
+import { KEYING, type Keying } from '../../core/base/value-key.js';
+import type { Match } from '../../core/contract.js';
+import type { Copy } from './backend.js';
+import { SERIALIZER, type Serializer } from './codec.js';
+import type { When } from './identity.js';
+import { NAMESPACE, type NameOf } from './names.js';
+import { STORE, type Store } from './store.js';
+
+export interface StoreOptions {
+  /** Shares the results of async methods between processes: Keyv, cache-manager or unstorage. */
+  store?: Store | undefined;
+  /** Needed with `store`. A string serves one target; a function serves a source that switches. */
+  namespace?: string | NameOf | undefined;
+  /** For results that are more than JSON data, such as rows with dates: superjson or devalue. */
+  serializer?: Serializer | undefined;
+  /** How long to wait for each answer of the store, in ms. The default is 250. */
+  timeout?: number | undefined;
+  /** Told when the store fails, or a result cannot be stored. By default the console is told. */
+  onError?: ((error: DelegateError) => unknown) | undefined;
+}
+
+export interface MemoizeOptions extends StoreOptions {
+  /** What to cache. Without it, every method is cached and no getter. */
+  match?: Match | undefined;
+  /** Only the calls whose arguments pass this are cached. */
+  when?: When | undefined;
+  /** How many entries to keep in memory, over all targets and members. The default is 1000. */
+  max?: number | undefined;
+  /** How long an entry is served, in ms. */
+  ttl?: number | undefined;
+  /**
+   * By default, primitives are compared by value and objects by identity. A function's key that is
+   * an array is compared item by item, and with `undefined` the call is not cached.
+   */
+  key?: Keying | undefined;
+  /** Gives each caller its own result: a `structuredClone`, or what this function makes of it. */
+  copy?: Copy | undefined;
+  /** Calls that empty their target's cache. They are never cached themselves. */
+  invalidateOn?: Match | undefined;
+}
+
+const FOR_A_STORE = {
+  namespace: NAMESPACE,
+  serializer: SERIALIZER,
+  timeout: POSITIVE,
+  onError: FUNCTION,
+};
+
+const OPTIONS: Record<string, Check> = {
+  match: MATCH,
+  when: FUNCTION,
+  max: COUNT,
+  ttl: POSITIVE,
+  key: KEYING,
+  copy: ['true, false or a function', (value) => typeof value === 'boolean' || isFunction(value)],
+  invalidateOn: MATCH,
+  store: STORE,
+  ...FOR_A_STORE,
+};
+
+export function checkMemoize(options: MemoizeOptions): void {
+  checkOptions('memoize', options, OPTIONS);
+  if (options.store) {
+    return demand('"namespace" of memoize() with a store', options.namespace, NAMESPACE);
+  }
+  const names = Object.keys(FOR_A_STORE) as (keyof StoreOptions)[];
+  const stray = names.find((name) => options[name] !== undefined);
+  if (!stray) return;
+  throw new DelegateError(
+    'INVALID_ARGUMENT',
+    `Cannot use ${quote(stray)} of memoize() without a store. Pass "store", or leave it out.`,
+  );
+}
