@@ -39,14 +39,19 @@ export function membersOf(
   shape: Shape | undefined,
 ): Member[] {
   const owners = [target, layer.extension?.members].filter((owner) => owner !== undefined);
-  const prototypes = [...[...owners].reverse().flatMap(prototypesOf), ...prototypesIn(shape)];
   const listed = [shape ?? []]
     .flat()
     .flatMap((key) => (typeof key === 'function' ? [] : [toKey(key)]));
   // Of several with one key, the first counts.
   const candidates: Member[] = [
     ...owners.flatMap(ownMembers),
-    ...prototypes.flatMap((prototype) => inheritedMembers(layer, prototype)),
+    ...[...owners].reverse().flatMap((owner) =>
+      prototypesOf(owner)
+        .flatMap((prototype) => inheritedMembers(layer, prototype))
+        // A wrapper in between may hide it.
+        .filter(({ key }) => key in owner),
+    ),
+    ...prototypesIn(shape).flatMap((prototype) => inheritedMembers(layer, prototype)),
     ...listed.map((key) => ({ key, enumerable: true })),
     ...(target && slotTag(target) ? [{ key: Symbol.toStringTag }] : []),
   ];
@@ -77,8 +82,11 @@ function ownMembers(owner: object): Member[] {
 
 /** A composition has the methods of several objects, though it reports one prototype. */
 function prototypesOf(object: object): (object | null)[] {
-  const parts = layerOf(object)?.face?.parts;
-  return parts ? parts.flatMap(prototypesOf) : [getPrototypeOf(object)];
+  const layer = layerOf(object);
+  if (!layer) return [getPrototypeOf(object)];
+  const behind = layer.face?.parts ?? [layer.slot.atHand()];
+  const inner = [layer.extension?.members, ...behind].filter((one) => one !== undefined);
+  return [layer.face?.prototype ?? null, ...inner.flatMap(prototypesOf)];
 }
 
 function inheritedMembers(layer: Layer, prototype: object | null): Member[] {

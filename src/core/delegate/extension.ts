@@ -17,7 +17,7 @@ function rulesOfBase(layer: Layer): Rules {
   const onWhole = <O extends GetOp | CallOp>(op: O, next: (op: O) => unknown): unknown => {
     if (op.key === undefined || isBorrowed(op) || !takesDelegate(op.target, op.key, true))
       return next(op);
-    const thisArg = stayingAt(placeOf(layer, op.key));
+    const thisArg = stayingAt(placeOf(layer, op.key), true);
     const result = next({ ...op, thisArg });
     return result === thisArg ? layer.self : result;
   };

@@ -1,9 +1,9 @@
 // The delegates that belong to another one's tree: its children, and its twins.
 
-import { kindOf, type Key } from '../base/reflect.js';
+import { kindOf, offers, type Key } from '../base/reflect.js';
 import { Slot } from '../target/slot.js';
 import type { Layer } from './layer.js';
-import { Place, placeAt, type Locate } from './place.js';
+import { innerOf, Place, placeAt, type Locate } from './place.js';
 
 /** A further delegate in the tree of `parent`, whose place `locate` finds. It looks like `sample`. */
 export function branchOf(
@@ -13,10 +13,10 @@ export function branchOf(
   changes: boolean,
   locate: Locate,
 ): Layer {
-  const resolve = (key?: Key): object => locate(key)!.object;
-  const atHand = (key?: Key): object | undefined => locate(key, true)?.object;
+  const resolve = (key?: Key): object => layer.locate!(key)!.object;
+  const atHand = (key?: Key): object | undefined => layer.locate!(key, true)?.object;
   const slot = new Slot(sample, { kind: kindOf(sample), resolve, atHand }, changes);
-  const layer = parent.branch(slot, path);
+  const layer: Layer = parent.branch(slot, path);
   slot.point(undefined);
   layer.locate = locate;
   return layer;
@@ -38,22 +38,43 @@ export function tiedBranch(parent: Layer, path: string, sample: object, pinned: 
 
 export function tie(place: Place): void {
   const { layer } = place;
-  (layer.top.places ??= new WeakMap()).set(layer, place);
+  // A result may arrive after its tree has been revoked.
+  if (!layer.top.isRevoked) (layer.top.places ??= new WeakMap()).set(layer, place);
 }
 
-/** A delegate like the one at `place`, with its plugins and options, which never leaves that place. */
-export function twinAt(place: Place): object {
-  if (place.twin) return place.twin;
-  const { layer, object, below, above, key } = place;
-  const twin = tiedBranch(layer, layer.path, object, true);
-  const pinned = new Place(twin, object, below, above, key);
-  pinned.top = place.top;
+/**
+ * A delegate like the one at `place`, with its plugins and options, which never leaves that place.
+ * One for `inside` is what the target's own code gets as `this`, so nothing is hidden from it.
+ */
+export function twinAt(place: Place, inside = false): object {
+  const twins = (place.twins ??= []);
+  return (twins[+inside] ??= newTwin(place, inside).self);
+}
+
+function newTwin(place: Place, inside: boolean): Layer {
+  const { layer, below, above, key } = place;
+  const object = below && innerOf(place) ? stayingAt(below, inside) : place.object;
+  const twin = tiedBranch(layer, layer.path, object, !below);
   twin.face = layer.face;
-  tie(pinned);
-  return (place.twin = pinned.twin = twin.self);
+  twin.isInside = inside;
+  tie(new Place(twin, object, undefined, above, key));
+  if (layer.face?.parts) {
+    // A method of one part of a composition still reaches the others.
+    const locate = twin.locate!;
+    const { slot } = layer;
+    twin.locate = (asked, quiet) => {
+      const here = locate(asked, quiet);
+      const part = here && (quiet ? slot.atHand(asked) : slot.resolve(asked));
+      if (!part || part === place.object) return here;
+      // What no part has now may be a member of the object that the twin has stayed with.
+      const isLeft = asked !== undefined && !offers(part, asked) && offers(object, asked);
+      return isLeft ? here : placeAt(twin, part, asked, quiet);
+    };
+  }
+  return twin;
 }
 
 /** The delegate for code that has to stay at `place`, whatever is switched while it runs. */
-export function stayingAt(place: Place): object {
-  return place.moves ? twinAt(place) : place.layer.self;
+export function stayingAt(place: Place, inside = false): object {
+  return place.moves || (inside && place.hides) ? twinAt(place, inside) : place.layer.self;
 }

@@ -246,7 +246,7 @@ export function invoke(
   const { self, top } = layer;
   if (top.rules.settings.branches) {
     if (args.some(isObject)) args = args.map((arg) => ownValue(layer, arg));
-    if (thisArg !== self && thisArg !== place.object && thisArg !== place.twin) {
+    if (thisArg !== self && thisArg !== place.object && !place.twins?.includes(thisArg as object)) {
       thisArg = ownValue(layer, thisArg);
     }
   }
@@ -284,7 +284,7 @@ function callInGeneral(op: Placed<CallOp>): unknown {
     result = apply(fn, thisArg, args);
   }
   if (result === (below ? place.object : target)) return self;
-  if (thisArg === self || !isObject(thisArg) || thisArg !== place?.twin) return result;
+  if (thisArg === self || !place?.twins?.includes(thisArg as object)) return result;
   // The twin stood in for the delegate only while the call ran.
   const back = (value: unknown): unknown => (value === thisArg ? self : value);
   return isObject(result) && result !== thisArg && isBarePromise(result)

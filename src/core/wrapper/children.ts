@@ -2,7 +2,7 @@ import { entryOf, remember } from '../base/bounded.js';
 import { DelegateError, quote } from '../base/errors.js';
 import { isObject, kindOf, type Key } from '../base/reflect.js';
 import { CUT, joinPath } from '../pipeline/path.js';
-import { branchOf, stayingAt, tie, tiedBranch } from './branches.js';
+import { branchOf, stayingAt, tie, tiedBranch, twinAt } from './branches.js';
 import { layerBehind, type Layer } from './layer.js';
 import { ownValue } from './own-values.js';
 import { memberAt, Place, placeAt, placeOf } from './place.js';
@@ -51,7 +51,8 @@ export function earlierDelegate(
   if (!at) return undefined;
   // After a switch, the earlier delegate stands for another object than this one.
   const isStill = placeOf(at.layer, place.key, true) === at;
-  return isStill && !at.layer.top.rules.settings.takesDelegate ? at.layer.self : stayingAt(at);
+  if (place.layer.isInside) return isStill ? stayingAt(at, true) : twinAt(at, true);
+  return isStill && !at.layer.isInside ? at.layer.self : twinAt(at);
 }
 
 /** There is one for each object and path under each root. It stays with its object. */
@@ -73,6 +74,8 @@ function liveChild(place: Place, key: Key, path: string, object: object, read: R
   const { layer } = place;
   const children = (layer.liveChildren ??= new Map<Key, Layer>());
   const known = children.get(key);
+  // A tied child further down finds by this that the object may be on its path.
+  entryOf((place.top.family ??= new WeakMap()), object, newPaths);
   const kind = kindOf(object);
   if (known?.slot.kind === kind) return known;
 

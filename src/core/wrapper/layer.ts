@@ -65,6 +65,9 @@ export abstract class Layer implements Wrapping {
   /** Its children under `deep: 'live'`. */
   liveChildren: Map<Key, Layer> | undefined;
 
+  /** Whether it is what the target's own code gets as `this`. */
+  isInside = false;
+
   constructor(slot: Slot, rules: Rules, top?: Layer, path = '') {
     this.slot = slot;
     this.rules = rules;
@@ -81,6 +84,11 @@ export abstract class Layer implements Wrapping {
 
   /** Whether an operation on `key` reaches this layer at all. On a facade, not each one does. */
   abstract forwards(key: Key, kind: 'set' | 'delete'): boolean;
+
+  /** Of a top: only a revoked one has a supplier that never changes. */
+  get isRevoked(): boolean {
+    return !!this.slot.supplier && !this.slot.changes;
+  }
 
   unwrap(): object {
     return this.slot.resolve();
@@ -105,7 +113,7 @@ export abstract class Layer implements Wrapping {
     if (this.path !== '') return object;
     const { extension, rules } = this.top;
     if (extension && offers(extension.members, key)) return extension.members;
-    const hidden = rules.settings.hides?.(key);
+    const hidden = !this.isInside && rules.settings.hides?.(key);
     // The engine lets no array be without its length.
     return hidden && !(key === 'length' && Array.isArray(object)) ? HIDDEN : object;
   }

@@ -32,7 +32,7 @@ export class Place {
   readonly above: Place | undefined;
   readonly key: Key | undefined;
   /** The place at the top of the tree. */
-  top: Place;
+  readonly top: Place;
   /** The real object here, and the one at the top. */
   readonly target: object;
   readonly root: object;
@@ -42,8 +42,10 @@ export class Place {
   readonly moves: boolean;
   /** Whether a call needs nothing but the plugins and the target. */
   readonly plain: boolean;
-  /** A delegate that stays here, for `this` to be under the option `self`. */
-  twin: object | undefined;
+  /** Whether `pick` or `omit` is in force on the way here. */
+  readonly hides: boolean;
+  /** The delegates that stay here: the one for callers, and the one for the target's own code. */
+  twins: object[] | undefined;
   /** The child that was last read here for each object, and the key that gave it. */
   children: WeakMap<object, readonly [Key, object]> | undefined;
   /** At a top, all children of the tree: by object, then by path. */
@@ -61,7 +63,9 @@ export class Place {
     this.root = above?.root ?? this.target;
     const own = above?.supplied ?? (slot.supplier || object !== slot.object ? [object] : NONE);
     this.supplied = below ? [...new Set([...own, ...below.supplied])] : own;
-    this.moves = slot.changes || !!below?.moves;
+    // A composition gives another part for each key, but always the same one.
+    this.moves = (slot.changes && !layer.face?.parts) || !!below?.moves;
+    this.hides = (!layer.isInside && !!layer.top.rules.settings.hides) || !!below?.hides;
     this.plain = !below && layer.top.rules.plainCall;
   }
 }
@@ -104,7 +108,7 @@ export function placeOver(
   const known = layer.places?.get(below ?? object);
   if (known && known.above === above && known.object === object) return known;
   const place = new Place(layer, object, below, above, via);
-  if (!above) layer.top.rules.settings.onFirstTarget?.(place.target, layer.self);
+  if (layer.top === layer) layer.rules.settings.onFirstTarget?.(place.target, layer.self);
   if (!place.moves && !below && object === layer.slot.object) layer.place = place;
   else (layer.places ??= new WeakMap()).set(below ?? object, place);
   return place;

@@ -9,12 +9,11 @@ import { realsOf, type Place, type Placed } from './place.js';
 /** The `this` for a member that was used on the delegate: that, or the object behind it. */
 export function thisAt(place: Place, key: Key): object {
   const { layer, object, target } = place;
+  if (layer.holder(object, key) !== object) return layer.self;
   const { takesDelegate } = layer.top.rules.settings;
-  const isExtension = layer.holder(object, key) !== object;
-  if (!takesDelegate) return isExtension ? layer.self : object;
   // What the real object lacks is a member that a wrapper in between has added.
-  return isExtension || takesDelegate(key in target ? target : object, key, layer.path === '')
-    ? stayingAt(place)
+  return takesDelegate?.(key in target ? target : object, key, layer.path === '')
+    ? stayingAt(place, true)
     : object;
 }
 
