@@ -312,3 +312,8 @@ export function mayResume(fn: unknown): boolean {
     /function\s*\*|\.(then\(|label\b)|\.apply\(this,\s*arguments/.test(read(fn)) || wasAsync(fn)
   );
 }
+
+/** Whether a function may look at its `this`. Where its text is out of reach, only a bound one cannot. */
+export function mayUseThis(fn: { readonly name: string }): boolean {
+  return isNative(fn) ? !/^bound /.test(fn.name) : /\b(this|super)\b/.test(sourceOf(fn));
+}

@@ -7,7 +7,15 @@ import { ownValue } from '../wrapper/own-values.js';
 import { placeOf, type Place } from '../wrapper/place.js';
 import { directGet, isQuiet, read, readAt } from '../wrapper/read.js';
 import { assign, directSet, remove, reshape, write } from '../wrapper/write.js';
-import { agrees, describe, lock, pinned, refuseLock, standInFor } from './invariants.js';
+import {
+  agrees,
+  describe,
+  keepsPrototype,
+  lock,
+  pinned,
+  refuseLock,
+  standInFor,
+} from './invariants.js';
 import { wrapperFor } from './method-wrapper.js';
 
 type GetTrap = (this: Handler, standIn: object, key: Key, receiver: unknown) => unknown;
@@ -70,13 +78,14 @@ export class Handler extends Layer implements ProxyHandler<object> {
     const object = isQuiet(key) ? this.slot.atHand(key) : this.slot.resolve(key);
     const found = !!object && key in this.holder(object, key);
     if (!found && this.pins) describe(this, standIn, key);
-    return found;
+    return found || (key === 'prototype' && keepsPrototype(standIn));
   }
 
   ownKeys(standIn: object): Key[] {
     // A locked stand-in must lose the keys that the target has lost.
     if (!isExtensible(standIn)) for (const key of ownKeys(standIn)) describe(this, standIn, key);
-    return this.keys();
+    const keys = this.keys();
+    return keepsPrototype(standIn) ? [...new Set([...keys, 'prototype'])] : keys;
   }
 
   getOwnPropertyDescriptor(standIn: object, key: Key): PropertyDescriptor | undefined {

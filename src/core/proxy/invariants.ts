@@ -13,6 +13,7 @@ import {
   getOwnPropertyDescriptor,
   INSPECT,
   isExtensible,
+  isFunction,
   ownKeys,
   type Key,
   type Members,
@@ -54,12 +55,26 @@ export function describe(
 
   const found = getOwnPropertyDescriptor(handler.holder(target, key), key);
   const isLocked = !isExtensible(standIn);
+  const { changes } = handler.slot;
+  if (
+    changes &&
+    key === 'prototype' &&
+    (keepsPrototype(standIn) || (isFunction(standIn) && found?.writable && !found.configurable))
+  ) {
+    // Code that copies a function's descriptors onto another, as promisify does, needs this one exact.
+    Reflect.defineProperty(standIn, key, { writable: true });
+    return {
+      value: found?.value as unknown,
+      writable: true,
+      enumerable: false,
+      configurable: false,
+    };
+  }
   if (!found) {
     if (isLocked) Reflect.deleteProperty(standIn, key);
     return undefined;
   }
 
-  const { changes } = handler.slot;
   const value: unknown = found.value;
   const isFrozen = !changes && !found.configurable && found.writable === false;
   if (given && isSame(given.value, value, handler)) found.value = given.value as unknown;
@@ -76,6 +91,11 @@ export function describe(
     if (!found.writable) handler.pin();
   }
   return found;
+}
+
+/** Once it has reported a function's `prototype`, a delegate has one whatever it is switched to. */
+export function keepsPrototype(standIn: object): boolean {
+  return isFunction(standIn) && Object.hasOwn(standIn, 'prototype');
 }
 
 function isSame(given: unknown, stored: unknown, handler: Handler): boolean {

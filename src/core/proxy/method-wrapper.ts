@@ -7,11 +7,13 @@ import {
   type Callable,
   type Members,
 } from '../base/reflect.js';
+import { copyMetadata } from '../base/metadata.js';
 import { Slot } from '../target/slot.js';
 import { branchOf } from '../wrapper/branches.js';
-import type { Method } from '../wrapper/call.js';
+import { callItself, callStep, invoke, type Method } from '../wrapper/call.js';
 import { wrappings, type Layer } from '../wrapper/layer.js';
 import { placeAt, placeOf } from '../wrapper/place.js';
+import { thisFor } from '../wrapper/receiver.js';
 import { print } from '../wrapper/print.js';
 
 /** Makes a delegate with no options. */
@@ -22,6 +24,7 @@ type Forward = (slot: Slot) => Layer;
  * the Proxy is kept for functions whose own properties matter.
  */
 export function wrapperFor(method: Method, fn: Callable, forward: Forward): Callable {
+  if (method.key === PROMISIFY && isFunction(method.layer.self)) return promisified(method.layer);
   const isSimple = ownKeys(fn).every(
     (key) =>
       key === 'name' ||
@@ -50,6 +53,7 @@ function closureFor(method: Method): Callable {
 /** Makes a closure look like `fn`, and lets `unwrap` see through it. */
 export function disguise(closure: Callable, method: Method, fn: Callable): Callable {
   closure.prototype = fn.prototype as unknown;
+  copyMetadata(fn, closure);
   wrappings.set(closure, method);
   return Object.setPrototypeOf(nameLike(closure, fn), FORWARDER) as Callable;
 }
@@ -86,6 +90,22 @@ function proxyFor(method: Method, fn: Callable, forward: Forward): Callable {
         }),
       );
   members.method = method;
+  copyMetadata(fn, members.self);
   if (!deep) wrappings.set(members.self, method);
   return members.self as Callable;
+}
+
+const PROMISIFY = Symbol.for('nodejs.util.promisify.custom');
+
+/** The form that `util.promisify` takes of a function. To the plugins, it is a call of that function. */
+function promisified(layer: Layer): Callable {
+  const { method } = layer;
+  const customOf = (fn: object): Callable => (fn as Members)[PROMISIFY] as Callable;
+  return function (...args) {
+    const place = method ? placeOf(method.layer, method.key) : placeOf(layer);
+    if (!method) return callItself(place, this, args, undefined, customOf(place.object));
+    const pipeline = method.layer.pipelineOf(method.key);
+    const fn = customOf(method.functionAt(place));
+    return invoke(place, pipeline, callStep(pipeline), fn, thisFor(place, method.key, this), args);
+  };
 }

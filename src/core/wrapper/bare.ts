@@ -1,5 +1,7 @@
-import type { Layer } from './layer.js';
+import { mayUseThis } from '../base/source-text.js';
+import type { Layer, Written } from './layer.js';
 import {
+  findDescriptor,
   getOwnPropertyDescriptor,
   isFunction,
   isIndex,
@@ -34,4 +36,31 @@ function isGenericOfFunctions(target: Callable, key: Key): boolean {
 function isClass(fn: Callable): boolean {
   if (getOwnPropertyDescriptor(fn, 'prototype')?.writable !== false) return false;
   return !Object.isFrozen(fn) || isNative(fn) || sourceOf(fn).startsWith('class');
+}
+
+/**
+ * Notes a function that is about to be written through a delegate. A callback is to be read back as
+ * itself, so that `off(p.onmessage)` finds it. What replaces a method, as a spy does, must still get
+ * the real object as `this`, and so is wrapped like that method if it can tell.
+ */
+export function noteWritten(
+  layer: Layer,
+  object: object,
+  key: Key,
+  fn: Callable,
+  isDefined: boolean,
+): void {
+  const written = (layer.written ??= new WeakMap<object, Written>());
+  const before: unknown = findDescriptor(object, key)?.value;
+  const replacesMethod = isFunction(before) && written.get(before) !== 'callback';
+  if (isDefined && 'isSinonProxy' in fn) written.set(fn, 'checked');
+  else if (!replacesMethod || !mayUseThis(fn)) written.set(fn, 'callback');
+}
+
+/** Whether a function that was written through this delegate is read back as itself. */
+export function comesBack(layer: Layer, fn: Callable, isWatched: () => boolean): boolean {
+  const written = layer.written?.get(fn);
+  // sinon reads a stub once after defining it, and deletes the member if it finds another function.
+  if (written === 'checked') return layer.written!.delete(fn);
+  return written === 'callback' && !isWatched();
 }

@@ -29,7 +29,7 @@ import { PLACE, RECORD } from '../pipeline/marks.js';
 import { isMoved, type Pipeline, type Step } from '../pipeline/pipeline.js';
 import type { CallOp, ConstructOp } from '../pipeline/plugin.js';
 import type { Rules } from '../pipeline/rules.js';
-import { staysBare } from './bare.js';
+import { comesBack, staysBare } from './bare.js';
 import { wrappings, type Layer, type Wrapping } from './layer.js';
 import { MethodTable } from './method-table.js';
 import { counted, move } from './move.js';
@@ -56,6 +56,7 @@ function findOrWrap(layer: Layer, object: object, key: Key, value: Callable): Ca
   let method = layer.wrappers?.get(fn)?.get(key);
   if (!method) {
     if (staysBare(layer, object, key, fn)) return fn;
+    if (comesBack(layer, fn, () => callStep(layer.pipelineOf(key)) !== callTarget)) return fn;
     method = new Method(layer, key);
     method.inherited = findDescriptor(getPrototypeOf(object), key)?.value === fn;
     method.wrapper = layer.wrap(method, fn);
@@ -131,9 +132,8 @@ export class Method implements Wrapping {
     this.#refresh();
     (layer.methods ??= new MethodTable()).add(this);
     const isPlain = rules.plainCall && !slot.counts && layer.top === layer;
-    if (isPlain && this.step === callTarget && layer.holder(NOBODY, this.key) === NOBODY) {
-      this.direct = layer.self;
-    }
+    const isOwn = layer.holder(NOBODY, this.key) === NOBODY && !wrappings.has(slot.object!);
+    this.direct = isPlain && isOwn && this.step === callTarget ? layer.self : NOBODY;
   }
 
   release(): void {
@@ -186,10 +186,20 @@ export class Method implements Wrapping {
   runAt(place: Place, receiver: unknown, args: unknown[], record?: CallRecord): unknown {
     const { key } = this;
     const fn = this.functionAt(place);
+    // A spy that calls the original it has replaced has come through the plugins already.
+    if (receiver === place.target && this.#isReplacedOn(place.target, fn))
+      return apply(fn, receiver, args);
     const isOurs = receiver === this.layer.self || isTimer(receiver);
     const thisArg = isOurs ? thisAt(place, key) : thisFor(place, key, receiver);
     this.#refresh();
     return invoke(place, this.pipeline, this.step, fn, thisArg, args, record);
+  }
+
+  #isReplacedOn(object: object, fn: Callable): boolean {
+    const member: unknown = findDescriptor(object, this.key)?.value;
+    const inner = wrappings.get(fn)?.unwrap() as Callable | undefined;
+    if (inner) return this.#isReplacedOn(object, inner);
+    return isFunction(member) && member !== fn && !wrappings.has(member);
   }
 }
 
@@ -199,9 +209,9 @@ export function callItself(
   thisArg: unknown,
   args: unknown[],
   record?: CallRecord,
+  fn = place.object as Callable,
 ): unknown {
   const pipeline = place.layer.pipelineOf(undefined);
-  const fn = place.object as Callable;
   return invoke(place, pipeline, callStep(pipeline), fn, thisArg, args, record);
 }
 

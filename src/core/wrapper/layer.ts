@@ -37,6 +37,8 @@ export interface Face {
   print?(): unknown;
 }
 
+export type Written = 'callback' | 'checked';
+
 /** Serves the hidden members: it has none, apart from those of every object. */
 export const HIDDEN: object = Object.freeze({});
 
@@ -56,6 +58,8 @@ export abstract class Layer implements Wrapping {
   method: Method | undefined;
   /** Every method wrapper that is still alive, by the function that it wraps. */
   wrappers: WeakMap<object, Map<Key, Method>> | undefined;
+  /** The functions that were written through it, and are not simply wrapped when they are read. */
+  written: WeakMap<object, Written> | undefined;
   /** Its place, where it can only ever have one. */
   place: Place | undefined;
   /** Its other places, by what lies directly behind it there. Those of a top also hold its ties. */

@@ -1,10 +1,11 @@
 // Every change to a target: assignment, definition, `delete`, and changes to its shape.
 
 import { DelegateError, quote, subject } from '../base/errors.js';
-import { findDescriptor, type Key, type Members } from '../base/reflect.js';
+import { findDescriptor, isFunction, type Key, type Members } from '../base/reflect.js';
 import { PLACE } from '../pipeline/marks.js';
 import { isMoved } from '../pipeline/pipeline.js';
 import type { DeleteOp, ReshapeOp, SetOp } from '../pipeline/plugin.js';
+import { noteWritten } from './bare.js';
 import { HIDDEN, layerOf, type Layer } from './layer.js';
 import { move } from './move.js';
 import { ownValue, withoutChildren } from './own-values.js';
@@ -61,7 +62,11 @@ export function write(
   given: unknown,
   descriptor?: PropertyDescriptor,
 ): boolean {
-  return change(place, 'set', key, { value: ownValue(place.layer, given), descriptor });
+  const { layer, object } = place;
+  const value = ownValue(layer, given);
+  if (isFunction(given) && given === value)
+    noteWritten(layer, layer.holder(object, key), key, given, !!descriptor);
+  return change(place, 'set', key, { value, descriptor });
 }
 
 export function remove(place: Place, key: Key): boolean {
