@@ -14,10 +14,10 @@ export type {
   CallbackIn,
   EntryIn,
   IsUnder,
-  KeysIn,
   MatchIn,
   PathIn,
   ResultAt,
+  TableIn,
   ValueAt,
 } from './pipeline/typed-paths.js';
 export type {

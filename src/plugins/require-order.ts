@@ -9,11 +9,11 @@ import {
   type EntryIn,
   type GetOp,
   type IsUnder,
-  type KeysIn,
   type Op,
   type PathIn,
   type Plugin,
   type Site,
+  type TableIn,
 } from '../core/contract.js';
 import { findDescriptor, isFunction } from '../core/base/reflect.js';
 import { asWritten } from './written.js';
@@ -28,8 +28,12 @@ type Order = Readonly<Record<string, readonly string[]>>;
 /** The rules as they were written, with their paths checked under `strict`. */
 type OrderIn<Scope, Rules extends Order> =
   | (IsUnder<Scope, 'strict'> extends true ? never : Rules)
-  | NoInfer<{ [P in keyof Rules]: EntryIn<Scope, P, readonly PathIn<Scope, Rules[P][number]>[]> }>
-  | KeysIn<Scope>;
+  | NoInfer<
+      TableIn<
+        Scope,
+        { [P in keyof Rules]: EntryIn<Scope, P, readonly PathIn<Scope, Rules[P][number]>[]> }
+      >
+    >;
 
 /** One member's part in the order. */
 interface Role {

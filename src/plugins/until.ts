@@ -24,8 +24,8 @@ import {
   watch,
   type CallOp,
   type EntryIn,
-  type KeysIn,
   type Plugin,
+  type TableIn,
 } from '../core/contract.js';
 import { warnSeldom } from './warn.js';
 
@@ -52,7 +52,7 @@ const INSTEAD = { instead: true };
  * until({ query: 'callback', select: 'await', connect: ['release'] });
  */
 export function until<Scope = unknown, Paths extends PropertyKey = Key>(
-  ends: { readonly [P in Paths]: EntryIn<Scope, P, Until> } | KeysIn<Scope>,
+  ends: TableIn<Scope, { readonly [P in Paths]: EntryIn<Scope, P, Until> }>,
 ): Plugin<unknown, Scope>;
 export function until(ends: Readonly<Record<Key, Until>>): Plugin {
   demand('the argument of until()', ends, RECORD);

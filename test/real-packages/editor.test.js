@@ -72,6 +72,10 @@ describe.each([
     expect(editor.completions(deep(plugin))).toEqual(expect.arrayContaining(paths));
   });
 
+  it('the keys of omit complete', () => {
+    expect(editor.completions(`delegate(users, { omit: ['|'] });`)).toContain('limit');
+  });
+
   it('without deep, only the members of the target are offered', () => {
     const offered = editor.completions(`facade(users, { plugins: [hooks({ match: '|' })] });`);
     expect(offered.filter(Boolean).sort()).toEqual(['find', 'limit', 'save']);
@@ -104,6 +108,10 @@ describe.each([
     [
       `delegate(users, { strict: true, plugins: [validate({ args: { find: [|z.string()] } })] });`,
       /number/,
+    ],
+    [
+      `delegate(users, { strict: true, plugins: [validate({ props: { |limit: z.string() } })] });`,
+      /StandardSchema<unknown, number>/,
     ],
   ])('there is one error, at the mistake, in %s', (code, words) => {
     const { at, errors } = editor.errors(code);

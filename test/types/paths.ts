@@ -216,6 +216,9 @@ export const generic = <T extends object>(target: T): T =>
 export const without = <T extends object, K extends keyof T>(target: T, omit: K[]) =>
   delegate(target, { omit });
 expectTypeOf(without({ a: 1, b: 2 }, ['a'])).toEqualTypeOf<Omit<{ a: number; b: number }, 'a'>>();
+export const timed = <T extends object>(target: T, given: DelegateOptions<T>) =>
+  delegate(target, { ...given, plugins: [timing(), ...(given.plugins ?? [])] });
+expectTypeOf(timed(users, {})).toEqualTypeOf<Users>();
 export class Service {
   run(): this {
     return delegate(this, { strict: true, plugins: [hooks({ match: 'run' })] });

@@ -91,5 +91,5 @@ function isNear(key: string, step: string): boolean {
   const extra = [...step.toLowerCase()].filter(
     (letter) => rest === (rest = rest.replace(letter, '')),
   );
-  return extra.length + rest.length <= Math.min(2, step.length / 3);
+  return extra.length + rest.length <= Math.min(key[0] === step[0] ? 2 : 1, step.length / 3);
 }

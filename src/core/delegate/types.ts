@@ -61,6 +61,11 @@ export interface BehaviourOptions<Scope = unknown> {
   self?: boolean | undefined;
 }
 
+/** Were `K` bound to the keys of `T`, one misspelt key would stand for them all, with more errors. */
+type KeysOf<T, K> = readonly (
+  (K & NoInfer<keyof T>) | (K extends keyof T ? never : NoInfer<keyof T>)
+)[];
+
 export interface DelegateOptions<
   T,
   E = Nothing,
@@ -72,9 +77,8 @@ export interface DelegateOptions<
   extend?: Extend<T & Handle, E, E & T & Handle> | undefined;
   /** The only members to show. */
   pick?: readonly Picked[] | undefined;
-  // Were `Omitted` bound to the keys of `T`, one misspelt key would hide them all, with more errors.
   /** Members to hide. */
-  omit?: readonly ((Omitted & NoInfer<keyof T>) | NoInfer<keyof T>)[] | undefined;
+  omit?: KeysOf<T, Omitted> | undefined;
 }
 
 /** Options as the compiler may read them, though no value meets them. */

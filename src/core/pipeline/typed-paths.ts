@@ -237,7 +237,10 @@ export interface Unmet {
 export type EntryIn<Scope, Path, Value> =
   IsUnder<Scope, 'strict'> extends true ? Or<FaultOf<Scope, Path>, Value> : Value;
 
-/** Offers the paths as the keys of a table. */
-export type KeysIn<Scope> = unknown extends Scope
+/** The type of an option whose keys are paths. It is `Table`, and the editor offers further keys. */
+export type TableIn<Scope, Table> = Table | KeysIn<Scope, Table>;
+
+/** The compiler may word an error after either member of the union, so their entries agree. */
+type KeysIn<Scope, Table> = unknown extends Scope
   ? never
-  : Unmet & { readonly [Path in Offered<Scope>]?: void };
+  : Unmet & { readonly [Path in Offered<Scope>]?: Path extends keyof Table ? Table[Path] : void };

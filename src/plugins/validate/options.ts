@@ -6,11 +6,11 @@ import {
   type ArgsAt,
   type EntryIn,
   type IsUnder,
-  type KeysIn,
   type Match,
   type MatchIn,
   type ResultAt,
   type Site,
+  type TableIn,
   type ValueAt,
 } from '../../core/contract.js';
 import { wayOutOf, type Predicate, type StandardSchema, type Validator } from './validator.js';
@@ -41,8 +41,26 @@ type ValidatorsOf<Args, Keep> = {
 };
 
 /** Only `strict` compares a schema with its member. */
-type Entry<Scope, Path, Strict, Otherwise> =
-  IsUnder<Scope, 'strict'> extends true ? NoInfer<EntryIn<Scope, Path, Strict>> : Otherwise;
+type Table<Scope, Paths extends PropertyKey, Keep, Option extends keyof Loose> = TableIn<
+  Scope,
+  {
+    readonly [Path in Paths]: IsUnder<Scope, 'strict'> extends true
+      ? NoInfer<EntryIn<Scope, Path, Strict<Scope, Path, Keep>[Option]>>
+      : Loose[Option];
+  }
+>;
+
+interface Loose {
+  props: Validator;
+  args: readonly (Validator | undefined)[];
+  result: Validator;
+}
+
+interface Strict<Scope, Path, Keep> {
+  props: ValidatorOf<ValueAt<Scope, Path>, Keep>;
+  args: ValidatorsOf<ArgsAt<Scope, Path>, Keep>;
+  result: ValidatorOf<ResultAt<Scope, Path>, Keep>;
+}
 
 export interface ValidateOptions<
   Scope = unknown,
@@ -54,27 +72,11 @@ export interface ValidateOptions<
 > {
   match?: MatchIn<Scope, M> | undefined;
   /** By path: what may be written. */
-  props?:
-    | { readonly [P in Props]: Entry<Scope, P, ValidatorOf<ValueAt<Scope, P>, Keep>, Validator> }
-    | KeysIn<Scope>
-    | undefined;
+  props?: Table<Scope, Props, Keep, 'props'> | undefined;
   /** By path: one validator for each argument. `undefined` lets an argument pass. */
-  args?:
-    | {
-        readonly [P in Args]: Entry<
-          Scope,
-          P,
-          ValidatorsOf<ArgsAt<Scope, P>, Keep>,
-          readonly (Validator | undefined)[]
-        >;
-      }
-    | KeysIn<Scope>
-    | undefined;
+  args?: Table<Scope, Args, Keep, 'args'> | undefined;
   /** By path: what may be returned, or resolved to. */
-  result?:
-    | { readonly [P in Results]: Entry<Scope, P, ValidatorOf<ResultAt<Scope, P>, Keep>, Validator> }
-    | KeysIn<Scope>
-    | undefined;
+  result?: Table<Scope, Results, Keep, 'result'> | undefined;
   /** The original value goes on, in place of the schema's output. */
   keep?: Keep | undefined;
   /** The methods give promises though they are not declared `async`, so a schema is waited for. */
