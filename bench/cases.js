@@ -8,7 +8,24 @@ const target = (label, ours, theirs, operation, limit) => ({
 });
 const each = (operations, make) => operations.map(make);
 
-/** Our time over theirs must be at most `limit`. Of several opponents, the fastest counts. */
+/** What real programs do. Our time over theirs must be at most `limit`. */
+export const JOBS = [
+  target('A nested call under `deep`, 1 plugin', 'deep, 1 plugin', 'a nested Proxy by hand', 'nested', 1.25),
+  target("The same under `deep: 'live'`", 'live, 1 plugin', 'a nested Proxy by hand', 'nested', 1.25),
+  target('`p.rows[i].owner.age` under `deep`', 'deep', '`readonly` of @vue/reactivity', 'rows', 1),
+  target('A call with `pick` and `extend`', 'pick and extend', 'a Proxy that does both', 'call', 1.1),
+  target('A call over `dynamic`, by request', 'dynamic', 'a Proxy that asks the storage', 'call', 1.5),
+  target('An async call with `retire`', 'retire', 'a Proxy that counts calls', 'async', 1.5),
+  target('Wrap with 1 plugin, call, drop', 'wrap anew', 'a new swappable-obj-proxy', 'wrap', 15),
+  target('`timing` on an async call', 'timing', 'a Proxy with `createHistogram`', 'async', 1.25),
+  target('`observe` on a promise subclass', 'observe', 'a Proxy that calls `then`', 'subclass', 3),
+  target('`log` to pino, with a password', 'log to pino', "a Proxy with pino's `redact`", 'secret', 1.25),
+  target("A hit with `key: 'value'`", 'memoize by value', 'memoize with safe-stable-stringify', 'options', 1),
+  target('A miss that evicts', 'a small memoize', '`memo` of lru-cache', 'call', 1.5),
+  target('`failover` on a healthy member', 'failover', 'a plugin that only observes', 'async', 1.5),
+];
+
+/** The plainest operations. Of several opponents, the fastest counts. */
 export const TARGETS = [
   ...each(['get', 'set', 'call'], (op) =>
     target(`delegate: ${op}`, 'delegate', 'floor', op, op === 'call' ? 0.85 : 1.15),
@@ -73,7 +90,7 @@ export const PLUGINS = [
   ['log', 'call'],
 ];
 
-export const targetCases = TARGETS.flatMap(({ ours, theirs }) => [ours, ...theirs]);
+export const targetCases = [...JOBS, ...TARGETS].flatMap(({ ours, theirs }) => [ours, ...theirs]);
 
 export const allCases = [
   ...targetCases,

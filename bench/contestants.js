@@ -9,6 +9,7 @@ import { ObservableMembrane } from 'observable-membrane';
 import { delegate, facade, swappable } from '../dist/index.js';
 import { trace } from '../dist/otel.js';
 import * as plugins from '../dist/plugins.js';
+import { jobs, withEachMethod } from './jobs.js';
 
 /** Each has its own text, as the plugins of an application do. */
 const distinct = (count, source) =>
@@ -47,16 +48,10 @@ function oncePerClass(make) {
   };
 }
 
-const withEachMethod =
-  (wrap) =>
-  (target, { methods }) => {
-    for (const method of methods) target[method] = wrap(target[method].bind(target));
-    return target;
-  };
-
 const withPlugin = (make) => (target, members) => facade(target, { plugins: [make(members)] });
 
 export const contestants = {
+  ...jobs,
   direct: (target) => target,
   floor: (target) => new Proxy(target, FLOOR),
   'three nested Proxies': (target) =>

@@ -2,12 +2,12 @@
 
 import { do_not_optimize as consume, measure } from 'mitata';
 import { contestants } from './contestants.js';
-import { CLASSES, INSTANCES, makeClass, makeLoop, OPS_PER_LOOP } from './workload.js';
+import { CLASSES, INSTANCES, isAwaited, makeClass, makeLoop, OPS_PER_LOOP } from './workload.js';
 
 const [name, operation, methodCount] = process.argv.slice(2);
 
 const subjects = Array.from({ length: CLASSES }, (_, id) => {
-  const members = makeClass(id, Number(methodCount), operation === 'async');
+  const members = makeClass(id, Number(methodCount), operation);
   const instances = () => Array.from({ length: INSTANCES }, () => new members.Class());
   return {
     loop: makeLoop(operation, members),
@@ -24,6 +24,6 @@ for (let round = 0; round < 60; round++) {
 
 const { loop, objects } = subjects.at(-1);
 const run =
-  operation === 'async' ? async () => consume(await loop(objects)) : () => consume(loop(objects));
+  isAwaited(operation) ? async () => consume(await loop(objects)) : () => consume(loop(objects));
 const { p50 } = await measure(run, { min_cpu_time: 250e6, gc: false });
 console.log(p50 / OPS_PER_LOOP);
