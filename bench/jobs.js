@@ -93,11 +93,13 @@ const timingByHand = byHand((fn, target, key) => (...args) => {
   );
 });
 
-const thenByHand = byHand((fn, target) => (...args) =>
-  fn.apply(target, args).then(
-    (value) => (count(), value),
-    (error) => (count(), Promise.reject(error)),
-  ),
+const thenByHand = byHand(
+  (fn, target) =>
+    (...args) =>
+      fn.apply(target, args).then(
+        (value) => (count(), value),
+        (error) => (count(), Promise.reject(error)),
+      ),
 );
 
 const nowhere = { write() {} };
@@ -141,13 +143,16 @@ export const jobs = {
   'a new swappable-obj-proxy': anew(createSwappableProxy),
   timing: (target) => delegate(target, { plugins: [timing()] }),
   'a Proxy with `createHistogram`': timingByHand,
-  'a plugin that only observes': (target) => delegate(selector({ target }), { plugins: [observing] }),
+  'a plugin that only observes': (target) =>
+    delegate(selector({ target }), { plugins: [observing] }),
   observe: (target) => delegate(target, { plugins: [observing] }),
   'a Proxy that calls `then`': thenByHand,
   'log to pino': (target) => delegate(target, { plugins: [log({ to: pino({}, nowhere) })] }),
   "a Proxy with pino's `redact`": logByHand,
   'memoize by value': (target) => facade(target, { plugins: [memoize({ key: 'value' })] }),
-  'memoize with safe-stable-stringify': withEachMethod((fn) => memoizePackage(fn, { cacheKey: stringify })),
+  'memoize with safe-stable-stringify': withEachMethod((fn) =>
+    memoizePackage(fn, { cacheKey: stringify }),
+  ),
   'a small memoize': (target, { methods }) =>
     facade(target, { plugins: [memoize({ max: SMALL * methods.length })] }),
   '`memo` of lru-cache': withEachMethod((fn) => {

@@ -23,7 +23,8 @@ for (let round = 0; round < 60; round++) {
 }
 
 const { loop, objects } = subjects.at(-1);
-const run =
-  isAwaited(operation) ? async () => consume(await loop(objects)) : () => consume(loop(objects));
+const run = isAwaited(operation)
+  ? async () => consume(await loop(objects))
+  : () => consume(loop(objects));
 const { p50 } = await measure(run, { min_cpu_time: 250e6, gc: false });
 console.log(p50 / OPS_PER_LOOP);
