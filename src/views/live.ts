@@ -4,7 +4,6 @@ import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
   isPlain,
-  kindOf,
   ownKeys,
   type Key,
 } from '../core/base/reflect.js';

@@ -80,6 +80,27 @@ describe.each([true, 'live'])('under deep: %s', (deep) => {
     expect(Object.isFrozen(frozen.list)).toBe(true);
   });
 
+  it('lets a method know an argument again that holds a child', () => {
+    const known = new WeakSet();
+    const p = delegate(
+      { part: {}, add: (one) => known.add(one), read: (one) => known.has(one) && one },
+      { deep },
+    );
+    const entry = { part: p.part, gone: 1 };
+    p.add(entry);
+    delete entry.gone;
+    expect(Object.keys(p.read(Object.assign(entry, { added: 1 })))).toEqual(['part', 'added']);
+  });
+
+  it('searches a large graph once, though each write leads into it', () => {
+    let looks = 0;
+    const ownKeys = (target) => (looks++, Reflect.ownKeys(target));
+    const p = delegate({ nodes: [] }, { deep });
+    for (let last, made = 0; made < 2000; made++)
+      p.nodes.push((last = new Proxy({ last }, { ownKeys })));
+    expect(looks).toBeLessThan(2000 * 100);
+  });
+
   it('passes data with no child in it as it is, however deep, and runs no getter of it', () => {
     let data = {
       get trap() {

@@ -33,7 +33,7 @@ import { comesBack, staysBare } from './bare.js';
 import { wrappings, type Layer, type Wrapping } from './layer.js';
 import { MethodTable } from './method-table.js';
 import { counted, move } from './move.js';
-import { ownValue, withoutChildren } from './own-values.js';
+import { isCollection, ownValue, withoutChildren } from './own-values.js';
 import { memberAt, placeOf, type Place, type Placed } from './place.js';
 import { isTimer, thisAt, thisFor } from './receiver.js';
 import { CallRecord, recordOf } from './record.js';
@@ -304,7 +304,7 @@ function callInGeneral(op: Placed<CallOp>): unknown {
 
 function argumentsAt({ layer, target }: Place, args: readonly unknown[]): unknown[] {
   if (!layer.top.rules.settings.branches || !args.some(isObject)) return args as unknown[];
-  const keeps = Array.isArray(target) || target instanceof Map || target instanceof Set;
+  const keeps = Array.isArray(target) || isCollection(target);
   return args.map((arg) => withoutChildren(layer, arg, keeps));
 }
 
