@@ -2,12 +2,12 @@
 // which attempt will give it. So it gets a stand-in that writes down what it does (`where()`,
 // `withResponse()`, `await`), and each attempt's real result has the same done to it.
 
-import { isAsync, isBarePromise, isObject, isPromise, isThenable } from '../base/reflect.js';
-import { shared } from '../base/shared.js';
+import { isAsync, isObject, isPlain, isPromise, isThenable, tagOf } from '../base/reflect.js';
 import type { CallOp } from '../pipeline/plugin.js';
+import { Attempt, isRunning, type Uses } from './attempt.js';
 import { holdTargets, placeOfOp } from './end.js';
 import { isOngoing } from './ongoing.js';
-import { standInFor, type Script, type Use } from './stand-in.js';
+import { standInFor, taps, type Script, type Tap, type Use } from './stand-in.js';
 
 /** How the caller first used its result: by awaiting it, or through another member. */
 export type Asked = 'await' | 'member';
@@ -27,91 +27,120 @@ export type Plan = (
   asked: (listener?: (how: Asked) => void) => Promise<Asked>,
 ) => unknown;
 
-/** For each stand-in, who wants to hear of its outcome if that comes with nobody subscribed. */
-export const taps: WeakMap<object, ((outcome: Promise<unknown>) => void)[]> = shared(
-  'taps',
-  new WeakMap(),
-);
+type Next = (op: CallOp) => unknown;
 
-/** What a use threw. */
-class Thrown {
-  readonly error: unknown;
-  constructor(error: unknown) {
-    this.error = error;
-  }
-}
-
-interface Attempt {
-  /** The real result, and then what each use of it gave. */
-  readonly values: unknown[];
-  /** Is given the value that the caller waits for, once. */
-  start: ((value: unknown) => void) | undefined;
-  /** Set once it has succeeded. */
-  outcome?: { readonly value: unknown };
-}
-
+/** One deferred call: its plan, its attempts, and what the caller has done to its result. */
 class Deferral implements Script {
-  readonly finished: Promise<unknown>;
   readonly #op: CallOp;
-  readonly #next: (op: CallOp) => unknown;
+  readonly #next: Next;
   readonly #plan: Plan;
-  /** Use `n` gives value `n + 1`. Value 0 is the call's result. */
-  readonly #uses: (readonly [from: number, use: Use])[] = [];
+  readonly #uses: Uses;
   readonly #attempts: Attempt[] = [];
-  readonly #tapped: [number, ((outcome: Promise<unknown>) => void)[]][] = [];
-  /** The value whose outcome is an attempt's outcome. */
+  /** What the plan came to. If nobody subscribes, this alone reports a failure as unhandled. */
+  readonly #finished: Promise<unknown>;
+  /** The index of the value whose outcome is an attempt's outcome. */
   #awaited: number | undefined;
   #isSubscribed = false;
+  #isOver = false;
+  /** The attempt that the plan has settled on. */
+  #winner: Attempt | undefined;
   #asked: Asked | undefined;
   readonly #askers: ((how: Asked) => void)[] = [];
-  /** The attempt that the plan has settled on, if it is over: `null` where there is none. */
-  #winner: Attempt | null | undefined;
-  readonly #like: object | undefined;
+  /** The taps of each stand-in, by its index. */
+  readonly #taps: Tap[][] = [];
 
-  constructor(op: CallOp, next: (op: CallOp) => unknown, plan: Plan, like?: object) {
+  constructor(op: CallOp, next: Next, plan: Plan, uses: Uses = []) {
     this.#op = op;
     this.#next = next;
     this.#plan = plan;
-    this.#like = like;
-    if (isAsync(op.fn)) this.#await(0);
+    this.#uses = uses;
+    if (uses.length) this.ask('member');
+    else if (isAsync(op.fn)) this.#await(0);
     const planned = new Promise((resolve) => resolve(plan(this.#run, this.#whenAsked)));
-    this.finished = planned.then(
-      (value) => (this.#settle(planned, { value }), value),
+    this.#finished = planned.then(
+      (value) => (this.#end(planned, this.#attemptThatGave(value)), value),
       (error) => {
-        this.#settle(planned);
+        this.#end(planned);
         throw error;
       },
     );
   }
 
   /** What the caller gets. */
-  result(): unknown {
-    const first = this.#attempts[0]?.values;
-    if (first && (first[0] === this.#op.self || !isThenable(first[0]))) {
-      if (!isAsync(this.#op.fn)) return first[0];
+  result(like: object | undefined): unknown {
+    const [first] = this.#attempts;
+    if (first && this.#isAnswer(first.result) && !isAsync(this.#op.fn)) return first.result;
+    return this.#awaited === 0 ? this.#finished : this.#standIn(0, like);
+  }
+
+  ask(how: Asked): void {
+    this.#asked ??= how;
+    for (const tell of this.#askers.splice(0)) tell(how);
+  }
+
+  sample(index: number): object | undefined {
+    return (this.#winner ?? this.#attempts.at(-1))?.objectAt(index);
+  }
+
+  use(from: number, use: Use, standIn: object, isIterator?: boolean): unknown {
+    const real = this.sample(from);
+    if (real && this.#winner) {
+      const value = use(real);
+      return value === real ? standIn : value;
     }
-    return this.#awaited === 0 ? this.finished : this.#standIn(0);
+    const index = this.#uses.length + 1;
+    const value = real ? this.#attempts.at(-1)!.add(from, use) : this.#uses.push([from, use]);
+    this.#advance();
+    if (isIterator) return index;
+    if (!real) return this.#standIn(index);
+    if (value === real) return standIn;
+    if (isRunning(value)) return this.outcomeOf(index);
+    if (isThenable(value)) return this.#standIn(index);
+    if (!isOngoing(value)) return isStep(value) ? this.#standIn(index) : value;
+    // A stream is now the caller's, and is not started again.
+    this.outcomeOf(index).catch(() => {});
+    return value;
+  }
+
+  outcomeOf(index: number): Promise<unknown> {
+    if (this.#awaited === undefined) this.#await(index);
+    if (index === this.#awaited && !this.#isSubscribed) {
+      this.#isSubscribed = true;
+      return this.#finished;
+    }
+    return this.#finished.then(
+      (value) => this.#outcomeAgain(index, { value }),
+      () => this.#outcomeAgain(index),
+    );
+  }
+
+  /** For each subscription but the first. A promise has one outcome, and a lazy query runs each time. */
+  #outcomeAgain(index: number, success?: { readonly value: unknown }): unknown {
+    const result = this.#attempts.at(-1)?.result;
+    const isLazy = isThenable(result) && !isPromise(result);
+    const winner = this.#winner;
+    const isUntouched = winner && winner.outcome!.value === success!.value;
+    if (!isLazy && !isUntouched && (index === this.#awaited || !success)) return this.#finished;
+    if (winner) return this.#withoutThen(winner.valueAt(index));
+    // The plan has failed, or has answered without the call, as a cache does. So it is asked again.
+    return new Deferral(this.#op, this.#next, this.#plan, [...this.#uses]).outcomeOf(index);
   }
 
   readonly #run: Run = (op = this.#op, onStart) =>
     new Promise((resolve, reject) => {
-      const attempt: Attempt = {
-        values: [this.#next(op)],
-        start: (value) => {
-          // A plan that has stopped waiting for an attempt has not stopped its work.
-          const release = op.root === this.#op.root ? holdTargets(placeOfOp(op)) : undefined;
-          onStart?.();
-          const outcome = new Promise((settle) =>
-            settle(value === op.self ? undefined : unwrapped(value)),
-          );
-          outcome.finally(release).then((value) => {
-            attempt.outcome = { value };
-            resolve(value);
-          }, reject);
-        },
+      const conclude = (find: () => unknown): void => {
+        // A plan that has stopped waiting for an attempt has not stopped its work.
+        const release = op.root === this.#op.root ? holdTargets(placeOfOp(op)) : undefined;
+        new Promise((settle) => (onStart?.(), settle(find()))).finally(release).then((value) => {
+          attempt.outcome = { value };
+          resolve(value);
+        }, reject);
       };
+      const onOutcome = (index: number): void => void (this.#awaited ?? this.#await(index));
+      const attempt: Attempt = new Attempt(this.#next(op), this.#uses, { conclude, onOutcome });
       this.#attempts.push(attempt);
       this.#advance();
+      if (attempt.isIdle) attempt.listen();
     });
 
   readonly #whenAsked = (listener?: (how: Asked) => void): Promise<Asked> =>
@@ -121,134 +150,53 @@ class Deferral implements Script {
       else this.#askers.push(tell);
     });
 
-  ask(how: Asked): void {
-    this.#asked ??= how;
-    for (const tell of this.#askers.splice(0)) tell(how);
+  #isAnswer(result: unknown): boolean {
+    return result === this.#op.self || !isThenable(result);
   }
 
   #await(index: number): void {
     this.#awaited = index;
     this.ask('await');
-  }
-
-  /** Does to an attempt's result what has not been done to it yet. */
-  #catchUp({ values }: Attempt): unknown[] {
-    for (const [from, use] of this.#uses.slice(values.length - 1)) {
-      try {
-        const value = use(unwrapped(values[from]));
-        // The caller gets its outcome through the plan, or not at all if another attempt wins.
-        if (isRunning(value)) value.catch(() => {});
-        values.push(value);
-      } catch (error) {
-        values.push(new Thrown(error));
-      }
-    }
-    return values;
-  }
-
-  /** Starts the newest attempt, if the caller waits for it or it has started by itself. */
-  #advance(): void {
-    const attempt = this.#attempts.at(-1);
-    if (!attempt?.start) return;
-    const values = this.#catchUp(attempt);
-    if (this.#awaited === undefined) {
-      const isAnswer =
-        values.length === 1 && (values[0] === this.#op.self || !isThenable(values[0]));
-      const index = isAnswer
-        ? 0
-        : values.findIndex((value) => isRunning(value) || value instanceof Thrown);
-      if (index < 0) return;
-      this.#await(index);
-      if (!attempt.start) return;
-    }
-    const { start } = attempt;
-    attempt.start = undefined;
-    start(values[this.#awaited!]);
-  }
-
-  #settle(planned: Promise<unknown>, result?: { readonly value: unknown }): void {
-    const succeeded = result ? this.#attempts.filter(({ outcome }) => outcome) : [];
-    this.#winner =
-      succeeded.find(({ outcome }) => outcome!.value === result!.value) ?? succeeded.at(-1) ?? null;
-    if (this.#isSubscribed) return;
-    for (const [index, listeners] of this.#tapped) {
-      if (index === (this.#awaited ?? 0)) for (const tell of listeners) tell(planned);
-    }
-  }
-
-  #standIn(index: number): object {
-    const standIn = standInFor(this, index, this.sample(index) ?? (index ? undefined : this.#like));
-    const listeners: ((outcome: Promise<unknown>) => void)[] = [];
-    taps.set(standIn, listeners);
-    this.#tapped.push([index, listeners]);
-    return standIn;
-  }
-
-  sample(index: number): object | undefined {
-    const attempt = this.#winner ?? this.#attempts.at(-1);
-    const value =
-      attempt === this.#winner ? attempt && this.#catchUp(attempt)[index] : attempt?.values[index];
-    return isObject(value) && !(value instanceof Thrown) ? value : undefined;
-  }
-
-  use(from: number, use: Use, standIn: object, isIterator?: boolean): unknown {
-    const real = this.#winner && this.sample(from);
-    if (real) {
-      const value = use(real);
-      return value === real ? standIn : value;
-    }
-    const index = this.#uses.push([from, use]);
     this.#advance();
-    const values = this.#attempts.at(-1)?.values;
-    if (isIterator) return index;
-    if (!values || index >= values.length) return this.#standIn(index);
-    const value = values[index];
-    if (value === values[from]) return standIn;
-    if (isRunning(value)) return this.outcomeOf(index);
-    if (isThenable(value)) return this.#standIn(index);
-    // A stream is now the caller's, and is not started again.
-    if (isOngoing(value)) this.outcomeOf(index).catch(() => {});
-    if (value instanceof Thrown) this.finished.catch(() => {});
-    return unwrapped(value);
   }
 
-  outcomeOf(index: number): Promise<unknown> {
-    if (this.#awaited === undefined) {
-      this.#await(index);
-      this.#advance();
+  /** Starts the idle attempts, once the caller waits or one of them has an outcome without that. */
+  #advance(): void {
+    const idle = this.#isOver ? [] : this.#attempts.filter(({ isIdle }) => isIdle);
+    for (const attempt of idle) {
+      if (this.#awaited !== undefined) attempt.start(this.#awaited, this.#withoutThen);
+      else if (!this.#uses.length && this.#isAnswer(attempt.result)) return this.#await(0);
+      else if (attempt.firstRunning() >= 0) return this.#await(attempt.firstRunning());
     }
-    const isFirst = !this.#isSubscribed;
-    if (index === this.#awaited) this.#isSubscribed = true;
-    if (index === this.#awaited && isFirst) return this.finished;
-    const again = (): unknown => {
-      const first = this.#attempts.at(-1)?.values[0];
-      const isLazy = isThenable(first) && !isPromise(first);
-      if (this.#winner && (isLazy || index !== this.#awaited))
-        return unwrapped(this.#catchUp(this.#winner)[index]);
-      return isLazy ? this.#replan(index) : this.finished;
-    };
-    // A plan that answered without making the call, from a cache for one, is asked again for more.
-    return this.finished.then(
-      () => (this.#winner || index === this.#awaited ? again() : this.#replan(index)),
-      again,
-    );
   }
 
-  #replan(index: number): Promise<unknown> {
-    const anew = new Deferral(this.#op, this.#next, this.#plan);
-    anew.#uses.push(...this.#uses);
-    if (this.#uses.length) anew.ask('member');
-    anew.#advance();
-    return anew.outcomeOf(index);
+  /** No promise can resolve to a delegate that is a thenable itself, and trying would run that. */
+  readonly #withoutThen = (value: unknown): unknown =>
+    value === this.#op.self && isThenable(value) ? undefined : value;
+
+  /** A plan may have made something else of the outcome. Then the last success stands for it. */
+  #attemptThatGave(value: unknown): Attempt | undefined {
+    const succeeded = this.#attempts.filter(({ outcome }) => outcome);
+    return succeeded.find(({ outcome }) => outcome!.value === value) ?? succeeded.at(-1);
+  }
+
+  #end(planned: Promise<unknown>, winner?: Attempt): void {
+    this.#isOver = true;
+    this.#winner = winner;
+    if (this.#isSubscribed) return;
+    for (const tell of this.#taps[this.#awaited ?? 0] ?? this.#taps[0] ?? []) tell(planned);
+  }
+
+  #standIn(index: number, like?: object): object {
+    const standIn = standInFor(this, index, this.sample(index) ?? like);
+    taps.set(standIn, (this.#taps[index] = []));
+    return standIn;
   }
 }
 
-const isRunning = (value: unknown): value is Promise<unknown> =>
-  isObject(value) && isBarePromise(value);
-
-function unwrapped(value: unknown): unknown {
-  if (value instanceof Thrown) throw value.error;
-  return value;
+/** Whether a value may be a step in building a query, as what `onConflict()` gives is, and no data. */
+function isStep(value: unknown): boolean {
+  return isObject(value) && !isPlain(value) && tagOf(value) === 'Object';
 }
 
 /**
@@ -266,5 +214,5 @@ export function defer(
   plan: Plan,
   like?: object,
 ): unknown {
-  return new Deferral(op, next, plan, like).result();
+  return new Deferral(op, next, plan).result(like);
 }

@@ -1,10 +1,14 @@
 import {
+  getOwnPropertyDescriptor,
   getPrototypeOf,
   isFunction,
+  isThenable,
+  ownKeys,
   type Callable,
   type Key,
   type Members,
 } from '../base/reflect.js';
+import { shared } from '../base/shared.js';
 
 /** Something that the caller does to a result, and that can be done to another one as well. */
 export type Use = (value: unknown) => unknown;
@@ -19,6 +23,12 @@ export interface Script {
   use(index: number, use: Use, standIn: object, isIterator?: boolean): unknown;
   outcomeOf(index: number): Promise<unknown>;
 }
+
+/** Hears of an outcome that comes with nobody subscribed. */
+export type Tap = (outcome: Promise<unknown>) => void;
+
+/** The taps of each stand-in. */
+export const taps: WeakMap<object, Tap[]> = shared('taps', new WeakMap());
 
 const calling =
   (key: Key, args: unknown[]): Use =>
@@ -36,9 +46,10 @@ export function standInFor(script: Script, index: number, like?: object): object
   // The extra link keeps it from passing for a bare promise, which would lose the other members.
   const prototype = like ? getPrototypeOf(like) : Promise.prototype;
   const likeness = Object.create(Object.create(prototype) as object) as Members;
+  const isAwaitable = !like || isThenable(like) || !script.sample(index);
   const standIn: object = new Proxy(likeness, {
     get(_, key) {
-      if (key === 'then' || key === 'catch' || key === 'finally') {
+      if (isAwaitable && (key === 'then' || key === 'catch' || key === 'finally')) {
         return (...args: unknown[]) => calling(key, args)(script.outcomeOf(index));
       }
       if (isProbe(key) && !script.sample(index)) return likeness[key];
@@ -54,6 +65,12 @@ export function standInFor(script: Script, index: number, like?: object): object
       return true;
     },
     has: (_, key) => key in (script.sample(index) ?? likeness),
+    ownKeys: () => ownKeys(script.sample(index) ?? likeness),
+    getOwnPropertyDescriptor(_, key) {
+      const found = getOwnPropertyDescriptor(script.sample(index) ?? likeness, key);
+      // The engine lets a Proxy report nothing as fixed that its own target lacks.
+      return found && { ...found, configurable: true };
+    },
   });
   return standIn;
 }

@@ -6,10 +6,10 @@ import type { CallOp, Op } from '../pipeline/plugin.js';
 import { layerOf } from '../wrapper/layer.js';
 import { realsOf, type Place } from '../wrapper/place.js';
 import { recordOf, type CallRecord, type End, type Within } from '../wrapper/record.js';
-import { taps } from './defer.js';
 import { abandoned, DONE, DROPPED, failure, holdTargets, placeOfOp, worseOf } from './end.js';
 import { unfrozen } from './iterators.js';
 import { ongoingIn, sortOf } from './ongoing.js';
+import { taps } from './stand-in.js';
 import { viewOf, type Rider, type Subscribe } from './view.js';
 import { isWatched, waitFor } from './work.js';
 
