@@ -2,7 +2,7 @@
 
 import { compose, container, delegate, dynamic, facade, swappable } from 'proxy-delegate';
 import { intercept } from 'proxy-delegate/classes';
-import { memoize } from 'proxy-delegate/plugins';
+import { memoize, until } from 'proxy-delegate/plugins';
 import { describe, expect, it } from 'vitest';
 
 class Repo {
@@ -176,7 +176,33 @@ describe.each(backends)('memoize %s', (_, backend) => {
   });
 });
 
+describe.each(backends)('memoize %s, under until', (_, backend) => {
+  it('caches no call with a callback, and is emptied when that is called', async () => {
+    let [runs, finish] = [0, undefined];
+    const target = {
+      query: (sql, callback) => (callback ? void callback(null, ++runs) : Promise.resolve(++runs)),
+      save: (callback) => void (finish = callback),
+    };
+    const cache = memoize({ ...backend(), key: ([sql]) => sql, invalidateOn: 'save' });
+    const p = delegate(target, {
+      plugins: [cache, until({ query: 'callback', save: 'callback' })],
+    });
+    const called = () => new Promise((resolve) => p.query('sql', (_, run) => resolve(run)));
+    p.save(() => {});
+    await p.query('first');
+    const answers = [await p.query('sql'), await called(), await called(), await p.query('sql')];
+    finish();
+    expect([...answers, await p.query('sql')]).toEqual([2, 3, 4, 2, 5]);
+  });
+});
+
 describe('memoize in memory', () => {
+  it('caches no field that a facade in between shows as a getter', () => {
+    const target = { field: 1 };
+    const p = delegate(facade(target), { plugins: [memoize({ match: 'field' })] });
+    expect([p.field, ++target.field, p.field]).toEqual([1, 2, 2]);
+  });
+
   it('is emptied by a change to a Map, and still caches a set() of any other class', () => {
     const map = delegate(new Map(), { plugins: [memoize({ match: 'get' })] });
     expect([map.get(1), map.set(1, 'one').get(1)]).toEqual([undefined, 'one']);

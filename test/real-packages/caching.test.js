@@ -12,7 +12,7 @@ import { defer, delegate } from 'proxy-delegate';
 import { memoize } from 'proxy-delegate/plugins';
 import superjson, { SuperJSON } from 'superjson';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { pause } from '../support/index.js';
+import { deferred, pause } from '../support/index.js';
 import { collect, serve } from '../support/node.js';
 import { createCache, createStorage } from './stores.js';
 
@@ -160,6 +160,62 @@ describe.each([
     const read = async () => text((await s3.send(new GetObjectCommand(object))).Body);
     const bodies = [...(await Promise.all([read(), read(), read()])), await read()];
     expect([bodies, methods.slice(0, 2)]).toEqual([Array(4).fill('content'), ['PUT', 'PUT']]);
+  });
+
+  async function openai(respond, options) {
+    const state = { requests: 0 };
+    const baseURL = await serve(async (request, response) => {
+      const { model } = JSON.parse(await text(request));
+      state.requests++;
+      await respond(model, response);
+    });
+    const cache = memoize({ ...backend(), match: /create$/, key: 'value', ...options });
+    const client = new OpenAI({ baseURL, apiKey: 'test', maxRetries: 0 });
+    const { completions } = delegate(client, { deep: true, plugins: [cache] }).chat;
+    state.ask = (model, more, signal) => completions.create({ model, ...more }, { signal });
+    await state.ask('first');
+    return Object.assign(state, { requests: 0 });
+  }
+  const json = (response) =>
+    response.writeHead(200, { 'content-type': 'application/json' }).end('{"tags":[]}');
+
+  it('ends one openai wait at its abort, and lets the other finish', async () => {
+    const gate = deferred();
+    const ai = await openai(async (model, response) => {
+      if (model === 'slow') await gate.promise;
+      json(response);
+    });
+    const controllers = [new AbortController(), new AbortController()];
+    const waits = controllers.map(({ signal }) => ai.ask('slow', {}, signal).catch((why) => why));
+    await vi.waitFor(() => expect(ai.requests).toBe(1), { timeout: 30_000 });
+    controllers[0].abort('enough');
+    expect(await waits[0]).toBe('enough');
+    gate.resolve();
+    expect([await waits[1], ai.requests]).toEqual([{ tags: [] }, 1]);
+  });
+
+  it('copies the data of withResponse(), with a signal too', async () => {
+    const ai = await openai((_, response) => json(response), { copy: true });
+    const ask = () => ai.ask('m', {}, new AbortController().signal);
+    for (const { data, response } of await Promise.all([
+      ask().withResponse(),
+      ask().withResponse(),
+    ]))
+      expect([data.tags.push('mine'), response.status]).toEqual([1, 200]);
+    expect(await ask()).toEqual({ tags: [] });
+    expect(ai.requests).toBe(backend().store ? 3 : 1);
+  });
+
+  it('gives each openai caller a stream', async () => {
+    const ai = await openai((model, response) =>
+      model === 'first' ? json(response) : response.end('data: {"id":"a"}\n\ndata: [DONE]\n\n'),
+    );
+    const ask = () => ai.ask('m', { stream: true });
+    const inEnvelope = async () => (await ask().withResponse()).data;
+    const ids = [];
+    for (const stream of await Promise.all([ask(), ask(), inEnvelope(), inEnvelope()]))
+      for await (const { id } of stream) ids.push(id);
+    expect(ids).toEqual(Array(4).fill('a'));
   });
 
   it('gives each axios caller a stream', async () => {

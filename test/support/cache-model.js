@@ -36,9 +36,9 @@ function storeOver(data, scheduler, fates) {
   };
 }
 
-async function play({ delegate, memoize }, scheduler, scripts, fates, ticks, tally) {
+async function play({ delegate, memoize }, scheduler, setUp, scripts, fates, ticks, tally) {
   const turn = (label) => scheduler.schedule(Promise.resolve(), label);
-  const store = storeOver(new Map(), scheduler, fates);
+  const store = storeOver(new Map(setUp.stored), scheduler, fates);
   /** For each id: its version in the database, and the oldest that a new call may get. */
   const [versions, floors] = [IDS.map(() => 0), IDS.map(() => 0)];
 
@@ -54,8 +54,9 @@ async function play({ delegate, memoize }, scheduler, scripts, fates, ticks, tal
 
   const peers = [0, 1, 2].map(() => {
     const peer = { reports: 0 };
+    const { namespace } = setUp;
     const onError = () => peer.reports++;
-    const options = { store, namespace: 'n', invalidateOn: /^save/, timeout: TIMEOUT, onError };
+    const options = { store, namespace, invalidateOn: /^save/, timeout: TIMEOUT, onError };
     const target = {
       find: async (id) => read(id),
       findPlain: (id) => read(id),
@@ -126,6 +127,10 @@ export async function checkCacheRule(library, { health, forget = true, numRuns }
   const tally = { hits: 0, invalidations: 0 };
   const property = fc.asyncProperty(
     fc.scheduler(),
+    fc.record({
+      namespace: fc.constantFrom('n', () => 'n'),
+      stored: fc.constantFrom([], [['proxy-delegate:v1:generation:"n"', 'of-version-0-1']]),
+    }),
     fc.array(fc.array(step, { maxLength: 8 }), { minLength: 2, maxLength: 4 }),
     fc.array(fate, { maxLength: 200, size: 'max' }),
     fc.array(fc.nat(300), { maxLength: health === 'sound' ? 0 : 3 }),

@@ -14,11 +14,15 @@ import type { Allowance } from '../../core/base/value-key.js';
 /** Names the limit that a value passes, if any. A part that it holds twice counts twice, as in JSON. */
 export function excessOf(top: unknown, left: Allowance, mayCycle: boolean): string | undefined {
   const above = new Set<object>();
+  const instances = new Set<object>();
   function measure(value: unknown): string | undefined {
     if (typeof value === 'string') return left.characters(value.length);
     if (!isObject(value)) return undefined;
     if (above.has(value)) return mayCycle ? undefined : 'a cycle';
     if (isBinary(value)) return left.characters(value.byteLength);
+    // A request or a socket leads to a web of objects, with more ways through it than can be walked.
+    if (instances.has(value)) return undefined;
+    if (isInstance(value)) instances.add(value);
     // A sparse array is as long as its length when it is written.
     let excess = Array.isArray(value) ? left.members(value.length, above.size + 1) : undefined;
     if (excess) return excess;
@@ -41,7 +45,7 @@ export function isSameData(original: unknown, copy: unknown): boolean {
     if (kindOf(one) !== kindOf(other)) return false;
     if (isBinary(one)) return isSameBytes(one, other as Binary);
     // A serializer that brings back a class of the user's knows best what belongs to it.
-    if (!isPlain(one) && !Array.isArray(one) && !BUILT_IN.has(tagOf(one))) return true;
+    if (isInstance(one)) return true;
     const [ours, theirs] = [partsOf(one), partsOf(other)];
     let same = ours.length === theirs.length;
     above.set(one, other);
@@ -92,6 +96,10 @@ function kindOf(value: object): unknown {
   if (!prototype) return null;
   const Class: unknown = getOwnPropertyDescriptor(prototype, 'constructor')?.value;
   return typeof Class === 'function' && Class.name === tagOf(value) ? Class.name : prototype;
+}
+
+function isInstance(value: object): boolean {
+  return !isPlain(value) && !Array.isArray(value) && !BUILT_IN.has(tagOf(value));
 }
 
 function isBinary(value: object): value is Binary {

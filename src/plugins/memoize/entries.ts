@@ -19,6 +19,8 @@ import { Tokens, type Reading } from './tokens.js';
 export interface Place extends Address {
   readonly generationKey: string;
   readonly stampKey: string;
+  /** Whether any process that forgets the call knows its namespace, as with a string. */
+  readonly isWellKnown: boolean;
 }
 
 export interface Found {
@@ -107,8 +109,8 @@ export class Entries {
     foundStamp: string | undefined,
     wasThere: boolean,
   ): Promise<Tags | undefined> {
-    // `forget` renews a generation of version 0.1.0, so under one an entry needs no stamp.
-    const needsStamp = !foundGeneration || !isFormer(foundGeneration);
+    // Where `forget` knows a generation of version 0.1.0, it renews that, so no stamp is needed.
+    const needsStamp = !foundGeneration || !isFormer(foundGeneration) || !place.isWellKnown;
     const [generation, stamp] = await Promise.all([
       foundGeneration ?? this.#tokens.create(place.generationKey, wasThere),
       foundStamp ?? (needsStamp ? this.#tokens.create(place.stampKey) : undefined),

@@ -1,6 +1,6 @@
 import { demand, type Check } from '../../core/base/checks.js';
-import { findDescriptor, isFunction, isKey, isObject } from '../../core/base/reflect.js';
-import { matches, type CallOp, type GetOp, type Plugin } from '../../core/contract.js';
+import { findDescriptor, isFunction, isKey } from '../../core/base/reflect.js';
+import { isDelegate, matches, type CallOp, type GetOp, type Plugin } from '../../core/contract.js';
 import type { Backend, Memo, MemoizeStats } from './backend.js';
 import { invalidating, orChange } from './invalidation.js';
 import { Memory } from './memory.js';
@@ -58,16 +58,16 @@ export function memoize(options: MemoizeOptions = {}): MemoizePlugin {
 /** Reading a method or a field is no work, and a cached field would miss changes on the target. */
 function gettersOnly(memo: Memo): Memo {
   const known = new WeakMap<object, boolean>();
-  function isGetter(holder: object, { target, key }: CallOp | GetOp): boolean {
-    // A wrapper in between, or an extension, may have another member of that name.
-    const descriptor = findDescriptor(holder, key!) ?? findDescriptor(target, key!);
-    if (descriptor) known.set(holder, isFunction(descriptor.get));
+  function isGetter({ target, key, thisArg }: CallOp | GetOp): boolean {
+    // What the target lacks may be a getter of an extension, here or on a wrapper in between.
+    const descriptor =
+      findDescriptor(target, key!) ??
+      findDescriptor(isDelegate(thisArg) ? (thisArg as object) : null, key!);
+    if (descriptor) known.set(target, isFunction(descriptor.get));
     return isFunction(descriptor?.get);
   }
   return {
-    recall(op, next) {
-      const holder = isObject(op.thisArg) ? op.thisArg : op.target;
-      return (known.get(holder) ?? isGetter(holder, op)) ? memo.recall(op, next) : next(op);
-    },
+    recall: (op, next) =>
+      (known.get(op.target) ?? isGetter(op)) ? memo.recall(op, next) : next(op),
   };
 }

@@ -1,4 +1,4 @@
-import { isThenable, tagOf, type Key } from '../../core/base/reflect.js';
+import { isThenable, tagOf, type Key, type Members } from '../../core/base/reflect.js';
 import { fail, mayWait, transform, watch, type Op } from '../../core/contract.js';
 import type { Backend, Memo } from './backend.js';
 
@@ -53,17 +53,18 @@ const CHANGES = new Map(
 export function orChange(backend: Backend, key: Key | undefined, memo: Memo | false): Memo | false {
   const kinds = [...CHANGES].filter(([, names]) => names.includes(key!)).map(([kind]) => kind);
   if (kinds.length === 0) return memo;
-  // The tag is slow to read, and `add` or `set` may well be a method of the user's that is cached.
-  const known = new WeakMap<object, boolean>();
-  const isChange = (target: object): boolean => {
-    const is = kinds.includes(ArrayBuffer.isView(target) ? 'Bytes' : tagOf(target));
-    known.set(target, is);
-    return is;
-  };
+  // `add` may well be a method of the user's that is cached, so the slow tagOf() is left to dates.
+  const kindOf = kinds.includes('Date') ? tagOf : collectionKindOf;
   return {
     recall(op, next) {
-      if (known.get(op.target) ?? isChange(op.target)) return invalidating(backend, op, next);
+      const kind = kindOf(op.target);
+      if (kind !== undefined && kinds.includes(kind)) return invalidating(backend, op, next);
       return memo ? memo.recall(op, next) : next(op);
     },
   };
+}
+
+function collectionKindOf(target: object): string | undefined {
+  if (Array.isArray(target)) return 'Array';
+  return ArrayBuffer.isView(target) ? 'Bytes' : ((target as Members)[Symbol.toStringTag] as string);
 }

@@ -148,16 +148,25 @@ class SiteMemo implements Memo {
     const member = (this.#member ??= memory.memberAt(this.#site, isDecorated(op)));
     const shelf = member.shelves.get(op.target);
     const entry = shelf?.tree.find(keys)?.value;
-    const isHit = entry !== undefined && memory.cache.use(entry);
-    if (isHit && entry.isPlain) {
-      memory.hits++;
-      return entry.result;
-    }
+    const hit = entry !== undefined && memory.cache.use(entry) ? entry : undefined;
+    if (hit === undefined || !hit.isPlain) return this.#answer(op, next, shelf, keys, hit);
+    memory.hits++;
+    return hit.result;
+  }
+
+  /** All but a plain hit. It stands apart so that `recall` is short enough to be inlined. */
+  #answer<O extends Read>(
+    op: O,
+    next: (op: O) => unknown,
+    shelf: Shelf | undefined,
+    keys: readonly unknown[],
+    hit: Entry | undefined,
+  ): unknown {
     // With the default key a signal is an argument like any other, so all who share a call share it.
     const signals = this.#key !== undefined && op.kind === 'call' ? signalsIn(op.args) : NONE;
     if (signals.length > 0 && signals.some(({ aborted }) => aborted)) return next(op);
-    const result = isHit
-      ? this.#serve(op, next, entry, signals)
+    const result = hit
+      ? this.#serve(op, next, hit, signals)
       : this.#compute(op, next, shelf ?? this.#newShelf(op.target), keys, signals);
     return signals.length > 0 && isPromise(result)
       ? abortable(op as CallOp, result, signals)

@@ -15,11 +15,11 @@ import type { Copy } from './backend.js';
 import { SERIALIZER, type Serializer } from './codec.js';
 import type { When } from './identity.js';
 import { NAMESPACE, type NameOf } from './names.js';
-import { STORE, type Store } from './store.js';
+import { STORE, type AnyStore } from './store.js';
 
 export interface StoreOptions {
   /** Shares the results of async methods between processes: Keyv, cache-manager or unstorage. */
-  store?: Store | undefined;
+  store?: AnyStore | undefined;
   /** Needed with `store`. A string serves one target; a function serves a source that switches. */
   namespace?: string | NameOf | undefined;
   /** For results that are more than JSON data, such as rows with dates: superjson or devalue. */

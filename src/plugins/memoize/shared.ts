@@ -33,7 +33,7 @@ import { addressOf, callText, generationKey, stampKey, type Tags } from './forma
 import { textFor } from './identity.js';
 import { Names } from './names.js';
 import type { MemoizeOptions } from './options.js';
-import { GuardedStore, Patience, type Store } from './store.js';
+import { GuardedStore, Patience, type AnyStore } from './store.js';
 
 type Next = (op: CallOp) => unknown;
 /** Runs the method: for a flight that others may join, or for this caller alone. */
@@ -76,7 +76,7 @@ export class Shared implements Backend {
   #hits = 0;
   #misses = 0;
 
-  constructor(store: Store, options: MemoizeOptions) {
+  constructor(store: AnyStore, options: MemoizeOptions) {
     this.#options = options;
     this.#store = new GuardedStore(store, options.timeout ?? 250, options.onError ?? warnSeldom());
     this.#entries = new Entries(this.#store, options.ttl);
@@ -122,6 +122,7 @@ export class Shared implements Backend {
       ...addressOf(namespace, call, variant),
       generationKey: generationKey(namespace),
       stampKey: this.#stampKey(call),
+      isWellKnown: typeof this.#options.namespace === 'string',
     };
   }
 

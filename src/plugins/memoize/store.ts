@@ -2,12 +2,27 @@ import type { Check } from '../../core/base/checks.js';
 import { DelegateError } from '../../core/base/errors.js';
 import { isFunction, isObject, type Members } from '../../core/base/reflect.js';
 
-/** Keyv, cache-manager, unstorage, a Map, or anything with their methods, sync or async. */
-export type Store = {
+/** Keyv, or anything with its methods. They may answer at once or with a promise. */
+export interface Store {
   get(key: string): unknown;
-  /** `ttl` is in ms. unstorage alone is given its own form, `{ ttl }` in seconds. */
+  /** `ttl` is in ms. */
+  set(key: string, value: string, ttl?: number): unknown;
+  delete(key: string): unknown;
+}
+
+/** A `Store`, cache-manager with its `del`, or unstorage. */
+export type AnyStore =
+  | Store
+  | (Omit<Store, 'delete'> & { del(key: string): unknown })
+  | { setItem(key: string, value: string): unknown; getMount(key: string): unknown };
+
+/** What all of them have at run time. */
+interface Methods {
+  get(key: string): unknown;
   set(key: string, value: string, ttl?: number | { ttl: number }): unknown;
-} & ({ delete(key: string): unknown } | { del(key: string): unknown });
+  delete?(key: string): unknown;
+  del?(key: string): unknown;
+}
 
 const has = (value: unknown, name: string): boolean => isFunction((value as Members)[name]);
 
@@ -32,13 +47,13 @@ const PROBE_MS = 60_000;
 /** A store that never throws and never hangs: it reports the fault and answers `FAILED`. */
 export class GuardedStore {
   readonly timeout: number;
-  readonly #store: Store;
+  readonly #store: Methods;
   readonly #onError: (error: DelegateError) => unknown;
   #overdue = 0;
   #lastTry = 0;
 
-  constructor(store: Store, timeout: number, onError: (error: DelegateError) => unknown) {
-    this.#store = store;
+  constructor(store: AnyStore, timeout: number, onError: (error: DelegateError) => unknown) {
+    this.#store = store as Methods;
     this.timeout = timeout;
     this.#onError = onError;
   }
@@ -64,7 +79,7 @@ export class GuardedStore {
 
   async delete(key: string): Promise<void> {
     const store = this.#store;
-    await this.#ask('write', () => ('delete' in store ? store.delete(key) : store.del(key)));
+    await this.#ask('write', () => (store.delete ? store.delete(key) : store.del!(key)));
   }
 
   /** Whether a value that is written under a key of no other use can be read back. */
@@ -77,7 +92,7 @@ export class GuardedStore {
 
   /** The same store, for requests whose failure is no fault of it. */
   quiet(): GuardedStore {
-    return new GuardedStore(this.#store, this.timeout, () => {});
+    return new GuardedStore(this.#store as Store, this.timeout, () => {});
   }
 
   report(error: DelegateError): void {
