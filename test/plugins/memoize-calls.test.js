@@ -214,13 +214,18 @@ describe('the limits of a key by value', () => {
     }
   });
 
+  it('gives a part that is held twice the key of two equal parts', () => {
+    const [p, part] = [counter({ key: 'value' }), { a: [1] }];
+    expect(p.count([[part, part]])).toBe(p.count([[{ a: [1] }, { a: [1] }]]));
+  });
+
   it('refuses what is past them, and names the limit', () => {
     const p = counter({ key: 'value' });
     for (const [value, limit] of [
       [nested(1001), /1,000 levels/],
       [nested(5000, (inner) => ({ inner })), /1,000 levels/],
       [Array(1e9), /2,000,000 values/],
-      [nested(60, (inner) => [inner, inner, ...Array(200).fill(0)]), /2,000,000 values/],
+      [nested(60, (inner) => [inner, inner]), /32,000,000 characters/],
       ['x'.repeat(32e6 + 1), /32,000,000 characters/],
     ]) {
       expectRefusal(() => p.count(value), 'INVALID_ARGUMENT', limit);

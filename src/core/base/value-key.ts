@@ -51,7 +51,11 @@ export function valueKey(value: unknown, isIgnored?: (value: object) => boolean)
   return new KeyWriter(isIgnored).write(value, 0);
 }
 
+/** The levels of the arguments, their options and the lists in those, which are not worth a table. */
+const SHALLOW = 3;
+
 class KeyWriter extends Allowance {
+  #written: Map<object, string> | undefined;
   readonly #isIgnored: ((value: object) => boolean) | undefined;
 
   constructor(isIgnored: ((value: object) => boolean) | undefined) {
@@ -65,6 +69,15 @@ class KeyWriter extends Allowance {
     if (typeof value === 'bigint') return `${value}n`;
     if (typeof value === 'symbol' || typeof value === 'function') refuse(`a ${typeof value}`);
     if (typeof value !== 'object' || !value) return String(value);
+    if (depth < SHALLOW) return this.#compound(value, depth);
+    // A part that is held twice at each of 60 levels would otherwise be walked up to the limit.
+    let text = (this.#written ??= new Map<object, string>()).get(value);
+    if (text === undefined) this.#written.set(value, (text = this.#compound(value, depth)));
+    else check(this.characters(text.length));
+    return text;
+  }
+
+  #compound(value: object, depth: number): string {
     if (Array.isArray(value)) return this.#array(value, depth);
     if (isPlain(value)) return this.#object(value, depth);
     if (depth === 1 && this.#isIgnored?.(value)) return 'undefined';
