@@ -103,20 +103,38 @@ describe('a store that fails silently', () => {
     expect([db.reads, codesOf(errors)]).toEqual([2, ['STORE_FAILED']]);
   });
 
-  it('does not serve a forgotten entry when the read of its stamp fails', async () => {
+  it('does not trust a first generation that was acknowledged before it was written', async () => {
     const store = new QuietStore();
-    const { a, b, db } = processes(store);
-    const gate = deferred();
-    db.gate = gate.promise;
-    const slow = a.find();
-    await pause();
-    db.version++;
-    await b.cache.forget('find');
-    gate.resolve();
-    await slow;
-    store.fails = (action, key) => action === 'get' && key.includes('stamp');
+    const { b, start } = processes(store);
+    const held = [];
+    const set = (key, value) =>
+      key.includes('generation') ? held.push([key, value]) : store.set(key, value);
+    await start(Object.assign(Object.create(store), { set })).find();
+    await b.save();
+    store.data.set(...held[0]);
     expect(await b.find()).toBe(1);
   });
+
+  it.each([
+    ['a string', 'n', []],
+    ['a function', () => 'n', [['proxy-delegate:v1:generation:"n"', 'of-version-0-1']]],
+  ])(
+    'serves no forgotten entry when a read of its stamp fails, with %s as the namespace',
+    async (_, namespace, stored) => {
+      const store = Object.assign(new QuietStore(), { data: new Map(stored) });
+      const { a, b, db } = processes(store, { namespace });
+      const gate = deferred();
+      db.gate = gate.promise;
+      const slow = a.find();
+      await pause();
+      db.version++;
+      await b.cache.forget('find');
+      gate.resolve();
+      await slow;
+      store.fails = (action, key) => action === 'get' && key.includes('stamp');
+      expect(await b.find()).toBe(1);
+    },
+  );
 });
 
 describe('processes that race', () => {
