@@ -13,7 +13,7 @@ export {
   type TimingOptions,
   type TimingPlugin,
 } from './plugins/timing/index.js';
-export { until, type Until } from './plugins/until.js';
+export { until, type Until } from './plugins/until/index.js';
 export { validate } from './plugins/validate/index.js';
 export type { ValidateOptions } from './plugins/validate/options.js';
 export type { StandardSchema, Validator } from './plugins/validate/validator.js';

@@ -3,8 +3,8 @@
 
 export { DelegateError, type ErrorCode, type Issue } from './base/errors.js';
 export { defer, type Asked, type Plan, type Run } from './calls/defer.js';
-export { isProlonged, prolong, type ProlongOptions } from './calls/end.js';
 export { isOngoing } from './calls/ongoing.js';
+export { isProlonged, prolong, type ProlongOptions } from './calls/prolong.js';
 export { transform } from './calls/transform.js';
 export { fail, mayWait, observe, watch, type Watcher } from './calls/watch.js';
 export { delegate } from './delegate/delegate.js';

@@ -75,7 +75,7 @@ export function trace(options: TraceOptions = {}): Plugin {
     const given = typeof name === 'function' ? safely(() => name(op)) : name;
     // The global provider may be registered after the plugin is made.
     return (tracer ?? tracing.getTracer('proxy-delegate', VERSION)).startActiveSpan(
-      given ?? (op.path || op.fn.name || 'call'),
+      typeof given === 'string' ? given : op.path || op.fn.name || 'call',
       { attributes: attributes && safely(() => attributes(op)) },
       (span) => watcherOf(span, context.active(), safely),
     );
@@ -105,14 +105,24 @@ function watcherOf(span: Span, active: Context, safely: Safely): Watcher {
 }
 
 function recordError(span: Span, error: unknown): void {
-  const { message = 'a value that is no Error', stack } = (
-    isObject(error) ? error : { message: String(error) }
-  ) as Partial<Error>;
+  // Reading the error may throw, and the span must show the failure even so. `_OTHER` is the
+  // conventions' value for an error of no known type.
+  span.setStatus({ code: SpanStatusCode.ERROR });
+  span.setAttribute('error.type', '_OTHER');
+  const { message, stack } = textsOf(error);
   const type = typeOf(error);
   span.setStatus({ code: SpanStatusCode.ERROR, message });
-  // `_OTHER` is the conventions' value for an error of no known type.
-  span.setAttribute('error.type', type ?? '_OTHER');
+  if (type) span.setAttribute('error.type', type);
   span.recordException({ name: type, message, stack });
+}
+
+function textsOf(error: unknown): { message: string; stack?: string } {
+  if (!isObject(error)) return { message: String(error) };
+  const { message, stack } = error as Partial<Error>;
+  return {
+    message: typeof message === 'string' ? message : 'a value that is no Error',
+    stack: typeof stack === 'string' ? stack : undefined,
+  };
 }
 
 /** The names that a subclass inherits if it sets none, and that so say less than its class does. */
@@ -120,8 +130,9 @@ const GENERAL = /^(|Aggregate|Eval|Range|Reference|Syntax|Type|URI)Error$/i;
 
 function typeOf(error: unknown): string | undefined {
   if (!isObject(error)) return undefined;
-  const { name } = error as Partial<Error>;
-  if (typeof name !== 'string') return undefined;
+  const { name, message } = error as Partial<Error>;
+  // The `name` of any other object is data, and would give `error.type` values without bound.
+  if (typeof name !== 'string' || typeof message !== 'string') return undefined;
   // By its tag, an error of another realm is known too.
   const isError = error instanceof Error || tagOf(error) === 'Error';
   const ofClass = isError && GENERAL.test(name) ? error.constructor.name : '';

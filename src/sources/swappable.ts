@@ -3,7 +3,8 @@ import { DelegateError, subject } from '../core/base/errors.js';
 import { isPromise, type Key, type Kind } from '../core/base/reflect.js';
 import { Slot, type Follower, type Source, type TargetOrSource } from '../core/target/slot.js';
 import { realsOf } from '../core/wrapper/place.js';
-import { leaseOf, Retirement } from './retirement.js';
+import { leaseOf } from './lease.js';
+import { Retirement } from './retirement.js';
 import { checkMember, publish } from './source.js';
 import { Switch } from './switch.js';
 
@@ -60,8 +61,8 @@ export function swappable(first: object, options: SwappableOptions<never> = {}):
   checkOptions('swappable', options, { retire: FUNCTION, deadline: DEADLINE, onError: FUNCTION });
   const active: Switch = new Switch(first, () => [active.member], options.onError);
   const { slot } = active;
-  const retirement =
-    (options.retire ?? options.deadline) === undefined ? undefined : retiring(active, options);
+  const waitsForCalls = options.retire !== undefined || options.deadline !== undefined;
+  const retirement = waitsForCalls ? retiring(active, options) : undefined;
   const drained = async (): Promise<void> => retirement?.drained();
   let isClosed = false;
 
@@ -100,6 +101,8 @@ export function swappable(first: object, options: SwappableOptions<never> = {}):
         isClosed = true;
         active.to(emptySource(slot.kind));
       } finally {
+        // A listener's close() is announced only after the switch that it was told of.
+        await Promise.resolve();
         await drained();
       }
     },

@@ -6,138 +6,176 @@ import {
   getOwnPropertyDescriptor,
   isFunction,
   isObject,
+  isThenable,
   ownKeys,
   type Callable,
   type Key,
-  type Members,
 } from '../base/reflect.js';
-import { plainDelegate } from '../proxy/handler.js';
-import { Slot } from '../target/slot.js';
-import { layerOf } from '../wrapper/layer.js';
 import type { CallRecord, End } from '../wrapper/record.js';
-import { DONE, failure, worseOf } from './end.js';
+import { DONE, failure, worseOf, type OnEnd } from './end.js';
 import { dataOf } from './ongoing.js';
-import type { Work } from './work.js';
+import { STARTERS, surfaceOf, unfrozen } from './unfrozen.js';
 
-/** The helpers of an SDK's stream, such as `tee()`, may start from `iterator()`. */
-const STARTERS: readonly Key[] = [Symbol.asyncIterator, 'iterator'];
+/** Stands in for a method, which `run` runs. */
+type Around = (run: () => unknown, args: unknown[]) => unknown;
 
-/** A frozen iterator can take no methods, so its caller gets a delegate of it that can. */
-export function unfrozen(value: object): object {
-  if (Object.isExtensible(value)) return value;
-  const layer = plainDelegate(new Slot(value));
-  const members = {};
-  for (const key of [...STARTERS, 'next', 'return', 'throw']) {
-    const method = dataOf(value, key);
-    if (!isFunction(method)) continue;
-    const onValue: Callable = (...args) => {
-      const result = apply(method, value, args);
-      return result === value ? layer.self : result;
-    };
-    Object.defineProperty(members, key, { value: onValue, configurable: true, writable: true });
-  }
-  layer.extension = { members };
-  layer.adopt(layer.rules.with({ extended: true }));
-  return layer.self;
+/** Returns false if there is no end to wait for, or no way to see it. */
+export function watchIterable(value: object, onEnd: OnEnd, record?: CallRecord): boolean {
+  if (!Object.isExtensible(surfaceOf(value))) return false;
+  new Iteration(value, onEnd, record).start();
+  return true;
 }
 
-export function watchIterable(given: object, work: Work, record?: CallRecord): boolean {
-  const value = layerOf(given)?.extension?.members ?? given;
-  if (!Object.isExtensible(value)) return false;
-  const undo: (() => void)[] = [];
-  const running = new Set<object>();
-  let outcome = DONE;
+/** The watch on one iterable. Its iterators hold it, so the iterable is not dropped while one is in use. */
+class Iteration {
+  readonly #iterable: object;
+  readonly #onEnd: OnEnd;
+  readonly #record: CallRecord | undefined;
+  readonly #undo: (() => void)[] = [];
+  readonly #watched = new WeakSet<object>();
+  /** The iterators that have been stepped and are not done. */
+  readonly #running = new Set<object>();
+  /** How many of their steps have not settled. */
+  #steps = 0;
+  #isStopped = false;
+  #isOver = false;
+  #end = DONE;
 
-  function end(how: End, iterator?: object): void {
-    outcome = worseOf(outcome, how);
-    running.delete(iterator!);
-    if (running.size) return;
-    for (const restore of undo.splice(0)) restore();
-    work.end(outcome);
+  constructor(iterable: object, onEnd: OnEnd, record?: CallRecord) {
+    this.#iterable = iterable;
+    this.#onEnd = onEnd;
+    this.#record = record;
   }
 
-  /** `around` holds the iterable, which is thus not dropped while one of its iterators is in use. */
-  function layOver(
-    object: object,
-    key: Key,
-    around: (run: () => unknown) => unknown,
-    absent?: Callable,
-  ): void {
-    const method = dataOf(object, key) ?? absent;
+  start(): void {
+    const surface = surfaceOf(this.#iterable);
+    if (isFunction(dataOf(surface, 'next'))) this.#watchSteps(surface);
+    for (const key of STARTERS) this.#layOver(surface, key, (run) => this.#adopt(this.#late(run)));
+    // An SDK's stream can also end with nobody iterating: it is read through events, or aborted.
+    if (!this.#watchEvents(surface)) this.#watchAborts(surface);
+  }
+
+  /** The work has stopped from outside. A step that is under way may yet tell why. */
+  stop(end: End): void {
+    this.#isStopped = true;
+    this.#note(end);
+  }
+
+  #note(end: End): void {
+    this.#end = worseOf(this.#end, end);
+    const isOpen = this.#isStopped ? this.#steps > 0 : this.#running.size > 0;
+    if (isOpen || this.#isOver) return;
+    this.#isOver = true;
+    for (const restore of this.#undo.splice(0).reverse()) restore();
+    this.#onEnd(this.#end);
+  }
+
+  /** A generator's body runs only at its steps, and is still the work of its call. */
+  #late(run: () => unknown): unknown {
+    const within = this.#record?.within;
+    return within ? within(run) : run();
+  }
+
+  #adopt(made: unknown): unknown {
+    if (this.#isOver || !isObject(made) || !('next' in made)) return made;
+    const iterator = unfrozen(made);
+    const surface = surfaceOf(iterator);
+    this.#watchSteps(surface);
+    // A loop that is left early calls `return` only if there is one.
+    if (!('return' in surface)) {
+      const leave: Callable = (value) => Promise.resolve({ done: true, value });
+      this.#layOver(surface, 'return', (run) => this.#step(surface, run, true), leave);
+    }
+    return iterator;
+  }
+
+  #watchSteps(iterator: object): void {
+    if (this.#watched.has(iterator)) return;
+    this.#watched.add(iterator);
+    for (const key of ['next', 'throw', 'return']) {
+      this.#layOver(iterator, key, (run) => this.#step(iterator, run, key === 'return'));
+    }
+  }
+
+  #step(iterator: object, run: () => unknown, isLast: boolean): unknown {
+    if (this.#isOver) return run();
+    this.#running.add(iterator);
+    this.#steps++;
+    const settle = (end: End | undefined): void => {
+      this.#steps--;
+      if (end) this.#running.delete(iterator);
+      if (end || this.#isStopped) this.#note(end ?? DONE);
+    };
+    const onItem = (item: unknown): unknown => {
+      settle(isLast || isDone(item) ? DONE : undefined);
+      return item;
+    };
+    const onError = (error: unknown): never => {
+      settle(failure(error));
+      throw error;
+    };
+    let result: unknown;
+    try {
+      result = this.#late(run);
+    } catch (error) {
+      onError(error);
+    }
+    return isThenable(result) ? result.then(onItem, onError) : onItem(result);
+  }
+
+  #watchEvents(emitter: object): boolean {
+    const [on, off] = [dataOf(emitter, 'on'), dataOf(emitter, 'off')];
+    if (!isFunction(on) || !isFunction(off)) return false;
+    // A listener for 'error' would keep an unheard error from being thrown. SDKs emit by `_emit`.
+    for (const key of ['emit', '_emit']) {
+      this.#layOver(emitter, key, (run, [event, error]) => {
+        if (event === 'error') this.stop(failure(error));
+        return run();
+      });
+    }
+    const listener = (): void => this.stop(DONE);
+    for (const event of ['end', 'close']) {
+      this.#undo.push(() => off.call(emitter, event, listener));
+      if (!this.#isOver) on.call(emitter, event, listener);
+    }
+    return true;
+  }
+
+  #watchAborts(stream: object): void {
+    for (const key of ownKeys(stream)) {
+      const controller = dataOf(stream, key);
+      if (!(controller instanceof AbortController)) continue;
+      if (controller.signal.aborted) return this.stop(DONE);
+      this.#undo.push(stopAtAbort(controller.signal, new WeakRef(this)));
+    }
+  }
+
+  #layOver(object: object, key: Key, around: Around, fallback?: Callable): void {
+    const method = dataOf(object, key) ?? fallback;
     if (!isFunction(method)) return;
     const own = getOwnPropertyDescriptor(object, key);
-    function watched(this: unknown, ...args: unknown[]): unknown {
-      const run = (): unknown => apply(method as Callable, this, args);
-      return around(() => (given && record?.within ? record.within(run) : run()));
-    }
-    const descriptor = own
-      ? { value: watched }
-      : { value: watched, configurable: true, writable: true };
+    const value: Callable = function (...args) {
+      return around(() => apply(method, this, args), args);
+    };
+    const descriptor = own ? { value } : { value, configurable: true, writable: true };
     if (!Reflect.defineProperty(object, key, descriptor)) return;
-    undo.push(() => {
-      if ((object as Members)[key] !== watched) return;
+    this.#undo.push(() => {
+      if (dataOf(object, key) !== value) return;
       if (own) Reflect.defineProperty(object, key, own);
       else Reflect.deleteProperty(object, key);
     });
   }
-
-  const seen = new WeakSet<object>();
-  function watchIterator(iterator: object): void {
-    if (seen.has(iterator)) return;
-    seen.add(iterator);
-    const step = (isLast: boolean) => async (run: () => unknown) => {
-      if (!work.isOver) running.add(iterator);
-      try {
-        const item = (await run()) as IteratorResult<unknown> | undefined;
-        if (isLast || item?.done) end(DONE, iterator);
-        return item;
-      } catch (error) {
-        end(failure(error), iterator);
-        throw error;
-      }
-    };
-    layOver(iterator, 'next', step(false));
-    layOver(iterator, 'throw', step(false));
-    // A loop that is left early calls `return` only if there is one.
-    layOver(iterator, 'return', step(true), (value) => ({ done: true, value }));
-  }
-
-  if (isFunction(dataOf(value, 'next'))) watchIterator(value);
-  for (const key of STARTERS) {
-    layOver(value, key, (run) => {
-      const made = run();
-      if (made === given || !isObject(made) || !('next' in made)) return made;
-      const iterator = unfrozen(made);
-      watchIterator(layerOf(iterator)?.extension?.members ?? iterator);
-      return iterator;
-    });
-  }
-  undo.push(...otherEnds(value, (how) => end(how)));
-  return true;
 }
 
-/**
- * An SDK's stream can also end with nobody iterating: its controller aborts it, or it is read through
- * its events. It gives the functions that stop listening for those.
- */
-function otherEnds(value: object, end: (how: End) => void): (() => void)[] {
-  const stops: (() => void)[] = [];
-  const [on, off] = [dataOf(value, 'on'), dataOf(value, 'off')];
-  if (isFunction(on) && isFunction(off)) {
-    const onEnd = (): void =>
-      end((value as Members).errored === true ? failure(new Error('The stream failed.')) : DONE);
-    for (const event of ['end', 'close']) {
-      on.call(value, event, onEnd);
-      stops.push(() => off.call(value, event, onEnd));
-    }
-    return stops;
-  }
-  const onAbort = (): void => end(DONE);
-  for (const key of ownKeys(value)) {
-    const controller = dataOf(value, key);
-    if (!(controller instanceof AbortController)) continue;
-    controller.signal.addEventListener('abort', onAbort);
-    stops.push(() => controller.signal.removeEventListener('abort', onAbort));
-  }
-  return stops;
+/** The open connection holds the signal, which must not keep the stream from being dropped. */
+function stopAtAbort(signal: AbortSignal, iteration: WeakRef<Iteration>): () => void {
+  const listener = (): void => iteration.deref()?.stop(DONE);
+  signal.addEventListener('abort', listener);
+  return () => signal.removeEventListener('abort', listener);
+}
+
+/** The `next()` of a database cursor gives rows, and a row may have a column that is named `done`. */
+function isDone(item: unknown): boolean {
+  if (!isObject(item) || !(item as IteratorResult<unknown>).done) return false;
+  return 'value' in item || Object.keys(item).length <= 1;
 }

@@ -18,11 +18,21 @@ export function dataOf(object: object, key: Key): unknown {
 }
 
 export function sortOf(value: object): Sort | undefined {
-  if (isObject(dataOf(value, '_readableState') ?? dataOf(value, '_writableState'))) {
-    if (isFunction(dataOf(value, 'on'))) return 'node stream';
+  try {
+    return sortByMembers(value);
+  } catch {
+    // A revoked Proxy refuses every question, and must not fail the call that gave it.
+    return undefined;
   }
-  if ('getReader' in value && 'locked' in value) return 'web stream';
-  if ('bodyUsed' in value && 'status' in value && !isPlain(value)) return 'response';
+}
+
+function sortByMembers(value: object): Sort | undefined {
+  const state = dataOf(value, '_readableState') ?? dataOf(value, '_writableState');
+  if (isObject(state) && isFunction(dataOf(value, 'on'))) return 'node stream';
+  if (isFunction(dataOf(value, 'getReader')) && 'locked' in value) return 'web stream';
+  if ('bodyUsed' in value && 'status' in value && findDescriptor(value, 'bodyUsed')?.get) {
+    return 'response';
+  }
   return isFunction(dataOf(value, Symbol.asyncIterator)) ? 'iterable' : undefined;
 }
 

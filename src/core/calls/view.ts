@@ -15,6 +15,8 @@ export type Reaction = (outcome: unknown) => unknown;
 export type Subscribe = (onValue: Reaction, onError: Reaction) => unknown;
 
 export interface Rider {
+  /** Whether `onThen` subscribes in another context than the caller's, such as a span. */
+  readonly changesContext?: boolean;
   /** The caller subscribes. */
   onThen(subscribe: Subscribe, thenable: object): unknown;
   /** The caller uses any other method, which `run` runs. */
@@ -25,10 +27,10 @@ function call(op: CallOp, next: (op: CallOp) => unknown): unknown {
   const view = layerOf(op.self) as View;
   const { key, args } = op;
   if (key === 'then') return view.subscribe(args[0], args[1], (args) => next({ ...op, args }));
-  if ((key !== 'catch' && key !== 'finally') || !isThenable(op.self))
-    return view.rider.onMethod(op, next);
+  const subscribes = (key === 'catch' || key === 'finally') && isThenable(op.self);
+  if (!subscribes) return view.rider.onMethod(op, next);
   // On the real object these would subscribe behind the view's back.
-  const settled = op.self.then() as unknown as Members | undefined;
+  const settled = (op.self as PromiseLike<unknown>).then() as unknown as Members | undefined;
   const derived = isFunction(settled?.[key]) ? settled : Promise.resolve(settled);
   return (derived as Record<typeof key, Reaction>)[key](...(args as [unknown]));
 }
@@ -46,12 +48,30 @@ class View extends Handler {
   }
 
   subscribe(resolve: unknown, reject: unknown, then: (args: Reaction[]) => unknown): unknown {
-    const [pass, fail] = [resolve, reject].map((one) => (isFunction(one) ? one : undefined));
+    const pass = this.#callback(resolve);
+    const fail = this.#callback(reject);
     return this.rider.onThen(
       (onValue, onError) => then([relay(onValue, pass, fail), relay(onError, pass, fail)]),
       this.slot.resolve(),
     );
   }
+
+  #callback(given: unknown): Reaction | undefined {
+    if (!isFunction(given)) return undefined;
+    return this.rider.changesContext ? inThisContext(given) : given;
+  }
+}
+
+/** A promise's reaction runs in the context where it was added, which needs no `node:async_hooks`. */
+function inThisContext(callback: Reaction): Reaction {
+  let open!: (outcome: [unknown]) => void;
+  const result = new Promise<[unknown]>((resolve) => (open = resolve)).then(([outcome]) =>
+    callback(outcome),
+  );
+  return (outcome) => {
+    open([outcome]);
+    return result;
+  };
 }
 
 /** Most views are only awaited, and a whole method wrapper for `then` would be most of their cost. */

@@ -1,0 +1,105 @@
+// A lazy result runs when its caller says so, perhaps many steps later. The caller gets views of it
+// and of all that is derived from it, and these tell the call's account.
+
+import { isBarePromise, isObject, isPromise, isThenable } from '../base/reflect.js';
+import type { CallOp } from '../pipeline/plugin.js';
+import { realsOf } from '../wrapper/place.js';
+import type { Account } from './account.js';
+import { holdTargets } from './end.js';
+import { isOngoing } from './ongoing.js';
+import { taps } from './stand-in.js';
+import { viewOf, type Reaction, type Rider, type Subscribe } from './view.js';
+
+/** Gives the view of a lazy result that the caller must get in its place. */
+export function ride(account: Account, result: object): object {
+  const rider = new Ride(account);
+  account.awaitRun(rider);
+  return rider.viewOf(result);
+}
+
+/** What the views of one lazy result share. They and their subscriptions hold it, and nothing else does. */
+class Ride implements Rider {
+  readonly #account: Account;
+
+  constructor(account: Account) {
+    this.#account = account;
+  }
+
+  get changesContext(): boolean {
+    return this.#account.record?.within !== undefined;
+  }
+
+  viewOf(result: object): object {
+    // A call that was deferred may turn out to run with nobody waiting for it.
+    taps.get(realsOf(result)[0]!)?.push((outcome) => {
+      const account = this.#account.begin();
+      outcome
+        .then(
+          (value) => account.fulfil(value),
+          (error) => account.reject(error),
+        )
+        .catch(() => {});
+    });
+    return viewOf(result, this);
+  }
+
+  onThen(subscribe: Subscribe, thenable: object): unknown {
+    const { record, place } = this.#account.begin();
+    // A query that runs is waited for as a promise is, even if its call has ended before.
+    const release = holdTargets(record?.sentTo ?? record?.front ?? place);
+    let isSettled = false;
+    const settling =
+      (react: Reaction): Reaction =>
+      (outcome) => {
+        // A thenable that is no promise may call back more than once.
+        if (isSettled) this.#account.begin();
+        isSettled = true;
+        try {
+          return react(outcome);
+        } finally {
+          release?.();
+        }
+      };
+    const onValue = settling((value) => this.#account.fulfil(value, isList(thenable)));
+    const onError = settling((error) => this.#account.reject(error));
+    try {
+      return this.#late(() => subscribe(onValue, onError));
+    } catch (error) {
+      return onError(error);
+    }
+  }
+
+  onMethod(op: CallOp, run: (op: CallOp) => unknown): unknown {
+    const account = this.#account;
+    const result = this.#late(() => run(op));
+    if (op.key === Symbol.asyncIterator && isObject(result)) return this.#iterate(result, op);
+    if (result === op.self || !isObject(result)) return result;
+    if (isThenable(result)) {
+      // withResponse() and exec() are other ways to wait. Any other thenable is a derived query.
+      if (!isBarePromise(result)) return this.viewOf(result);
+      return this.onThen((onValue, onError) => result.then(onValue, onError), op.target);
+    }
+    if (isOngoing(result)) return account.stream(result);
+    return account.watcher.isBuilder?.(result) ? this.viewOf(result) : result;
+  }
+
+  #iterate(given: object, op: CallOp): object {
+    const iterator = given === op.self ? op.target : given;
+    if (Symbol.asyncIterator in iterator) return this.#account.stream(iterator);
+    // An iterator need not be iterable itself, but only an iterable can be watched.
+    const iterable = { [Symbol.asyncIterator]: () => iterator };
+    this.#account.stream(iterable);
+    return iterable[Symbol.asyncIterator]();
+  }
+
+  /** Runs what may start the call's work, in the context that the call had. */
+  #late<R>(run: () => R): R {
+    const within = this.#account.record?.within;
+    return within ? within(run) : run();
+  }
+}
+
+/** An SDK's list can be awaited or iterated. If it is awaited it gives one page, and no more is fetched. */
+function isList(thenable: object): boolean {
+  return Symbol.asyncIterator in thenable && isPromise(thenable);
+}

@@ -1,0 +1,38 @@
+// An iterator is watched by laying methods over its own. A frozen one can take none, so its caller
+// gets a delegate of it that can.
+
+import { apply, isFunction, type Callable, type Key } from '../base/reflect.js';
+import { shared } from '../base/shared.js';
+import { plainDelegate } from '../proxy/handler.js';
+import { Slot } from '../target/slot.js';
+import { dataOf } from './ongoing.js';
+
+/** What gives an iterator. The helpers of an SDK's stream, such as `tee()`, start from `iterator()`. */
+export const STARTERS: readonly Key[] = [Symbol.asyncIterator, 'iterator'];
+
+/** For each such delegate, the object that holds its methods. */
+const surfaces = shared('surfaces', new WeakMap<object, object>());
+
+export const isUnfrozen = (value: object): boolean => surfaces.has(value);
+
+/** Where methods are laid over those of a value. */
+export const surfaceOf = (value: object): object => surfaces.get(value) ?? value;
+
+export function unfrozen(value: object): object {
+  if (Object.isExtensible(surfaceOf(value))) return value;
+  const layer = plainDelegate(new Slot(value));
+  const members = {};
+  for (const key of [...STARTERS, 'next', 'return', 'throw']) {
+    const method = dataOf(value, key);
+    if (!isFunction(method)) continue;
+    const onValue: Callable = (...args) => {
+      const result = apply(method, value, args);
+      return result === value ? layer.self : result;
+    };
+    Object.defineProperty(members, key, { value: onValue, configurable: true, writable: true });
+  }
+  layer.extension = { members };
+  layer.adopt(layer.rules.with({ extended: true }));
+  surfaces.set(layer.self, members);
+  return layer.self;
+}

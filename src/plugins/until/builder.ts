@@ -1,0 +1,24 @@
+import { getOwnPropertyDescriptor, isFunction, isPlain, ownKeys } from '../../core/base/reflect.js';
+import { prolong, watch, type CallOp } from '../../core/contract.js';
+
+/** `'await'`: the call ends when its result, or a builder that is derived from it, has run. */
+export function untilRun(op: CallOp, next: (op: CallOp) => unknown): unknown {
+  const end = prolong(op, { instead: true });
+  return watch(op, next, {
+    isBuilder,
+    onEnd({ failed, error, dropped }) {
+      if (failed) end(error ?? new Error('The call failed.'));
+      // Otherwise `end` is let go, and so ends the call as dropped for the others too.
+      else if (!dropped) end();
+    },
+  });
+}
+
+const DATA = [Array, ArrayBuffer, Date, Error, Map, RegExp, Set];
+
+/** A builder has methods of its own making. Data, such as the text of a query, has none. */
+function isBuilder(value: object): boolean {
+  if (ArrayBuffer.isView(value) || DATA.some((Class) => value instanceof Class)) return false;
+  if (!isPlain(value)) return true;
+  return ownKeys(value).some((key) => isFunction(getOwnPropertyDescriptor(value, key)?.value));
+}

@@ -1,0 +1,31 @@
+import { apply, isFunction, nameLike, type Callable } from '../../core/base/reflect.js';
+import { prolong, watch, type CallOp } from '../../core/contract.js';
+
+/** `'callback'`: the call ends when its last argument is first called. */
+export function untilCalledBack(op: CallOp, next: (op: CallOp) => unknown): unknown {
+  if (!takesCallback(op)) return next(op);
+  const end = prolong(op, { instead: true });
+  const tapped = tapCallback(op, (values) => {
+    end(errorAmong(values), true);
+    return values;
+  });
+  return watch(tapped, next, { onError: end });
+}
+
+export const takesCallback = ({ args }: CallOp): boolean => isFunction(args.at(-1));
+
+/** As in Node's own callbacks, a first argument that is falsy is no error. */
+export const errorAmong = (values: unknown[]): unknown => values[0] || undefined;
+
+/** The same op, but at its first call the callback gets what `tap` makes of its arguments. */
+export function tapCallback(op: CallOp, tap: (values: unknown[]) => unknown[]): CallOp {
+  const callback = op.args.at(-1) as Callable;
+  let isCalled = false;
+  function tapped(this: unknown, ...values: unknown[]): unknown {
+    const isFirst = !isCalled;
+    isCalled = true;
+    return apply(callback, this, isFirst ? tap(values) : values);
+  }
+  // Some libraries tell callbacks apart by their length.
+  return { ...op, args: [...op.args.slice(0, -1), nameLike(tapped, callback)] };
+}

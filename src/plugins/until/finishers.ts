@@ -1,0 +1,79 @@
+import { getPrototypeOf, isObject, isThenable, type Key } from '../../core/base/reflect.js';
+import {
+  delegate,
+  observe,
+  prolong,
+  watch,
+  type CallOp,
+  type Plugin,
+} from '../../core/contract.js';
+import { errorAmong, takesCallback, tapCallback } from './callback.js';
+
+type Next = (op: CallOp) => unknown;
+type End = (error?: unknown) => void;
+
+/** The plugin on the handles of one call. Only they hold it, so the call is dropped when they are. */
+export class Handles implements Plugin {
+  readonly #names: readonly Key[];
+  readonly #end: End;
+
+  constructor(names: readonly Key[], end: End) {
+    this.#names = names;
+    this.#end = end;
+  }
+
+  isHandle(value: unknown): value is object {
+    return isObject(value) && this.#names.some((name) => name in value);
+  }
+
+  wrap(handle: object): object {
+    return delegate(handle, { plugins: [this] });
+  }
+
+  call(op: CallOp, next: Next): unknown {
+    const { key } = op;
+    const finishers = [...this.#names, Symbol.dispose, Symbol.asyncDispose];
+    if (key !== undefined && finishers.includes(key)) return this.#finish(op, next);
+    const result = next(op);
+    // A handle that never changes gives a new one of its class at each step.
+    const isNext =
+      result !== op.self &&
+      this.isHandle(result) &&
+      getPrototypeOf(result) === getPrototypeOf(op.target);
+    return isNext ? this.wrap(result) : result;
+  }
+
+  #finish(op: CallOp, next: Next): unknown {
+    return watch(op, takesCallback(op) ? (given) => withCallback(given, next) : next, {
+      onEnd: ({ failed, error }) => this.#end(failed ? error : undefined),
+    });
+  }
+}
+
+/** A function that a finishing method takes is its callback, unless the method gives a promise too. */
+function withCallback(op: CallOp, next: Next): unknown {
+  const end = prolong(op);
+  let early: unknown[] | undefined;
+  let onCalled = (values: unknown[]): void => void (early = values);
+  const tapped = tapCallback(op, (values) => {
+    onCalled(values);
+    return values;
+  });
+  const result = endingOnThrow(end, () => next(tapped));
+  if (result !== op.self && isThenable(result)) {
+    onCalled = ([error]) => void (error instanceof Error && end(error, true));
+    return observe(result, () => end(), end);
+  }
+  onCalled = (values) => end(errorAmong(values));
+  if (early) onCalled(early);
+  return result;
+}
+
+export function endingOnThrow(end: End, run: () => unknown): unknown {
+  try {
+    return run();
+  } catch (error) {
+    end(error);
+    throw error;
+  }
+}

@@ -1,0 +1,48 @@
+// How long a replaced target waits for its calls.
+
+import type { CountingLease } from './lease.js';
+
+/** How long it waits for what is no promise, where there is no `deadline`. */
+export const GRACE_MS = 30_000;
+
+/**
+ * Calls `then` once: when no work is left on a lease, or with `isCut` when its time is up. It returns
+ * the function that stops waiting.
+ */
+export function whenIdle(
+  lease: CountingLease,
+  deadline: number | undefined,
+  then: (isCut: boolean) => void,
+): () => void {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  let isLate = false;
+
+  function wind(): void {
+    clearTimeout(timer);
+    isLate = false;
+    if (deadline === Infinity) return;
+    timer = setTimeout(() => {
+      isLate = true;
+      check(false);
+    }, deadline ?? GRACE_MS);
+    (timer as { unref?: () => void }).unref?.();
+  }
+
+  function check(isNewWork: boolean): void {
+    // A stream that arrives after a long wait gets as long as one that was there at the swap.
+    if (isNewWork && deadline === undefined) wind();
+    const isUp = isLate && (deadline !== undefined || lease.promises === 0);
+    if (!lease.isIdle && !isUp) return;
+    stop();
+    then(!lease.isIdle);
+  }
+
+  function stop(): void {
+    clearTimeout(timer);
+    lease.watchers.delete(check);
+  }
+
+  lease.watchers.add(check);
+  wind();
+  return stop;
+}
