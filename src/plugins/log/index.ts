@@ -98,13 +98,19 @@ export function log(options: LogOptions = {}): Plugin {
     // A sink that uses the delegate would otherwise log itself without end.
     if (writing) return next(op);
     const start = performance.now();
+    const tell = (failed: boolean, value: unknown): void =>
+      write(op, member, { failed, value, ms: performance.now() - start });
+    let hasValue = false;
     return watch(op, next, {
       onValue(value) {
+        hasValue = true;
         // Reading a method is only the first half of a call.
-        if (op.kind === 'get' && isFunction(value)) return;
-        write(op, member, { failed: false, value, ms: performance.now() - start });
+        if (op.kind !== 'get' || !isFunction(value)) tell(false, value);
       },
-      onError: (value) => write(op, member, { failed: true, value, ms: performance.now() - start }),
+      onError: (error) => tell(true, error),
+      onEnd(end) {
+        if (hasValue && end.failed) tell(true, end.error);
+      },
     });
   }
 
