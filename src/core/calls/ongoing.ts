@@ -44,6 +44,15 @@ const NONE: readonly object[] = [];
 
 /** The streams and iterators that a value is, or that it has as own properties if it is plain. */
 export function ongoingIn(given: unknown): readonly object[] {
+  try {
+    return search(given);
+  } catch {
+    // A Proxy that is revoked, or whose trap throws, must not fail the call that gave it.
+    return NONE;
+  }
+}
+
+function search(given: unknown): readonly object[] {
   const value = isObject(given) && realsOf(given)[0];
   if (!value) return NONE;
   if (sortOf(value)) return [value];
