@@ -32,7 +32,7 @@ export type {
   Site,
 } from './pipeline/plugin.js';
 export { isDelegate, revoke, unwrap, use } from './wrapper/control.js';
-export { follow, ownersOf } from './wrapper/objects.js';
+export { follow, ownersOf, wrappersOf } from './wrapper/objects.js';
 export { peek } from './wrapper/print.js';
 export { isBorrowed } from './wrapper/receiver.js';
 export type { End } from './wrapper/record.js';

@@ -32,6 +32,19 @@ export function ownersOf(op: Op): object[] {
 }
 
 /**
+ * The wrappers between an operation's delegate and its target, the outermost first. Each may have a
+ * part in the answer, so two operations on one target can differ if these do.
+ *
+ * @example
+ * const key = [op.target, ...wrappersOf(op), ...op.args];
+ */
+export function wrappersOf(op: Op): object[] {
+  const wrappers: object[] = [];
+  for (let at = (op as Placed)[PLACE]; at?.below; at = at.below) wrappers.push(at.object);
+  return wrappers;
+}
+
+/**
  * Tells a plugin when a real object behind a delegate has been switched, at any depth, before the
  * source's own listeners hear of it. A child under `deep: 'live'` is told of its own objects, and any
  * other child of its root's. Returns the remover, or `undefined` if there are no switches to announce.
