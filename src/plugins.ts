@@ -1,3 +1,5 @@
+export { failover, type FailoverOptions } from './plugins/failover/index.js';
+export { route, type RouteOptions } from './plugins/failover/route.js';
 export { history, type HistoryOptions, type HistoryPlugin, type Write } from './plugins/history.js';
 export { hooks, type HooksOptions } from './plugins/hooks.js';
 export { keepListeners, type KeepListenersOptions } from './plugins/listeners/index.js';

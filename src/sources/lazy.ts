@@ -1,28 +1,47 @@
 import { checkOptions, demand, FUNCTION } from '../core/base/checks.js';
-import { isObject } from '../core/base/reflect.js';
+import { DelegateError, subject } from '../core/base/errors.js';
+import { isObject, type Key } from '../core/base/reflect.js';
 import { Slot, type Source } from '../core/target/slot.js';
 import { Announcer } from './announcer.js';
-import { checkResolved, guarded, KIND, publish, refusePromise, type KindOption } from './source.js';
+import { checkResolved, givesLater, guarded, KIND, publish, type KindOption } from './source.js';
 
 export interface Lazy<T> extends Source<T> {
-  /** Whether the factory has run. */
+  /** Whether the factory has given its value. */
   readonly loaded: boolean;
+  /** Runs the factory, unless it has run or is running, and gives its value. */
+  load(): Promise<T>;
   /** Drops the value, so that the next use runs the factory again. */
   reset(): void;
 }
 
+const HINT = 'Return the object from the factory of lazy().';
+
+/**
+ * A source that runs its factory once, at first use. A factory that fails is tried again. An async one
+ * is waited for by `load()`, and by a call to a method of the delegate's `shape`.
+ *
+ * @example
+ * export const db = delegate(lazy(() => connect(config.url)), { shape: Database });
+ */
+export function lazy<T>(factory: () => Promise<T>, options?: KindOption): Lazy<T>;
 /**
  * A source that runs its factory once, at first use. A factory that throws is tried again.
  *
  * @example
  * export const db = delegate(lazy(() => new Database(config.path)));
  */
-export function lazy<T>(factory: () => T, options: KindOption = {}): Lazy<T> {
+export function lazy<T>(factory: () => T, options?: KindOption): Lazy<T>;
+export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unknown> {
   demand('the factory of lazy()', factory, FUNCTION);
   checkOptions('lazy', options, { kind: KIND });
   const announcer = new Announcer();
-  const build = guarded('lazy', () => refusePromise('lazy', factory()));
-  let made: { readonly value: T } | undefined;
+  const build = guarded('lazy', factory);
+  let made: { readonly value: unknown } | undefined;
+  /** The run of an async factory that is under way. */
+  let loading: Promise<unknown> | undefined;
+  let resets = 0;
+  /** Why the last such run failed. Nobody may have been waiting for it. */
+  let failure: { readonly cause: unknown } | undefined;
 
   const atHand = (): object | undefined => (isObject(made?.value) ? made.value : undefined);
 
@@ -31,38 +50,76 @@ export function lazy<T>(factory: () => T, options: KindOption = {}): Lazy<T> {
     atHand,
     members: () => [atHand()].filter(isObject),
     follow: (follower) => announcer.subscribe('follower', follower),
+    load: () => start((value) => keepTarget(value)),
     resolve(key) {
-      // What a delegate cannot use is not kept, so the next use tries again.
-      const value = made ? made.value : build();
-      const target = checkResolved(
-        slot,
-        value,
-        key,
-        'Return the object from the factory of lazy().',
-      );
-      slot.point(target);
-      keep(value);
-      return target;
+      if (made) return keepTarget(made.value, key);
+      let target: object | undefined;
+      void start((value) => (target = keepTarget(value, key)));
+      return target ?? refuseEarly(key);
     },
   });
 
-  function keep(value: T): T {
+  /** Runs the factory if it must, and gives a promise if that takes time. `take` gets a value that did not. */
+  function start(take: (value: unknown) => unknown): Promise<unknown> | undefined {
+    if (made || loading) return loading;
+    const value = build();
+    if (!givesLater(value)) return void take(value);
+    loading = finish(value, resets);
+    loading.catch((cause: unknown) => (failure = { cause }));
+    return loading;
+  }
+
+  async function finish(promise: Promise<unknown>, resetsBefore: number): Promise<unknown> {
+    let value: unknown;
+    try {
+      value = await promise;
+    } finally {
+      loading = undefined;
+    }
+    // What was begun before a reset may have been made from settings that no longer hold.
+    if (resets !== resetsBefore) return load();
+    failure = undefined;
+    return isObject(value) || value == null ? keepTarget(value) : keep(value);
+  }
+
+  async function load(): Promise<unknown> {
+    return start(keep) ?? made?.value;
+  }
+
+  /** What a delegate cannot use is not kept, so the next use tries again. */
+  function keepTarget(value: unknown, key?: Key): object {
+    const target = checkResolved(slot, value, key, HINT);
+    if (slot.object !== target) slot.point(target);
+    return keep(target);
+  }
+
+  function keep<T>(value: T): T {
     if (made) return value;
     made = { value };
     announcer.announce(atHand(), undefined);
     return value;
   }
 
+  function refuseEarly(key?: Key): never {
+    throw new DelegateError(
+      'INVALID_ARGUMENT',
+      `Cannot use ${subject(key)} yet: the factory of lazy() gave a promise, and a member is read at once. Await the object first, with source.load(), or name its methods in "shape".`,
+      failure,
+    );
+  }
+
   return publish(slot, {
-    get current(): T {
-      return made ? made.value : keep(build());
+    get current(): unknown {
+      return start(keep) ? refuseEarly() : made?.value;
     },
     get loaded(): boolean {
       return !!made;
     },
+    load,
     reset(): void {
       const previous = atHand();
       made = undefined;
+      resets++;
       slot.point(undefined);
       announcer.announce(undefined, previous);
     },

@@ -1,16 +1,18 @@
+import { entryOf } from '../core/base/bounded.js';
 import { demand, OBJECT, RECORD, type Check } from '../core/base/checks.js';
 import { DelegateError, list, quote } from '../core/base/errors.js';
-import type { Follower, Source } from '../core/target/slot.js';
+import { loadingOf } from '../core/delegate/loading.js';
+import type { Op } from '../core/pipeline/plugin.js';
+import type { NamedMembers } from '../core/target/members.js';
+import { Slot, slots, type Follower, type Source } from '../core/target/slot.js';
 import type { TargetOf } from '../core/delegate/types.js';
 import { checkMember, publish } from './source.js';
+import { bondOf, objectOf } from './standing.js';
 import { Switch } from './switch.js';
 
 /** `Empty` is `undefined` where a member is a source, which may have no object yet. */
-export interface Selector<T, Name extends string = string, Empty = never> extends Source<T> {
-  /** The name of the member behind it now. */
-  readonly active: Name;
-  readonly names: Name[];
-  select(name: Name): void;
+export interface Selector<T, Name extends string = string, Empty = never>
+  extends Source<T>, NamedMembers<Name> {
   /** Adds a member. It returns the same selector, with the new name in its type. */
   add<Added extends string>(name: Added, member: T | Source<T>): Selector<T, Name | Added, Empty>;
   /** Removes a member that is not the active one. */
@@ -52,6 +54,8 @@ export function selector(given: Record<string, object>, initial?: string): Selec
   const first = memberNamed(members, activeName, 'start on');
   const active = new Switch(first, () => members.values());
   for (const [name, member] of members) checkMember(active.slot, member, `add ${quote(name)}`);
+  let selections = 0;
+  const sourceOf = (name: string): Source<object> => asSource(memberNamed(members, name, 'use'));
 
   const source: Selector<object> = publish(active.slot, {
     get current(): object {
@@ -63,9 +67,13 @@ export function selector(given: Record<string, object>, initial?: string): Selec
     get names(): string[] {
       return [...members.keys()];
     },
+    get selections(): number {
+      return selections;
+    },
     select(name: string): void {
       const member = memberNamed(members, name, 'select');
       activeName = name;
+      selections++;
       active.to(member);
     },
     add(name: string, member: object): Selector<object> {
@@ -92,8 +100,26 @@ export function selector(given: Record<string, object>, initial?: string): Selec
     },
     onSwap: (listener: (next: object, previous: object) => void): (() => void) =>
       active.subscribe('listener', listener as Follower),
+    sourceOf,
+    load: (name: string) => loadingOf(slots.get(sourceOf(name))!),
+    nameOf(op: Op): string | undefined {
+      if (op.root === active.slot.object) return activeName;
+      const object = objectOf(op);
+      const gives = (name: string): boolean => slots.get(sourceOf(name))!.atHand() === object;
+      // Several names may stand for one object.
+      return object && (gives(activeName) ? activeName : [...members.keys()].find(gives));
+    },
+    bondOf: (op: Op) => bondOf(op, active.slot),
   });
   return source;
+}
+
+const sources = new WeakMap<object, Source<object>>();
+
+/** An op whose `root` is a source is always placed anew, even if it comes back to where it began. */
+function asSource(member: object): Source<object> {
+  if (slots.has(member)) return member as Source<object>;
+  return entryOf(sources, member, () => publish(new Slot(member), { current: member }));
 }
 
 function memberNamed(members: Map<string, object>, name: string, action: string): object {

@@ -105,9 +105,13 @@ export function guarded<T>(caller: string, find: () => T): () => T {
   };
 }
 
-export function refusePromise<T>(caller: string, value: T): T {
+export function givesLater(value: unknown): value is Promise<unknown> {
   // Asking a delegate about itself would load it.
-  if (wrappings.has(value as object) || !isPromise(value)) return value;
+  return !wrappings.has(value as object) && isPromise(value);
+}
+
+export function refusePromise<T>(caller: string, value: T): T {
+  if (!givesLater(value)) return value;
   // The error below is the report. Nobody else is left to handle this promise.
   value.then(undefined, () => {});
   throw new DelegateError(

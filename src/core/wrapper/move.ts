@@ -70,10 +70,19 @@ export function placeOn(place: Place, root: object, op: Op, last?: Layer, isTop?
     const value = memberAt(parent, key);
     return isObject(value) ? placeAt(layer, value, op.key, false, parent, key)! : refuseMissing(op);
   }
-  const isPassed = last ? layer !== last : !layer.slot.changes || layer.face?.parts;
+  const isPassed = last ? layer !== last : isFixed(layer);
   return below && isPassed
     ? placeOver(layer, object, placeOn(below, root, op, last, true), above, key)
     : placeAt(layer, root, op.key, false, above, key)!;
+}
+
+const isFixed = ({ slot, face }: Layer): boolean => !slot.changes || !!face?.parts;
+
+/** The place of the outermost source: the one whose object `placeOn` replaces. */
+export function sourcePlace(place: Place): Place {
+  let at = place.top;
+  while (at.below && isFixed(at.layer)) at = at.below;
+  return at;
 }
 
 function refuseMissing({ path }: Op): never {

@@ -1,0 +1,35 @@
+import type { Op } from '../pipeline/plugin.js';
+import type { Source } from './slot.js';
+
+/**
+ * What ties an operation to the member that it is on.
+ *
+ * - `'free'`: nothing. It is on the active member, or where a plugin has sent it.
+ * - `'held'`: a child that was kept under `deep: true`, and may have been left behind by a switch.
+ * - `'bound'`: it must stay. Its object came from a call, it is a step of a call under `self`, it has
+ *   another `this`, or it is on a member of another selector.
+ */
+export type Bond = 'free' | 'held' | 'bound';
+
+/**
+ * A selector as a plugin sees it that chooses a member for each call.
+ *
+ * @example
+ * call: (op, next) => next({ ...op, root: shards.sourceOf(shardFor(op.args[0])) });
+ */
+export interface NamedMembers<Name extends string = string> {
+  /** The name of the member behind it now. */
+  readonly active: Name;
+  readonly names: Name[];
+  /** How often `select` has been called, with the name of the active member too. */
+  readonly selections: number;
+  select(name: Name): void;
+  /** A member as a source, for `next({ ...op, root })`. */
+  sourceOf(name: Name): Source<object>;
+  /** Loads a member, and throws if it has no target. It gives a promise only if that takes time. */
+  load(name: Name): Promise<void> | undefined;
+  /** The member that an operation is on now, if any. */
+  nameOf(op: Op): Name | undefined;
+  /** It gives nothing if this selector is not the source of the operation's delegate. */
+  bondOf(op: Op): Bond | undefined;
+}

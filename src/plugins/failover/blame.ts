@@ -1,0 +1,32 @@
+import { getOwnPropertyDescriptor, isObject, isPlain, ownKeys } from '../../core/base/reflect.js';
+import { DelegateError, type CallOp } from '../../core/contract.js';
+
+/** How deep in the arguments a signal is looked for: octokit has it in `{ request: { signal } }`. */
+const SIGNAL_DEPTH = 2;
+
+/** Whether an error is the member's fault, where the user has given no `when`. */
+export function isMembersFault(error: unknown, { args }: CallOp): boolean {
+  return !isRefusal(error) && !isUserAbort(error) && !args.some((arg) => holdsAbort(arg));
+}
+
+/** Another member would be refused the same. A result that fails its schema is this member's, though. */
+function isRefusal(error: unknown): boolean {
+  if (!(error instanceof DelegateError)) return false;
+  if (error.code === 'INVALID_VALUE') return !/^Cannot \w+ the result\b/.test(error.message);
+  return ['INVALID_ARGUMENT', 'READONLY', 'OUT_OF_ORDER'].includes(error.code);
+}
+
+/** The name `AbortError` would prove nothing: a client's own timeout gives that too. */
+function isUserAbort(error: unknown): boolean {
+  return isObject(error) && error.constructor?.name === 'APIUserAbortError';
+}
+
+/** Whether a value is an aborted signal, or has one as an option. It runs no getter of the user's. */
+export function holdsAbort(value: unknown, depth: number = SIGNAL_DEPTH): boolean {
+  if (value instanceof AbortSignal) return value.aborted;
+  if (typeof Request === 'function' && value instanceof Request) return value.signal.aborted;
+  if (depth === 0 || !isPlain(value)) return false;
+  return ownKeys(value).some((key) =>
+    holdsAbort(getOwnPropertyDescriptor(value, key)?.value, depth - 1),
+  );
+}

@@ -1,0 +1,150 @@
+import { checkOptions, demand, FUNCTION, MATCH, type Check } from '../../core/base/checks.js';
+import { isBarePromise, isFunction, isThenable } from '../../core/base/reflect.js';
+import {
+  fail,
+  isProlonged,
+  type CallOp,
+  type Match,
+  type MatchIn,
+  type NamedMembers,
+  type Plugin,
+} from '../../core/contract.js';
+import { warnSeldom } from '../warn.js';
+import { healthOf } from './health.js';
+import { checkedBond, SELECTOR, type Next } from './members.js';
+import { Tour, type Setup, type Start } from './tour.js';
+
+export interface FailoverOptions<Name extends string = string, Scope = unknown, M = Match> {
+  /** The calls that are safe to run twice. */
+  match: MatchIn<Scope, M>;
+  /**
+   * Whether an error is the member's fault. By default all are, but the caller's own abort and a
+   * plugin's refusal of the arguments.
+   */
+  when?(error: unknown): unknown;
+  /** How long after its failure a member is tried again, in ms. The default is 30,000. */
+  cooldown?: number | undefined;
+  /** How long one member may take, in ms. */
+  timeout?: number | undefined;
+  /** Hears of each failure of a member. */
+  onError?(error: unknown, name: Name): unknown;
+}
+
+/** What has been learned of one method. */
+interface Site {
+  /** Whether the selector is known to be behind it. */
+  isChecked: boolean;
+  /** Whether it hands over a stream or a builder, which does not show that a member is back. */
+  isBlind: boolean;
+}
+
+const COOLDOWN: Check = [
+  'a number of ms from 0 to Infinity',
+  (value) => typeof value === 'number' && value >= 0,
+];
+/** A timer that is set for longer fires at once. */
+const TIMEOUT: Check = [
+  'a number of ms from 1 to 2147483647',
+  (value) => typeof value === 'number' && value > 0 && value < 2 ** 31,
+];
+
+/**
+ * Runs a call that has failed again on the next member, selects the one that answers, and goes back
+ * once the earlier one works again.
+ *
+ * @example
+ * delegate(region, { deep: 'live', plugins: [failover(region, { match: 'chat.*' })] });
+ */
+export function failover<Name extends string, Scope = unknown, const M extends Match = Match>(
+  selector: NamedMembers<Name>,
+  options: FailoverOptions<NoInfer<Name>, Scope, M>,
+): Plugin<unknown, Scope>;
+export function failover(selector: NamedMembers, options: FailoverOptions): Plugin {
+  demand('the first argument of failover()', selector, SELECTOR);
+  demand('"match" of failover(), the calls that are safe to run twice', options?.match, MATCH);
+  checkOptions('failover', options, {
+    match: MATCH,
+    when: FUNCTION,
+    cooldown: COOLDOWN,
+    timeout: TIMEOUT,
+    onError: FUNCTION,
+  });
+  const { match, when, cooldown = 30_000, timeout, onError } = options;
+  const { nameOf } = selector;
+  const health = healthOf(selector);
+  const setup: Setup = { selector, health, timeout, when, onError, aside: sparing() };
+
+  /** The general way. */
+  function tour(op: CallOp, next: Next, site: Site): unknown {
+    try {
+      const bond = checkedBond('failover', selector, op);
+      site.isChecked = true;
+      if (bond === 'bound') return next(op);
+      health.catchUp();
+      return new Tour(setup, op, next, startOf(op, bond === 'held', site)).begin();
+    } catch (error) {
+      return fail(op, error as Error);
+    }
+  }
+
+  function startOf(op: CallOp, isHeld: boolean, site: Site): Start {
+    const { active, selections } = health;
+    const name = nameOf(op);
+    // A call that `route` has sent elsewhere says nothing about the active member.
+    if (name !== undefined && name !== active && !isHeld) return { home: name };
+    // A call that reports to a callback could not be saved if the member were still down.
+    const mayProbe = !site.isBlind && !(isProlonged(op) && isFunction(op.args.at(-1)));
+    const probe = mayProbe ? health.takeDue(cooldown) : undefined;
+    const onBlind = (): void => {
+      site.isBlind = true;
+      probe!.since = -Infinity;
+    };
+    return { home: active, selections, isAstray: name !== active, probe, onBlind };
+  }
+
+  function follow(op: CallOp, next: Next, result: PromiseLike<unknown>, start: Start): unknown {
+    if (!isBarePromise(result)) return new Tour(setup, op, next, start).follow(result);
+    return result.then(undefined, (error) =>
+      new Tour(setup, op, next, start).afterRejection(error),
+    );
+  }
+
+  const plugin: Plugin<Site> = {
+    name: 'failover',
+    match,
+    prepare: () => ({ isChecked: false, isBlind: false }),
+    // While all is well, the first attempt is made here, and a Tour only once it has failed.
+    call(op, next, site) {
+      const { active: home, selections } = health;
+      const isCalm = site.isChecked && timeout === undefined && health.absences.length === 0;
+      if (!isCalm || selector.selections !== selections || nameOf(op) !== home)
+        return tour(op, next, site);
+      let result: unknown;
+      try {
+        result = next(op);
+      } catch (error) {
+        return new Tour(setup, op, next, { home, selections }).afterThrow(error);
+      }
+      if (!isThenable(result) || result === op.self) return result;
+      return follow(op, next, result, { home, selections });
+    },
+  };
+  return plugin;
+}
+
+/** A listener that throws or rejects is reported to the console, and the call goes on. */
+function sparing(): Setup['aside'] {
+  const warn = warnSeldom();
+  const report = (cause: unknown): void => {
+    const reason = cause instanceof Error ? cause.message : 'it gave no reason';
+    warn(new Error(`A listener failed during a failover, which went on: ${reason}`, { cause }));
+  };
+  return (action) => {
+    try {
+      const result = action();
+      if (isThenable(result)) result.then(undefined, report);
+    } catch (error) {
+      report(error);
+    }
+  };
+}

@@ -1,0 +1,73 @@
+import { checkOptions, demand, FUNCTION, MATCH } from '../../core/base/checks.js';
+import {
+  defer,
+  fail,
+  type CallOp,
+  type Match,
+  type MatchIn,
+  type NamedMembers,
+  type Plugin,
+} from '../../core/contract.js';
+import { checkedBond, isPathMissing, pathMissing, SELECTOR, type Next } from './members.js';
+
+export interface RouteOptions<Scope = unknown, M = Match> {
+  /** Other calls go to the active member. */
+  match?: MatchIn<Scope, M> | undefined;
+}
+
+/**
+ * Sends each call to the member that `choose` names, or with `undefined` to the active one. The
+ * selection does not change.
+ *
+ * @example
+ * route(servers, (op) => (op.key === 'find' ? 'replica' : undefined));
+ */
+export function route<Name extends string, Scope = unknown, const M extends Match = Match>(
+  selector: NamedMembers<Name>,
+  choose: (op: CallOp) => NoInfer<Name> | undefined,
+  options?: RouteOptions<Scope, M>,
+): Plugin<unknown, Scope>;
+export function route(
+  selector: NamedMembers,
+  choose: (op: CallOp) => string | undefined,
+  options: RouteOptions = {},
+): Plugin {
+  demand('the first argument of route()', selector, SELECTOR);
+  demand('the second argument of route()', choose, FUNCTION);
+  checkOptions('route', options, { match: MATCH });
+
+  /** It gives nothing for a call that stays where it is. */
+  function nameFor(op: CallOp): string | undefined {
+    const bond = checkedBond('route', selector, op);
+    if (bond === 'bound') return undefined;
+    const name = choose(op);
+    return name === undefined && bond === 'held' ? selector.active : name;
+  }
+
+  function sendTo(name: string, op: CallOp, next: Next): unknown {
+    const root = selector.sourceOf(name);
+    const send: Next = (one) => {
+      try {
+        return next({ ...one, root });
+      } catch (error) {
+        if (isPathMissing(error, op)) return fail(op, pathMissing(name, op, error));
+        throw error;
+      }
+    };
+    const loading = selector.load(name);
+    return loading ? defer(op, send, (run) => loading.then(() => run())) : send(op);
+  }
+
+  return {
+    name: 'route',
+    match: options.match,
+    call(op, next) {
+      try {
+        const name = nameFor(op);
+        return name === undefined ? next(op) : sendTo(name, op, next);
+      } catch (error) {
+        return fail(op, error as Error);
+      }
+    },
+  };
+}

@@ -1,0 +1,225 @@
+import { quote, subject } from '../../core/base/errors.js';
+import { isBarePromise, isThenable } from '../../core/base/reflect.js';
+import {
+  defer,
+  DelegateError,
+  isOngoing,
+  isProlonged,
+  mayWait,
+  type CallOp,
+  type NamedMembers,
+  type Run,
+} from '../../core/contract.js';
+import { holdsAbort, isMembersFault } from './blame.js';
+import type { Absence, Health } from './health.js';
+import { isPathMissing, pathMissing, type Next } from './members.js';
+
+/** What all calls under one `failover` share. */
+export interface Setup {
+  readonly selector: NamedMembers;
+  readonly health: Health;
+  readonly timeout: number | undefined;
+  readonly when: ((error: unknown) => unknown) | undefined;
+  readonly onError: ((error: unknown, name: string) => unknown) | undefined;
+  /** Runs code of the user's whose failure must not cost the caller its result. */
+  readonly aside: (action: () => unknown) => void;
+}
+
+/** Where a call begins. */
+export interface Start {
+  /** The member that it is meant for. */
+  readonly home: string;
+  /** If that is the active one, the count of selections then. Only such a call may switch. */
+  readonly selections?: number | undefined;
+  /** Whether the op is on another object, and has to be sent home. */
+  readonly isAstray?: boolean | undefined;
+  /** A member to try before that one. */
+  readonly probe?: Absence | undefined;
+  /** Is told if the call's result cannot show whether its member works. */
+  readonly onBlind?: (() => void) | undefined;
+}
+
+/** A member could not be asked, or did not answer. That is its fault, whatever `when` says. */
+class Unreachable extends Error {
+  constructor(cause: unknown) {
+    super('', { cause });
+  }
+}
+
+/** One call's way from member to member. */
+export class Tour {
+  readonly #setup: Setup;
+  readonly #op: CallOp;
+  readonly #next: Next;
+  readonly #start: Start;
+  readonly #failed = new Set<string>();
+  /** The members in the order in which they follow `home`, once that is needed. */
+  #order: string[] | undefined;
+  /** The member that is being tried. */
+  #name: string;
+
+  constructor(setup: Setup, op: CallOp, next: Next, start: Start) {
+    this.#setup = setup;
+    this.#op = op;
+    this.#next = next;
+    this.#start = start;
+    this.#name = start.probe?.name ?? start.home;
+  }
+
+  /** Tries members until one does not throw, so that a synchronous method stays synchronous. */
+  begin(): unknown {
+    let result: unknown;
+    try {
+      const loading = this.#load();
+      if (loading) this.#refuseLoading(loading);
+      result = this.#next(this.#placedOp());
+    } catch (error) {
+      return this.afterThrow(error);
+    }
+    if (mayWait(this.#op, result) && isThenable(result)) return this.follow(result);
+    const isBlind = isProlonged(this.#op) || isOngoing(result);
+    if (isBlind && this.#probe) this.#start.onBlind?.();
+    else this.#succeed();
+    return result;
+  }
+
+  afterThrow(error: unknown): unknown {
+    this.#moveOn(error);
+    return this.begin();
+  }
+
+  /** Goes on after a bare promise has rejected. Its caller can do nothing but wait for it. */
+  afterRejection(error: unknown): Promise<unknown> {
+    this.#moveOn(error);
+    return this.#pursue(async (op) => await this.#next(op!));
+  }
+
+  /** Takes over an attempt that has been made, and gives what the caller must get. */
+  follow(result: PromiseLike<unknown>): unknown {
+    const made = [result];
+    const next: Next = (op) => made.pop() ?? this.#next(op);
+    if (isBarePromise(result) && this.#setup.timeout === undefined) {
+      return this.#pursue(async (op, onStart) => (onStart!(), await next(op!)), true);
+    }
+    // A lazy query that has failed everywhere is planned anew when it is awaited again.
+    return defer(this.#op, next, (run) =>
+      made.length ? this.#pursue(run, true) : this.#anew().#pursue(run),
+    );
+  }
+
+  #anew(): Tour {
+    const { home } = this.#start;
+    return new Tour(this.#setup, this.#op, this.#next, { home, isAstray: true });
+  }
+
+  async #pursue(run: Run, isMade = false): Promise<unknown> {
+    for (; ; isMade = false) {
+      try {
+        const value = await this.#attempt(run, isMade);
+        this.#succeed();
+        return value;
+      } catch (error) {
+        this.#moveOn(error);
+      }
+    }
+  }
+
+  /** Its time runs from when it is waited for, since a lazy query does nothing before that. */
+  #attempt(run: Run, isMade: boolean): Promise<unknown> {
+    const { timeout } = this.#setup;
+    const probe = this.#probe;
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    let isOver = false;
+    return new Promise((resolve, reject) => {
+      const onStart = (): void => {
+        if (isOver) return;
+        if (probe) probe.isTried = true;
+        if (timeout !== undefined) timer ??= setTimeout(() => reject(this.#timedOut()), timeout);
+      };
+      const loading = isMade ? undefined : this.#load();
+      const op = isMade ? this.#op : this.#placedOp();
+      if (!loading) return void run(op, onStart).then(resolve, reject);
+      onStart();
+      loading
+        .then(
+          () => isOver || run(op, onStart),
+          (error) => Promise.reject(new Unreachable(error)),
+        )
+        .then(resolve, reject);
+    }).finally(() => {
+      isOver = true;
+      clearTimeout(timer);
+      if (probe) Object.assign(probe, { isTried: false, since: Date.now() });
+    });
+  }
+
+  get #probe(): Absence | undefined {
+    const { probe } = this.#start;
+    return probe?.name === this.#name ? probe : undefined;
+  }
+
+  /** Whether the op as it came is on the member that is being tried. */
+  get #isInPlace(): boolean {
+    return !this.#start.isAstray && !this.#probe && !this.#failed.size;
+  }
+
+  #placedOp(): CallOp {
+    if (this.#isInPlace) return this.#op;
+    return { ...this.#op, root: this.#setup.selector.sourceOf(this.#name) };
+  }
+
+  #load(): Promise<void> | undefined {
+    try {
+      return this.#isInPlace ? undefined : this.#setup.selector.load(this.#name);
+    } catch (error) {
+      throw new Unreachable(error);
+    }
+  }
+
+  /** Chooses the next member after a failure, or throws what the caller must get. */
+  #moveOn(thrown: unknown): void {
+    const { selector, when, onError, aside } = this.#setup;
+    const [op, name] = [this.#op, this.#name];
+    if (isPathMissing(thrown, op)) thrown = new Unreachable(pathMissing(name, op, thrown));
+    const isUnreachable = thrown instanceof Unreachable;
+    const error = isUnreachable ? (thrown as Unreachable).cause : thrown;
+    if (selector.bondOf(op) === 'bound') throw error;
+    if (!isUnreachable && !(when ? when(error) : isMembersFault(error, op))) throw error;
+
+    this.#failed.add(name);
+    aside(() => onError?.(error, name));
+    const following = op.args.some((arg) => holdsAbort(arg)) ? undefined : this.#following();
+    if (following === undefined) throw error;
+    this.#name = following;
+  }
+
+  /** Members may have come and gone since the call began. */
+  #following(): string | undefined {
+    const { names } = this.#setup.selector;
+    const index = Math.max(names.indexOf(this.#start.home), 0);
+    this.#order ??= [...names.slice(index), ...names.slice(0, index)];
+    return [...this.#order, ...names].find((one) => !this.#failed.has(one) && names.includes(one));
+  }
+
+  /** Only the first of the calls that failed together finds the selection as it was. */
+  #succeed(): void {
+    const { selector, health, aside } = this.#setup;
+    const name = this.#name;
+    if (name === this.#start.home || selector.selections !== this.#start.selections) return;
+    if (selector.names.includes(name)) aside(() => health.select(name, this.#failed));
+  }
+
+  #timedOut(): Unreachable {
+    const { path } = this.#op;
+    const message = `Cannot wait for ${subject(path)} on the member ${quote(this.#name)}: it gave no answer in ${this.#setup.timeout} ms. Check that member, or raise "timeout".`;
+    return new Unreachable(new DelegateError('TIMED_OUT', message, { path }));
+  }
+
+  /** The load goes on, so that a later call finds the member ready. */
+  #refuseLoading(loading: Promise<void>): never {
+    loading.catch(() => {});
+    const { path } = this.#op;
+    const message = `Cannot call ${subject(path)} on the member ${quote(this.#name)}: it is still loading, and this call cannot wait. Await its load() first.`;
+    throw new Unreachable(new DelegateError('NO_TARGET', message, { path }));
+  }
+}
