@@ -1,26 +1,32 @@
-// Wraps the real `openai` client, stacks three plugins on it, and switches it to a second server.
+// Wraps the real `openai` client, stacks four plugins on it, and takes it through an outage.
 
+import { setTimeout as sleep } from 'node:timers/promises';
 import OpenAI from 'openai';
 import { delegate, DelegateError, selector } from 'proxy-delegate';
-import { log, memoize, validate } from 'proxy-delegate/plugins';
+import { failover, log, memoize, validate } from 'proxy-delegate/plugins';
 import { z } from 'zod';
 import { startModelServer } from './model-server.js';
 
 const [east, west] = await Promise.all([startModelServer('east'), startModelServer('west')]);
 
 const region = selector({
-  east: new OpenAI({ baseURL: east.url, apiKey: 'demo' }),
-  west: new OpenAI({ baseURL: west.url, apiKey: 'demo' }),
+  east: new OpenAI({ baseURL: east.url, apiKey: 'demo', maxRetries: 0 }),
+  west: new OpenAI({ baseURL: west.url, apiKey: 'demo', maxRetries: 0 }),
 });
 
 const Id = z.string().regex(/^[a-z-]+$/, 'use small letters and hyphens');
 
 const openai = delegate(region, {
-  deep: true,
+  deep: 'live',
   plugins: [
     log(),
     validate({ args: { 'models.retrieve': [Id] } }),
     memoize({ match: 'models.retrieve' }),
+    failover(region, {
+      match: 'models.retrieve',
+      cooldown: 200,
+      onError: (error, name) => console.log(`${name} failed: ${String(error)}`),
+    }),
   ],
 });
 
@@ -42,9 +48,14 @@ try {
   console.log(`caught ${error.code} at ${error.path}`);
 }
 
-step('4. After a switch, the second server answers the same call.');
-region.select('west');
-await openai.models.retrieve('small');
+step('4. The first server goes down. The second answers the next call, with no error.');
+await east.stop();
+await openai.models.retrieve('medium');
 
-east.close();
-west.close();
+step('5. The first comes back. After the cooldown, it is used again.');
+await east.restart();
+await sleep(250);
+await openai.models.retrieve('large');
+console.log(`active: ${region.active}`);
+
+await Promise.all([east.stop(), west.stop()]);

@@ -1,13 +1,14 @@
-import { BOOLEAN, KEY, type Check } from '../core/base/checks.js';
+import { BOOLEAN, type Check } from '../core/base/checks.js';
 import { DelegateError } from '../core/base/errors.js';
 import { extensionFor } from '../core/delegate/extension.js';
 import { disguise } from '../core/proxy/method-wrapper.js';
 import { wrappings, type Layer } from '../core/wrapper/layer.js';
 import { Method } from '../core/wrapper/call.js';
 import { OPTIONS, rulesFor, slotFor } from '../core/delegate/options.js';
+import { keysIn, prototypesIn, SHAPE, type Shape } from '../core/delegate/shape.js';
 import { checkPathsEarly } from '../core/delegate/strict.js';
 import { print } from '../core/wrapper/print.js';
-import { getPrototypeOf, INSPECT, isFunction, isObject } from '../core/base/reflect.js';
+import { getPrototypeOf, INSPECT } from '../core/base/reflect.js';
 import type { Unmet } from '../core/pipeline/typed-paths.js';
 import type { TargetOrSource } from '../core/target/slot.js';
 import type {
@@ -18,8 +19,9 @@ import type {
   WithHints,
 } from '../core/delegate/types.js';
 import { partsFor } from './codegen.js';
+import { waitingGetter, WaitingMethod } from './early.js';
 import { FacadeLayer } from './layer.js';
-import { prototypesIn, membersOf, type Member, type Shape } from './members.js';
+import { membersOf, type Member } from './members.js';
 import { LAYER, type Parts } from './parts.js';
 
 export interface FacadeOptions<
@@ -34,18 +36,13 @@ export interface FacadeOptions<
   codegen?: boolean | undefined;
 }
 
-const isClass = (value: unknown): boolean => isFunction(value) && isObject(value.prototype);
 const NEEDS_PROXY = 'it to delegate() instead, since children need a Proxy';
 
 const FACADE_OPTIONS: Record<string, Check> = {
   ...OPTIONS,
   deep: [NEEDS_PROXY, (value) => value === false],
   returns: [NEEDS_PROXY, () => false],
-  shape: [
-    'a class, or a list of keys and classes',
-    (value) =>
-      Array.isArray(value) ? value.every((one) => KEY[1](one) || isClass(one)) : isClass(value),
-  ],
+  shape: SHAPE,
   codegen: BOOLEAN,
 };
 
@@ -91,7 +88,7 @@ export function facade(given: object, givenOptions?: object): object {
     codegen,
   );
   members.forEach((member, index) =>
-    Object.defineProperty(self, member.key, descriptorOf(layer, member, parts[index]!)),
+    Object.defineProperty(self, member.key, descriptorOf(layer, member, parts[index]!, shape)),
   );
   // These come last, so that the first own symbol is the target's.
   Object.defineProperties(self, { [LAYER]: { value: layer }, [INSPECT]: { value: print } });
@@ -118,11 +115,13 @@ function descriptorOf(
   layer: FacadeLayer,
   member: Member,
   { get, set, makeMethod }: Parts,
+  shape: Shape | undefined,
 ): PropertyDescriptor {
   const { key, enumerable, method: fn } = member;
+  const mayWait = shape && !prototypesIn(shape).length && keysIn(shape).includes(key);
   // Not configurable, since a delete could not reach the target either.
-  if (!fn) return { get, set, enumerable };
-  const method = new Method(layer, key);
+  if (!fn) return { get: mayWait ? waitingGetter(layer, key, get) : get, set, enumerable };
+  const method = shape ? new WaitingMethod(layer, key, fn) : new Method(layer, key);
   method.activate();
   method.wrapper = disguise(makeMethod(method), method, fn);
   layer.own.push(method);

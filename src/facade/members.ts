@@ -8,28 +8,17 @@ import {
   isFunction,
   lineage,
   ownKeys,
-  toKey,
   type Callable,
   type Key,
 } from '../core/base/reflect.js';
+import { keysIn, prototypesIn, type Shape } from '../core/delegate/shape.js';
 import { LAYER } from './parts.js';
-
-/** A class, or a list of keys and classes. */
-export type Shape = Class | readonly (PropertyKey | Class)[];
-
-type Class = abstract new (...args: never) => unknown;
 
 /** One member of a facade: with `method` a function of the facade's own, and else an accessor. */
 export interface Member {
   readonly key: Key;
   readonly enumerable?: boolean | undefined;
   readonly method?: Callable | undefined;
-}
-
-export function prototypesIn(shape: Shape | undefined): object[] {
-  return [shape]
-    .flat()
-    .flatMap((one) => (typeof one === 'function' ? [one.prototype as object] : []));
 }
 
 /** What a facade shows: the members of the target, of the extension and of the shape. */
@@ -39,9 +28,6 @@ export function membersOf(
   shape: Shape | undefined,
 ): Member[] {
   const owners = [target, layer.extension?.members].filter((owner) => owner !== undefined);
-  const listed = [shape ?? []]
-    .flat()
-    .flatMap((key) => (typeof key === 'function' ? [] : [toKey(key)]));
   // Of several with one key, the first counts.
   const candidates: Member[] = [
     ...owners.flatMap(ownMembers),
@@ -52,7 +38,7 @@ export function membersOf(
         .filter(({ key }) => key in owner),
     ),
     ...prototypesIn(shape).flatMap((prototype) => inheritedMembers(layer, prototype)),
-    ...listed.map((key) => ({ key, enumerable: true })),
+    ...keysIn(shape).map((key) => ({ key, enumerable: true })),
     ...(target && slotTag(target) ? [{ key: Symbol.toStringTag }] : []),
   ];
 

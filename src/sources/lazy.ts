@@ -50,7 +50,7 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
     atHand,
     members: () => [atHand()].filter(isObject),
     follow: (follower) => announcer.subscribe('follower', follower),
-    load: () => start((value) => keepTarget(value)),
+    load: (key) => start((value) => keepTarget(value, key)),
     resolve(key) {
       if (made) return keepTarget(made.value, key);
       let target: object | undefined;
@@ -83,7 +83,7 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
   }
 
   async function load(): Promise<unknown> {
-    return start(keep) ?? made?.value;
+    return await (start(keep) ?? made?.value);
   }
 
   /** What a delegate cannot use is not kept, so the next use tries again. */

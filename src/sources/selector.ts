@@ -101,7 +101,10 @@ export function selector(given: Record<string, object>, initial?: string): Selec
     onSwap: (listener: (next: object, previous: object) => void): (() => void) =>
       active.subscribe('listener', listener as Follower),
     sourceOf,
-    load: (name: string) => loadingOf(slots.get(sourceOf(name))!),
+    load(name: string): Promise<void> | undefined {
+      const slot = slots.get(sourceOf(name))!;
+      return loadingOf(slot) ?? void slot.resolve();
+    },
     nameOf(op: Op): string | undefined {
       if (op.root === active.slot.object) return activeName;
       const object = objectOf(op);

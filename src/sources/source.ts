@@ -3,6 +3,8 @@ import { DelegateError, quote, subject } from '../core/base/errors.js';
 import { wrappings } from '../core/wrapper/layer.js';
 import { isObject, isPromise, kindOf, type Key, type Kind } from '../core/base/reflect.js';
 import { slots, type Slot, type Source } from '../core/target/slot.js';
+import { shaping } from '../core/delegate/options.js';
+import { ShapedHandler } from './shaped.js';
 
 export interface KindOption {
   /** What the delegate must be before there is a target to ask. The default is `'object'`. */
@@ -19,6 +21,7 @@ export function publish<M extends { readonly current: unknown }>(
   slot: Slot,
   members: M,
 ): M & Source<M['current']> {
+  shaping.Handler ??= ShapedHandler;
   slots.set(members, slot);
   return Object.defineProperty(members, Symbol.toStringTag, { value: 'Source' }) as M &
     Source<M['current']>;

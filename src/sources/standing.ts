@@ -25,12 +25,13 @@ function includes(slot: Slot, test: (slot: Slot) => boolean): boolean {
 export function bondOf(op: Op, slot: Slot): Bond | undefined {
   const place = placeOfOp(op);
   if (!place) return undefined;
+  if (isThrough(place, ({ layer }) => layer.isTwin)) return 'bound';
   const { layer, object } = sourcePlace(place);
   if (layer.slot !== slot) {
     if (!includes(layer.slot, (one) => one === slot)) return undefined;
     if (!isTurnOf(slot, layer.slot, object)) return 'bound';
   }
-  if (isBorrowed(op) || isPinned(place)) return 'bound';
+  if (isBorrowed(op) || isThrough(place, isResult)) return 'bound';
   const isHeld = place.above && !place.layer.slot.changes && placeOf(place.layer) === place;
   return isHeld ? 'held' : 'free';
 }
@@ -42,7 +43,10 @@ function isTurnOf(inner: Slot, outer: Slot, object: object): boolean {
   return includes(inner, gives) || (!includes(outer, gives) && outer.atHand() === inner.atHand());
 }
 
-/** Whether the way to a place leads through the result of a call, or through a twin. */
-function isPinned({ above, key, twin, layer }: Place): boolean {
-  return twin === layer.self || (!!above && (key === undefined || isPinned(above)));
+const isResult = ({ above, key }: Place): boolean => !!above && key === undefined;
+
+/** Whether a place passes a test, or one on the way to it does. */
+function isThrough(place: Place | undefined, test: (place: Place) => boolean): boolean {
+  while (place && !test(place)) place = place.above;
+  return !!place;
 }

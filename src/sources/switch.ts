@@ -17,7 +17,7 @@ export class Switch {
       kind: kindBehind(first),
       resolve: (key) => slots.get(this.member)!.resolve(key),
       atHand: (key) => slots.get(this.member)!.atHand(key),
-      load: () => slots.get(this.member)?.supplier?.load?.(),
+      load: (key) => slots.get(this.member)?.supplier?.load?.(key),
       members,
       follow: (follower) => this.subscribe('follower', follower),
     });

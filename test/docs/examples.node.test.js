@@ -3,8 +3,8 @@ import { run } from '../support/node.js';
 
 const output = (name) => run(process.execPath, ['--import', 'tsx', `examples/${name}.ts`]);
 
-it('the main example logs, caches, refuses and switches', () => {
-  const [, logged, cached, refused, switched] = output('start').split(/^\d\. .*\n/m);
+it('the main example logs, caches, refuses, fails over and goes back', () => {
+  const [, logged, cached, refused, saved, back] = output('start').split(/^\d\. .*\n/m);
   expect(logged).toMatch(
     /^\[east server] GET \/models\/small\nmodels\.retrieve\("small"\) → .*"east"/,
   );
@@ -12,7 +12,12 @@ it('the main example logs, caches, refuses and switches', () => {
   expect(refused).toMatch(
     /^models\.retrieve\("BIG!"\) threw .*\ncaught INVALID_VALUE at models\.retrieve/,
   );
-  expect(switched).toMatch(/^\[west server] .*\nmodels\.retrieve\("small"\) → .*"west"/);
+  expect(saved).toMatch(
+    /^east failed: .*\n\[west server] .*\nmodels\.retrieve\("medium"\) → .*"west"/,
+  );
+  expect(back).toMatch(
+    /^\[east server] .*\nmodels\.retrieve\("large"\) → .*"east".*\nactive: east/,
+  );
 });
 
 it.each([

@@ -2,7 +2,7 @@ import { extensionFor } from './extension.js';
 import { checkPathsEarly } from './strict.js';
 import type { Unmet } from '../pipeline/typed-paths.js';
 import { Handler } from '../proxy/handler.js';
-import { rulesFor, slotFor } from './options.js';
+import { rulesFor, shaping, slotFor } from './options.js';
 import type { TargetOrSource } from '../target/slot.js';
 import type {
   AnyOptions,
@@ -42,7 +42,11 @@ export function delegate<
 export function delegate(target: object, given?: object): object {
   const options = given as AnyOptions | undefined;
   const rules = rulesFor('delegate', options);
-  const handler = new Handler(slotFor('delegate', target, options), rules);
+  const slot = slotFor('delegate', target, options);
+  const handler =
+    options?.shape && shaping.Handler
+      ? new shaping.Handler(slot, rules, options.shape)
+      : new Handler(slot, rules);
   if (options?.extend) handler.extension = extensionFor(handler, options.extend);
   checkPathsEarly(handler);
   return handler.self;

@@ -5,6 +5,9 @@ import { wrapResults } from './returns.js';
 import { NO_RULES, Rules } from '../pipeline/rules.js';
 import { refusePrivateMembers, takesDelegate } from '../base/source-text.js';
 import { handles, Slot, slots } from '../target/slot.js';
+import { shared } from '../base/shared.js';
+import type { Handler } from '../proxy/handler.js';
+import type { Shape } from './shape.js';
 import { pathCheck } from './strict.js';
 import type { AnyOptions } from './types.js';
 
@@ -17,7 +20,12 @@ export const OPTIONS: Record<string, Check> = {
   strict: BOOLEAN,
   returns: MATCH,
   self: BOOLEAN,
+  shape: ['a class or a list', OBJECT[1]],
 };
+
+/** Only a source can be empty, so the sources bring the code for `shape`, and `delegate` stays small. */
+export const shaping: { Handler?: new (slot: Slot, rules: Rules, shape: Shape) => Handler } =
+  shared('shaping', {});
 
 /** The slot for a target or a source, once it is known to suit the options. */
 export function slotFor(caller: string, target: object, options?: AnyOptions): Slot {

@@ -2,6 +2,7 @@ import type { Match } from '../pipeline/match.js';
 import type { On, Under, Unmet } from '../pipeline/typed-paths.js';
 import type { Plugin } from '../pipeline/plugin.js';
 import type { Source } from '../target/slot.js';
+import type { Shape } from './shape.js';
 
 /** An object type with no members: the default for what the user did not give. */
 export type Nothing = Record<never, never>;
@@ -75,6 +76,8 @@ export interface DelegateOptions<
 > extends BehaviourOptions<NoInfer<On<T>>> {
   /** Members laid over the target. A function gets `base`: the target without the extension. */
   extend?: Extend<T & Handle, E, E & T & Handle> | undefined;
+  /** The class and the members, while the source has no target: a class, or a list of classes and paths. */
+  shape?: Shape | undefined;
   /** The only members to show. */
   pick?: readonly Picked[] | undefined;
   /** Members to hide. */

@@ -33,7 +33,7 @@ export interface Supplier {
   /** The same if it is at hand. It neither loads nor throws. */
   atHand(key?: Key): object | undefined;
   /** Starts loading, where it loads. It gives a promise only if `resolve` has to wait for that. */
-  load?(): Promise<unknown> | undefined;
+  load?(key?: Key): Promise<unknown> | undefined;
   /** The sources and objects that it can stand for, where it knows them. */
   members?(): Iterable<object>;
   /** Subscribes to its switches, where it announces them, and returns the remover. */

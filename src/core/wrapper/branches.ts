@@ -56,6 +56,7 @@ function newTwin(place: Place, inside: boolean): Layer {
   const object = below && innerOf(place) ? stayingAt(below, inside) : place.object;
   const twin = tiedBranch(layer, layer.path, object, !below);
   twin.face = layer.face;
+  twin.isTwin = true;
   twin.isInside = inside;
   tie(new Place(twin, object, undefined, above, key));
   if (layer.face?.parts) {

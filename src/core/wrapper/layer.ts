@@ -69,6 +69,8 @@ export abstract class Layer implements Wrapping {
   /** Its children under `deep: 'live'`. */
   liveChildren: Map<Key, Layer> | undefined;
 
+  /** Whether it stays on one place for a call that must not leave it. */
+  isTwin = false;
   /** Whether it is what the target's own code gets as `this`. */
   isInside = false;
 

@@ -40,7 +40,7 @@ export function move<O extends Op>(op: Placed<O>, step: Step<O>): unknown {
   const moved: Record<Key, unknown> = { ...op, [PLACE]: place, root: place.root, target, self };
   if ('thisArg' in op && key !== undefined && !isBorrowed(op)) {
     const thisArg = thisAt(place, key);
-    moved.thisArg = thisArg === object ? object : twinAt(place);
+    moved.thisArg = thisArg === layer.self ? twinAt(place) : thisArg;
   }
   if ('fn' in op) {
     moved.fn = key === undefined ? object : memberAt(place, key);
