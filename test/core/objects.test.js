@@ -50,6 +50,22 @@ describe.each(tiers)('a %s', (_, wrap) => {
       expect([answers, cache.stats().hits]).toEqual([[1, 2, 1, 2], 2]);
     });
 
+    it.each([[{}], [{ store: new Map(), namespace: () => 'same' }]])(
+      'keeps the answers of two views of one object apart (%#)',
+      async (options) => {
+        const real = { load: async () => 'real' };
+        const views = ['north', 'south'].map((name) =>
+          delegate(real, { extend: { load: async () => name } }),
+        );
+        let tenant = views[0];
+        options.store?.clear();
+        const p = wrap(inner(dynamic(() => tenant)), { plugins: [memoize(options)] });
+        const answers = [];
+        for (tenant of [...views, ...views]) answers.push(await p.load());
+        expect(answers).toEqual(['north', 'south', 'north', 'south']);
+      },
+    );
+
     it('ends a call on the object that it began on, and holds that from retiring', async () => {
       const [gate, retired] = [deferred(), []];
       const source = swappable(new Account(1), { retire: (old) => retired.push(old.balance) });

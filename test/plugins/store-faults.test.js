@@ -226,7 +226,12 @@ describe('what is written', () => {
     await a.cache.forget('plain');
     await a.save();
     const kinds = [...store.ttls].map(([key, ttl]) => `${key.split(':')[2]} ${ttl}`);
-    expect([...new Set(kinds)].sort()).toEqual(['entry 1000', 'generation 60000', 'stamp 60000']);
+    expect([...new Set(kinds)].sort()).toEqual([
+      'entry 1000',
+      'generation 60000',
+      'invalidated 60000',
+      'stamp 60000',
+    ]);
   });
 
   it('stays within the limits, and what is past them is returned and reported', async () => {

@@ -193,15 +193,13 @@ describe.each(tiers)('memoize with a store, on a %s', (_, wrap) => {
 
   it('refuses a synchronous method, and serves one that returns a promise', async () => {
     const { p, target } = peer(new Store());
-    // The first call begins before the store has answered, so an invalidation could have overtaken it.
-    expect([await p.promised(), await p.promised(), await p.promised()]).toEqual([
+    expect([await p.promised(), await p.promised()]).toEqual([
       ['a', 1],
-      ['a', 2],
-      ['a', 2],
+      ['a', 1],
     ]);
     for (let call = 0; call < 2; call++)
       expectRefusal(() => p.sync(), 'INVALID_ARGUMENT', /"sync".*synchronous/);
-    expect(target.runs).toBe(3);
+    expect(target.runs).toBe(2);
   });
 
   it('caches a query that is only awaited, and never one that was changed', async () => {

@@ -116,8 +116,7 @@ describe('openai', () => {
       const p = delegate(client, { deep: true, plugins: [memoize({ key: 'value', ...options })] });
       for (let call = 0; call < 3; call++)
         expect((await p.chat.completions.create({ ...request })).id).toBe('c1');
-      // With a store, the first call begins before the store has answered, and is not kept.
-      expect(state.requests).toBe(options.store ? 2 : 1);
+      expect(state.requests).toBe(1);
     },
   );
 });

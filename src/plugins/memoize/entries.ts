@@ -4,6 +4,7 @@ import {
   encode,
   generationKey,
   isCurrent,
+  isFirst,
   isFormer,
   isLong,
   lookalikesOf,
@@ -73,6 +74,13 @@ export class Entries {
     const current = { generation, stamp };
     if (!entry || !isCurrent(entry, current)) entry = await this.#former(place, current);
     return { payload: entry, current, tags };
+  }
+
+  /** The tags for a call that has begun already, if nothing can have been invalidated since. */
+  async tagsAfterStart(place: Place): Promise<Tags | undefined> {
+    const tags = await (await this.find(place))?.tags();
+    const isUntouched = tags && isFirst(tags.generation) && isFirst(tags.stamp ?? '');
+    return isUntouched && (await this.#tokens.isCalm()) ? tags : undefined;
   }
 
   async put(place: Place, tags: Tags, payload: Payload): Promise<void> {

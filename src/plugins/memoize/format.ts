@@ -80,6 +80,8 @@ export function newToken(reason: 'first' | 'renewed'): string {
   return `${reason}.${random()}`;
 }
 
+export const isFirst = (token: string): boolean => token.startsWith('first.');
+
 /** Version 0.1.0 writes a generation with no reason in front, and its entries have no stamp. */
 export function isFormer(generation: string): boolean {
   return !/^(first|renewed)\./.test(generation);
@@ -129,3 +131,6 @@ function hash(text: string, seed: number): number {
   }
   return state >>> 0;
 }
+
+/** Each invalidation writes this key, which nothing else does. */
+export const MARK_KEY: string = `${PREFIX}invalidated`;

@@ -2,7 +2,9 @@
 // receiver where that is not the object itself, and the key of the arguments. Memory compares these
 // as they are, and a store by the texts that stand for them.
 
-import { isDelegate, type CallOp, type GetOp } from '../../core/contract.js';
+import { entryOf } from '../../core/base/bounded.js';
+import { isObject } from '../../core/base/reflect.js';
+import { isDelegate, wrappersOf, type CallOp, type GetOp } from '../../core/contract.js';
 import { valueKey, type Keying } from '../../core/base/value-key.js';
 import { isSignal } from './flight.js';
 
@@ -37,9 +39,26 @@ function textOf(key: unknown): string {
   return valueKey(length < key.length ? key.slice(0, length) : key, isSignal);
 }
 
-/** An heir, a view or an inner wrapper can answer otherwise than the object itself. */
-export function receiverOf({ thisArg, target }: CallOp | GetOp): unknown {
-  return thisArg === target ? undefined : thisArg;
+/** One object for each list of wrappers, found by the object for the list without its last one. */
+const stacks = new WeakMap<object, WeakMap<object, object>>();
+
+/** An heir, a view or any wrapper in between can answer otherwise than the object itself. */
+export function receiverOf(op: CallOp | GetOp): unknown {
+  const { thisArg, target } = op;
+  if (thisArg === target) return undefined;
+  if (!isObject(thisArg) && op.key !== undefined) return thisArg;
+  const longer = (stack: object, wrapper: object): object =>
+    wrapper === stack
+      ? stack
+      : entryOf(
+          entryOf(stacks, stack, () => new WeakMap<object, object>()),
+          wrapper,
+          () => ({}),
+        );
+  const wrappers = wrappersOf(op);
+  return wrappers.length
+    ? wrappers.reduce(longer, isObject(thisArg) ? thisArg : wrappers[0]!)
+    : thisArg;
 }
 
 /** Under `intercept`, a method and its override are two members with one path. */

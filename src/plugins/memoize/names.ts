@@ -81,7 +81,8 @@ export class Names {
 
     const receiver = receiverOf(op);
     // A view may have a name of its own, by its attributes.
-    const alias = target === op.root && isDelegate(receiver) && this.#tryName(receiver as object);
+    const alias =
+      target === op.root && isDelegate(op.thisArg) && this.#tryName(op.thisArg as object);
     if (alias && alias !== namespace) variant += `:view ${JSON.stringify(alias)}`;
     variant += this.#claim(target, `this${variant}`, isObject(receiver) ? receiver : target);
 

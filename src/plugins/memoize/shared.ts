@@ -18,14 +18,7 @@ import {
   type Site,
 } from '../../core/contract.js';
 import { warnSeldom } from '../warn.js';
-import {
-  copied,
-  isSingleUse,
-  withCopy,
-  type Backend,
-  type Memo,
-  type MemoizeStats,
-} from './backend.js';
+import { copied, isSingleUse, type Backend, type Memo, type MemoizeStats } from './backend.js';
 import { Codec } from './codec.js';
 import { Entries, type Place } from './entries.js';
 import { Flight, signalsIn, throwIfAborted, untilAborted, type Signals } from './flight.js';
@@ -141,7 +134,7 @@ export class Shared implements Backend {
     }
     if (!request) return next(op);
     const gives = isAsync(op.fn) ? 'promise' : this.#gives.get(op.fn);
-    if (gives === undefined) return this.#firstCall(op, next);
+    if (gives === undefined) return this.#firstCall(request, next);
     if (gives === 'value') refuseSynchronous(op);
     if (gives !== 'promise') return this.#defer(request, next, gives);
     return Promise.resolve(this.#defer(request, next));
@@ -181,8 +174,8 @@ export class Shared implements Backend {
     return { op, args, place, signals };
   }
 
-  /** It begins before the store can answer, so nothing shows that its result is still good. */
-  #firstCall(op: CallOp, next: Next): unknown {
+  /** It has to run before the store can answer, so it is never served from there. */
+  #firstCall({ op, place }: Request, next: Next): unknown {
     const { copy } = this.#options;
     const result = next(op);
     if (isProlonged(op)) return result;
@@ -195,7 +188,17 @@ export class Shared implements Backend {
       isBarePromise(result) ? 'promise' : (Object.create(getPrototypeOf(result)) as object),
     );
     this.#misses++;
-    return withCopy(copy, op.path, result);
+    const patience = new Patience(WAITS * this.#store.timeout);
+    const found = patience.wait(this.#entries.tagsAfterStart(place));
+    const plan: Plan = async (run, asked) => {
+      const value = await run();
+      // A filter or a raw response is no part of the key.
+      if ((await asked()) === 'member' || isSingleUse(value)) return value;
+      const tags = await found;
+      if (tags) await patience.wait(this.#put(op.path, place, tags, value));
+      return copied(copy, op.path, value);
+    };
+    return defer(op, () => result, plan);
   }
 
   async #answer(request: Request, attempt: Attempt): Promise<unknown> {

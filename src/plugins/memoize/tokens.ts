@@ -4,9 +4,13 @@
 // 1. A token is written once and never again, not even to prolong it. One that is gone stays gone.
 // 2. An entry carries only tokens that were read from the store before its call began.
 // 3. An invalidation is done when a read has shown that the token changed, whatever the write answered.
+//
+// A call that began before its tokens were read is an exception to rule 2. It is stored only under
+// first tokens, and since one of those may have been written over an invalidation, only if the mark
+// that each invalidation leaves is absent after that.
 
 import { remember } from '../../core/base/bounded.js';
-import { newToken, probeKey } from './format.js';
+import { MARK_KEY, newToken, probeKey } from './format.js';
 import { FAILED, LONGEST_MS, type GuardedStore } from './store.js';
 
 /** A token, `undefined` where there is none or the read failed silently, or `FAILED`. */
@@ -82,7 +86,7 @@ export class Tokens {
     // round tells which.
     for (let round = 0; round < 2 && before !== FAILED; round++) {
       const token = newToken('renewed');
-      const after = await this.#write(key, token);
+      const after = await this.#write(key, token, round === 0);
       if (after === token || (before && typeof after === 'string' && after !== before)) return true;
       before = after;
     }
@@ -92,8 +96,24 @@ export class Tokens {
     return false;
   }
 
-  /** Writes a token, and gives what the store holds after that. */
-  async #write(key: string, token: string): Promise<Reading> {
-    return (await this.#store.set(key, token, this.#lifetime)) ? this.read(key) : FAILED;
+  /** Writes a token, and gives what the store holds after that. With `warns`, it leaves the mark too. */
+  async #write(key: string, token: string, warns = false): Promise<Reading> {
+    const store = this.#store;
+    const writes = [
+      store.set(key, token, this.#lifetime),
+      !warns || store.set(MARK_KEY, 'mark', SHORTEST_MS),
+    ];
+    if ((await Promise.all(writes)).includes(false)) return FAILED;
+    const [after, mark] = await Promise.all([this.read(key), warns ? this.read(MARK_KEY) : 'mark']);
+    return mark === undefined
+      ? store.failed('write', 'an invalidation could not be read back')
+      : mark === FAILED
+        ? mark
+        : after;
+  }
+
+  /** Whether nobody has invalidated anything of late. One read may fail silently, so there are two. */
+  async isCalm(): Promise<boolean> {
+    return (await this.read(MARK_KEY)) === undefined && (await this.read(MARK_KEY)) === undefined;
   }
 }
