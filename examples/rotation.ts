@@ -1,28 +1,55 @@
-// Rotates a log file under 20 busy writers. Each old file is closed after its last write.
+// Rotates a journal under 20 busy writers, and shuts down on SIGTERM. Each file is closed after its
+// last write, so no write that was accepted is lost.
 
-import { mkdtemp, open, readdir, readFile, rm, type FileHandle } from 'node:fs/promises';
+import { once } from 'node:events';
+import { mkdtemp, open, readdir, readFile, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { delegate, swappable } from 'proxy-delegate';
 
 const folder = await mkdtemp(join(tmpdir(), 'rotation-'));
-const openLog = (number: number): Promise<FileHandle> => open(join(folder, `${number}.log`), 'a');
 
-const source = swappable(await openLog(0), { retire: (old) => old.close() });
-const file = delegate(source);
+async function openJournal(number: number) {
+  const file = await open(join(folder, `${number}.log`), 'a');
+  return {
+    // A file that was closed between these steps would fail the second.
+    async append(line: string): Promise<void> {
+      await file.stat();
+      await file.write(`${line}\n`);
+    },
+    close: (): Promise<void> => file.close(),
+  };
+}
+
+const source = swappable(await openJournal(0), { retire: (old) => old.close() });
+const journal = delegate(source);
+
+let accepted = 0;
+let isStopping = false;
 
 async function writer(id: number): Promise<void> {
-  for (let line = 0; line < 50; line++) await file.write(`writer ${id}, line ${line}\n`);
+  while (!isStopping) await journal.append(`writer ${id}, write ${++accepted}`);
 }
+for (let id = 0; id < 20; id++) void writer(id);
 
-async function rotate(): Promise<void> {
-  for (let number = 1; number < 5; number++) source.swap(await openLog(number));
+const terminated = once(process, 'SIGTERM');
+for (let number = 1; number < 5; number++) {
+  await sleep(10);
+  source.swap(await openJournal(number));
 }
+// In a service, the signal comes from its supervisor.
+process.kill(process.pid, 'SIGTERM');
+await terminated;
 
-await Promise.all([rotate(), ...Array.from({ length: 20 }, (_, id) => writer(id))]);
-await file.close();
+// Take no new work, and wait for what is under way. Nothing else waits for the writers.
+isStopping = true;
+await source.close();
 
 const names = await readdir(folder);
 const texts = await Promise.all(names.map((name) => readFile(join(folder, name), 'utf8')));
-console.log(`${texts.join('').split('\n').length - 1} of 1000 lines are in ${names.length} files.`);
+const lost = accepted - (texts.join('').split('\n').length - 1);
+console.log(
+  `${accepted} writes were accepted, and ${lost} are missing from ${names.length} files.`,
+);
 await rm(folder, { recursive: true });

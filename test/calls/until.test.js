@@ -184,6 +184,16 @@ describe.each(tiers)('until on a %s', (_, wrap) => {
     ]);
   });
 
+  it('ends a call whose work has run by the time that it returns', () => {
+    const { p, seen } = having(['commit'], (work) => work({ commit() {} }));
+    expect([p.get(() => 7), seen]).toEqual([7, ['value', 'done']]);
+  });
+
+  it.each(['then', 'execute'])('ends a handle that can be awaited too, at %s', async (method) => {
+    const { p, seen } = having(['execute'], () => new LazyBuilder(async (steps) => steps));
+    expect([await p.get().where('a')[method](), seen.at(-1)]).toEqual([['a'], 'done']);
+  });
+
   it('warns of a handle that has none of the listed methods', () => {
     const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
     having(['relaese'], () => ({ release() {} })).p.get();

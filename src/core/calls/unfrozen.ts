@@ -11,7 +11,7 @@ import { dataOf } from './ongoing.js';
 export const STARTERS: readonly Key[] = [Symbol.asyncIterator, 'iterator'];
 
 /** For each such delegate, the object that holds its methods. */
-const surfaces = shared('surfaces', new WeakMap<object, object>());
+const surfaces = /* @__PURE__ */ shared('surfaces', new WeakMap<object, object>());
 
 export const isUnfrozen = (value: object): boolean => surfaces.has(value);
 

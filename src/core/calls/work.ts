@@ -28,7 +28,7 @@ class Work {
   }
 }
 
-const works = shared('works', new WeakMap<object, Work>());
+const works = /* @__PURE__ */ shared('works', new WeakMap<object, Work>());
 
 /** Has `onEnd` told of the end of an ongoing value. It returns false if there is none to wait for. */
 export function waitFor(value: object, onEnd: OnEnd, record?: CallRecord): boolean {

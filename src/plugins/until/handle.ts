@@ -19,10 +19,10 @@ export function untilFinished(
 ): unknown {
   const end = prolong(op, { instead: true });
   const handles = new Handles(names, end);
-  const onError = (error: unknown): never => {
-    end(error);
-    throw error;
-  };
+  const hasCallback = takesCallback(op);
+  /** What the caller's function has been given: a handle to finish, or one to work with meanwhile. */
+  let callbackGot: 'handle' | 'work' | undefined;
+  let givesPromise = false;
 
   function handOut(value: unknown): unknown {
     if (!isObject(value) || value === op.self) {
@@ -33,40 +33,57 @@ export function untilFinished(
     return handles.wrap(value);
   }
 
-  let [givesPromise, isHandedOut] = [false, false];
-
-  /** As in `pool.connect((error, client, release) => …)`, where `release` is the client's own. */
-  function handOutAmong(values: unknown[]): unknown[] {
-    const [error, given, ...rest] = values;
-    if (error) {
-      // Beside a promise, the function may be the work itself, as in `transaction((tx) => …)`.
-      if (!givesPromise || error instanceof Error) end(error, true);
-      return values;
+  function onCallback(values: unknown[]): unknown[] {
+    const [first, second] = values;
+    // The function may be the work itself, as in `transaction((tx) => …)`, and no callback.
+    if (first instanceof Error) end(first, true);
+    else if (handles.isHandle(first) || (givesPromise && !handles.isHandle(second)))
+      callbackGot = 'work';
+    else if (first) end(first, true);
+    else {
+      callbackGot = 'handle';
+      return withHandle(values, handOut(second), names);
     }
-    if (givesPromise && !handles.isHandle(given)) return values;
-    isHandedOut = true;
-    const handle = handOut(given);
-    if (handle === given) return values;
-    const ownOf = (value: unknown): unknown => {
-      const name = names.find((one) => isFunction(value) && (given as Members)[one] === value);
-      return name === undefined ? value : (handle as Members)[name];
-    };
-    return [error, handle, ...rest.map(ownOf)];
+    return values;
   }
 
-  /** What a call that takes a function gives may be no handle, and the callback may have had that. */
-  function besideCallback(value: unknown): unknown {
+  /** For a value that need not be the handle, since the caller may have had that in another way. */
+  function handOutIfHandle(value: unknown): unknown {
     if (handles.isHandle(value)) return handOut(value);
-    if (!isHandedOut) end();
+    if (callbackGot !== 'handle') end();
     return value;
   }
 
-  const hasCallback = takesCallback(op);
-  const result = endingOnThrow(end, () => next(hasCallback ? tapCallback(op, handOutAmong) : op));
-  const isGiven = result !== op.self && handles.isHandle(result);
-  givesPromise = !isGiven && result !== op.self && isThenable(result);
-  if (givesPromise) return transform(result, hasCallback ? besideCallback : handOut, onError);
-  return hasCallback && !isGiven ? result : handOut(result);
+  function onError(error: unknown): never {
+    end(error);
+    throw error;
+  }
+
+  const result = endingOnThrow(end, () => next(hasCallback ? tapCallback(op, onCallback) : op));
+  givesPromise = result !== op.self && isThenable(result);
+  const isHandle = result !== op.self && handles.isHandle(result);
+  if (givesPromise) {
+    const promised = transform(
+      result,
+      hasCallback || isHandle ? handOutIfHandle : handOut,
+      onError,
+    );
+    // A knex transaction is both: it can be awaited, and it can be committed.
+    return isHandle ? handOut(promised) : promised;
+  }
+  if (!hasCallback || isHandle) return handOut(result);
+  return callbackGot === 'work' ? handOutIfHandle(result) : result;
+}
+
+/** As in `pool.connect((error, client, release) => …)`, where `release` is the client's own. */
+function withHandle(values: unknown[], handle: unknown, names: readonly Key[]): unknown[] {
+  const [error, given, ...rest] = values;
+  if (handle === given) return values;
+  const ownOf = (value: unknown): unknown => {
+    const name = names.find((one) => isFunction(value) && (given as Members)[one] === value);
+    return name === undefined ? value : (handle as Members)[name];
+  };
+  return [error, handle, ...rest.map(ownOf)];
 }
 
 function unknownMethods(path: string): Error {
