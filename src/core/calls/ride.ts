@@ -12,7 +12,7 @@ import { viewOf, type Reaction, type Rider, type Subscribe } from './view.js';
 
 /** Gives the view of a lazy result that the caller must get in its place. */
 export function ride(account: Account, result: object): object {
-  const rider = new Ride(account);
+  const rider = new Ride(account, result);
   account.awaitRun(rider);
   return rider.viewOf(result);
 }
@@ -20,9 +20,11 @@ export function ride(account: Account, result: object): object {
 /** What the views of one lazy result share. They and their subscriptions hold it, and nothing else does. */
 class Ride implements Rider {
   readonly #account: Account;
+  readonly #result: object;
 
-  constructor(account: Account) {
+  constructor(account: Account, result: object) {
     this.#account = account;
+    this.#result = result;
   }
 
   get changesContext(): boolean {
@@ -43,7 +45,7 @@ class Ride implements Rider {
     return viewOf(result, this);
   }
 
-  onThen(subscribe: Subscribe, thenable: object): unknown {
+  onThen(subscribe: Subscribe): unknown {
     const { record, place } = this.#account.begin();
     // A query that runs is waited for as a promise is, even if its call has ended before.
     const release = holdTargets(record?.sentTo ?? record?.front ?? place);
@@ -60,7 +62,7 @@ class Ride implements Rider {
           release?.();
         }
       };
-    const onValue = settling((value) => this.#account.fulfil(value, isList(thenable)));
+    const onValue = settling((value) => this.#account.fulfil(value, isList(this.#result)));
     const onError = settling((error) => this.#account.reject(error));
     try {
       return this.#late(() => subscribe(onValue, onError));
@@ -77,7 +79,7 @@ class Ride implements Rider {
     if (isThenable(result)) {
       // withResponse() and exec() are other ways to wait. Any other thenable is a derived query.
       if (!isBarePromise(result)) return this.viewOf(result);
-      return this.onThen((onValue, onError) => result.then(onValue, onError), op.target);
+      return this.onThen((onValue, onError) => result.then(onValue, onError));
     }
     if (isOngoing(result)) return account.stream(result);
     return account.watcher.isBuilder?.(result) ? this.viewOf(result) : result;

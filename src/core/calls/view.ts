@@ -18,7 +18,7 @@ export interface Rider {
   /** Whether `onThen` subscribes in another context than the caller's, such as a span. */
   readonly changesContext?: boolean;
   /** The caller subscribes. */
-  onThen(subscribe: Subscribe, thenable: object): unknown;
+  onThen(subscribe: Subscribe): unknown;
   /** The caller uses any other method, which `run` runs. */
   onMethod(op: CallOp, run: (op: CallOp) => unknown): unknown;
 }
@@ -30,7 +30,7 @@ function call(op: CallOp, next: (op: CallOp) => unknown): unknown {
   const subscribes = (key === 'catch' || key === 'finally') && isThenable(op.self);
   if (!subscribes) return view.rider.onMethod(op, next);
   // On the real object these would subscribe behind the view's back.
-  const settled = (op.self as PromiseLike<unknown>).then() as unknown as Members | undefined;
+  const settled = op.self.then() as unknown as Members | undefined;
   const derived = isFunction(settled?.[key]) ? settled : Promise.resolve(settled);
   return (derived as Record<typeof key, Reaction>)[key](...(args as [unknown]));
 }
@@ -50,9 +50,8 @@ class View extends Handler {
   subscribe(resolve: unknown, reject: unknown, then: (args: Reaction[]) => unknown): unknown {
     const pass = this.#callback(resolve);
     const fail = this.#callback(reject);
-    return this.rider.onThen(
-      (onValue, onError) => then([relay(onValue, pass, fail), relay(onError, pass, fail)]),
-      this.slot.resolve(),
+    return this.rider.onThen((onValue, onError) =>
+      then([relay(onValue, pass, fail), relay(onError, pass, fail)]),
     );
   }
 

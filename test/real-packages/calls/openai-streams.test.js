@@ -1,5 +1,5 @@
 import OpenAI from 'openai';
-import { delegate, facade } from 'proxy-delegate';
+import { defer, delegate, facade } from 'proxy-delegate';
 import { describe, expect, it, vi } from 'vitest';
 import { read, rotating } from '../../support/ends.js';
 import { deferred, pause } from '../../support/index.js';
@@ -34,9 +34,18 @@ async function start() {
   };
 }
 
+const waiting = {
+  match: ['create', 'list'],
+  call: (op, next) => defer(op, next, (run) => pause().then(() => run())),
+};
+
 describe.each([
   ['delegate', delegate],
   ['facade', facade],
+  [
+    'plugin that waits',
+    (source, { plugins }) => delegate(source, { strict: false, plugins: [...plugins, waiting] }),
+  ],
 ])('openai behind a %s', (_, wrap) => {
   async function completions() {
     const { client, ...server } = await start();
