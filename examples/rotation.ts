@@ -13,9 +13,9 @@ const folder = await mkdtemp(join(tmpdir(), 'rotation-'));
 async function openJournal(number: number) {
   const file = await open(join(folder, `${number}.log`), 'a');
   return {
-    // A file that was closed between these steps would fail the second.
+    // The wait stands for a network. A file that was closed during it would fail the write.
     async append(line: string): Promise<void> {
-      await file.stat();
+      await sleep(5);
       await file.write(`${line}\n`);
     },
     close: (): Promise<void> => file.close(),
@@ -35,7 +35,7 @@ for (let id = 0; id < 20; id++) void writer(id);
 
 const terminated = once(process, 'SIGTERM');
 for (let number = 1; number < 5; number++) {
-  await sleep(10);
+  await sleep(20);
   source.swap(await openJournal(number));
 }
 // In a service, the signal comes from its supervisor.
