@@ -1,5 +1,14 @@
 import { compose, delegate, dynamic, lazy, swappable } from 'proxy-delegate';
-import { history, hooks, readonly, requireOrder, until, validate } from 'proxy-delegate/plugins';
+import {
+  history,
+  hooks,
+  log,
+  memoize,
+  readonly,
+  requireOrder,
+  until,
+  validate,
+} from 'proxy-delegate/plugins';
 import { describe, expect, it } from 'vitest';
 import { consoleOf } from '../support/console.js';
 import { Account, expectRefusal, tiers } from '../support/index.js';
@@ -19,6 +28,9 @@ describe.each(tiers)('strict on a %s', (_, wrap) => {
     ['methods', () => readonly({ methods: 'depsoit' })],
     ['a rule of requireOrder', () => requireOrder({ depsoit: ['plus'] })],
     ['a need of requireOrder', () => requireOrder({ plus: ['depsoit'] })],
+    ["memoize's match", () => memoize({ match: 'depsoit' })],
+    ['invalidateOn', () => memoize({ invalidateOn: 'depsoit' })],
+    ['hide', () => log({ hide: 'depsoit' })],
     ['history', () => history({ match: 'depsoit' })],
     ['until', () => until({ depsoit: 'await' })],
     ["a user's plugin", () => ({ paths: ['depsoit'] })],

@@ -15,6 +15,9 @@ import {
 import {
   history,
   hooks,
+  keepListeners,
+  log,
+  memoize,
   readonly,
   requireOrder,
   timing,
@@ -62,6 +65,13 @@ delegate(selector({ openai }), {
         expectTypeOf(body.messages).toEqualTypeOf<OpenAI.ChatCompletionMessageParam[]>(),
     }),
     hooks({ match: 'models.retrieve', result: (model) => expectTypeOf(model.id).toBeString() }),
+    memoize({
+      match: 'embeddings.create',
+      when: ([body]) => expectTypeOf(body).toEqualTypeOf<OpenAI.EmbeddingCreateParams>(),
+      key: ([body]) => [body.model, body.input],
+      invalidateOn: 'models.delete',
+    }),
+    log({ match: 'chat.*', hide: ['files.create'] }),
     hooks({ match: ['chat.*', 'beta.threads.runs.steps.list', /x/] }),
     validate({
       keep: true,
@@ -193,6 +203,8 @@ delegate(document.body, {
 delegate(users, {
   plugins: [
     hooks({ match: ['fnid', 'limits.max'] }),
+    memoize({ match: 'save', key: ([{ id }]: [{ id: number }]) => id }),
+    memoize({ key: 'value' }),
     hooks({ match: 'find', result: (value: { other: true }) => value.other }),
     hooks({ match: 'find', before: (op) => op.kind === 'call' && audit(op) }),
     validate({
@@ -257,6 +269,12 @@ delegate(users, {
     trace({ match: 'fnid' }),
     // @ts-expect-error a misspelt key
     until({ perpare: ['all'] }),
+    // @ts-expect-error a misspelt path
+    memoize({ match: 'find', invalidateOn: 'svae' }),
+    // @ts-expect-error a misspelt path
+    log({ hide: 'svae' }),
+    // @ts-expect-error a misspelt path
+    keepListeners({ match: 'no' }),
     // @ts-expect-error a misspelt rule
     requireOrder({ fnid: ['save'] }),
     // @ts-expect-error a misspelt need

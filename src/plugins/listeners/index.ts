@@ -7,6 +7,7 @@ import {
   unwrap,
   type CallOp,
   type Match,
+  type MatchIn,
   type Plugin,
 } from '../../core/contract.js';
 import { channelsUnder } from './channels/index.js';
@@ -14,8 +15,8 @@ import { familyOf, isDomStyle, methodAmong, requestOf, type Request } from './re
 import { Roster } from './roster.js';
 import { subscribe } from './subscribe.js';
 
-export interface KeepListenersOptions {
-  match?: Match | undefined;
+export interface KeepListenersOptions<Scope = unknown, M = Match> {
+  match?: MatchIn<Scope, M> | undefined;
   /** Moves only the listeners of the events for which this is true. The others stay where they are. */
   events?: ((name: string | symbol) => boolean) | undefined;
 }
@@ -37,6 +38,9 @@ const claims = new WeakMap<object, CallOp>();
  * socket.on('message', show);
  * source.swap(reconnect());
  */
+export function keepListeners<Scope = unknown, const M extends Match = Match>(
+  options?: KeepListenersOptions<Scope, M>,
+): Plugin<unknown, Scope>;
 export function keepListeners(options: KeepListenersOptions = {}): Plugin {
   checkOptions('keepListeners', options, { match: MATCH, events: FUNCTION });
   const moves = (options.events ?? (() => true)) as (event: unknown) => boolean;

@@ -1,7 +1,14 @@
 import { BOOLEAN, checkOptions, FUNCTION, MATCH, type Check } from '../../core/base/checks.js';
 import { subject } from '../../core/base/errors.js';
 import { isFunction, isPromise } from '../../core/base/reflect.js';
-import { matches, watch, type Match, type Plugin, type Site } from '../../core/contract.js';
+import {
+  matches,
+  watch,
+  type Match,
+  type MatchIn,
+  type Plugin,
+  type Site,
+} from '../../core/contract.js';
 import { warnSeldom } from '../warn.js';
 import { entryFor, memberAt } from './entry.js';
 import type { LogEntry, Logged, Member, Outcome } from './entry.js';
@@ -13,8 +20,8 @@ import { isLogger, needsJson, sinkFor, type Logger, type MessageLogger } from '.
 
 export type { LogEntry, Logger };
 
-export interface LogOptions {
-  match?: Match | undefined;
+export interface LogOptions<Scope = unknown, M = Match, Hide = Match> {
+  match?: MatchIn<Scope, M> | undefined;
   /** Where entries go. Without it, one short line each goes to the console. */
   to?: ((entry: LogEntry) => unknown) | Logger | MessageLogger | undefined;
   /** Logs reads of properties too. */
@@ -22,7 +29,7 @@ export interface LogOptions {
   /** More keys whose values are masked. */
   redact?: readonly string[] | undefined;
   /** These members are logged with no arguments, value or result. */
-  hide?: Match | undefined;
+  hide?: MatchIn<Scope, Hide> | undefined;
   /** Gets what a sink threw or rejected with. By default the console is warned, seldom. */
   onError?: ((error: unknown) => unknown) | undefined;
 }
@@ -48,6 +55,11 @@ const OPTIONS: Record<string, Check> = {
  * @example
  * delegate(client, { plugins: [log({ to: pino(), redact: ['ssn'], hide: 'login' })] });
  */
+export function log<
+  Scope = unknown,
+  const M extends Match = Match,
+  const Hide extends Match = Match,
+>(options?: LogOptions<Scope, M, Hide>): Plugin<unknown, Scope>;
 export function log(options: LogOptions = {}): Plugin {
   checkOptions('log', options, OPTIONS);
   const { to, hide, onError } = options;
@@ -129,6 +141,7 @@ export function log(options: LogOptions = {}): Plugin {
   const plugin: Plugin<Member> = {
     name: 'log',
     match: options.match,
+    paths: hide,
     prepare,
     ...(options.reads && { get: record }),
     set: record,

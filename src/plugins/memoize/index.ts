@@ -1,6 +1,13 @@
 import { demand, type Check } from '../../core/base/checks.js';
 import { findDescriptor, isFunction, isKey } from '../../core/base/reflect.js';
-import { isDelegate, matches, type CallOp, type GetOp, type Plugin } from '../../core/contract.js';
+import {
+  isDelegate,
+  matches,
+  type CallOp,
+  type GetOp,
+  type Match,
+  type Plugin,
+} from '../../core/contract.js';
 import type { Backend, Memo, MemoizeStats } from './backend.js';
 import { invalidating, orChange } from './invalidation.js';
 import { Memory } from './memory.js';
@@ -9,7 +16,7 @@ import { Shared } from './shared.js';
 
 export type { MemoizeOptions };
 
-export interface MemoizePlugin extends Plugin {
+export interface MemoizePlugin<Scope = unknown> extends Plugin<unknown, Scope> {
   /** Drops the entry of one call, for every target. With a store, as `clear`. */
   forget(path: string | symbol, ...args: unknown[]): Promise<void> | void;
   /** Empties the cache. With a store, the promise tells when other processes can see that. */
@@ -25,6 +32,11 @@ const PATH: Check = ['the path of a member, or its symbol', isKey];
  * @example
  * memoize({ match: ['find', 'list'], invalidateOn: 'save', ttl: 60_000 });
  */
+export function memoize<
+  Scope = unknown,
+  const M extends Match = Match,
+  const Changes extends Match = Match,
+>(options?: MemoizeOptions<Scope, M, Changes>): MemoizePlugin<Scope>;
 export function memoize(options: MemoizeOptions = {}): MemoizePlugin {
   checkMemoize(options);
   const { match, invalidateOn = [], store } = options;
@@ -33,6 +45,7 @@ export function memoize(options: MemoizeOptions = {}): MemoizePlugin {
 
   const plugin: Plugin<Memo> = {
     name: 'memoize',
+    paths: [match ?? [], invalidateOn],
     prepare(site) {
       if (site.kind !== 'call' && site.kind !== 'get') return invalidator;
       if (matches(invalidateOn, site)) return site.kind === 'call' && invalidator;

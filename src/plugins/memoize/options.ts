@@ -9,11 +9,10 @@ import {
 } from '../../core/base/checks.js';
 import { DelegateError, quote } from '../../core/base/errors.js';
 import { isFunction } from '../../core/base/reflect.js';
-import { KEYING, type Keying } from '../../core/base/value-key.js';
-import type { Match } from '../../core/contract.js';
+import { KEYING } from '../../core/base/value-key.js';
+import type { ArgsAt, CallbackIn, Match, MatchIn } from '../../core/contract.js';
 import type { Copy } from './backend.js';
 import { SERIALIZER, type Serializer } from './codec.js';
-import type { When } from './identity.js';
 import { NAMESPACE, type NameOf } from './names.js';
 import { STORE, type AnyStore } from './store.js';
 
@@ -30,11 +29,11 @@ export interface StoreOptions {
   onError?: ((error: DelegateError) => unknown) | undefined;
 }
 
-export interface MemoizeOptions extends StoreOptions {
+export interface MemoizeOptions<Scope = unknown, M = Match, Changes = Match> extends StoreOptions {
   /** What to cache. Without it, every method is cached and no getter. */
-  match?: Match | undefined;
+  match?: MatchIn<Scope, M> | undefined;
   /** Only the calls whose arguments pass this are cached. */
-  when?: When | undefined;
+  when?: CallbackIn<Scope, [args: ArgsAt<Scope, M>]> | undefined;
   /** How many entries to keep in memory, over all targets and members. The default is 1000. */
   max?: number | undefined;
   /** How long an entry is served, in ms. */
@@ -43,11 +42,11 @@ export interface MemoizeOptions extends StoreOptions {
    * By default, primitives are compared by value and objects by identity. A function's key that is
    * an array is compared item by item, and with `undefined` the call is not cached.
    */
-  key?: Keying | undefined;
+  key?: 'value' | CallbackIn<Scope, [args: ArgsAt<Scope, M>]> | undefined;
   /** Gives each caller its own result: a `structuredClone`, or what this function makes of it. */
   copy?: Copy | undefined;
   /** Calls that empty their target's cache. They are never cached themselves. */
-  invalidateOn?: Match | undefined;
+  invalidateOn?: MatchIn<Scope, Changes> | undefined;
 }
 
 const FOR_A_STORE = {
