@@ -57,6 +57,7 @@ describe('strict', () => {
       'nope',
       '*',
       'chat.nope',
+      'chat.',
       'chats.create',
       'nope.*',
       'chat.*.all',

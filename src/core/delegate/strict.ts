@@ -69,8 +69,9 @@ function faultOf(
     if (!returns && path.includes('()')) return 'it needs "returns". Add that';
     if (!deep && (returns ? steps[1] : path.includes('.'))) return 'it needs "deep". Add that';
     for (const step of steps) {
-      // What a getter gives, an empty field and the items of a list are not known yet.
-      if (!isAtHand(object) || !/\D/.test(step)) return;
+      // The delegate itself has no name. What a getter gives, an empty field and the items of a
+      // list are not known yet.
+      if (!steps[0] || !isAtHand(object) || /^\d+$/.test(step)) return;
       // No getter can run here: only a Proxy answers for a key that is not in it.
       if (!(step in object) && object[step] === undefined) {
         const near = lineage(object)

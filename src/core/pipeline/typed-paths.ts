@@ -27,7 +27,9 @@ type OptionsIn<Scope> = Scope extends Under<infer Option> ? Option : never;
 type At<T, Path> = Path extends `${infer Head}.${infer Rest}`
   ? Path extends keyof T
     ? T[Path]
-    : At<Step<T, Head>, Rest>
+    : Rest extends ''
+      ? never
+      : At<Step<T, Head>, Rest>
   : Step<T, Path>;
 
 type Step<T, Name> = unknown extends T
