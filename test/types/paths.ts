@@ -13,6 +13,7 @@ import {
   type Plugin,
 } from 'proxy-delegate';
 import {
+  failover,
   history,
   hooks,
   keepListeners,
@@ -20,6 +21,7 @@ import {
   memoize,
   readonly,
   requireOrder,
+  route,
   timing,
   until,
   validate,
@@ -124,6 +126,18 @@ facade(users, {
       before: (op) => expectTypeOf(op.args[0]).toBeUnknown(),
     }),
     hooks({ before: (op) => expectTypeOf(op.args).toEqualTypeOf<readonly unknown[]>() }),
+  ],
+});
+const shards = selector({ even: users, odd: users });
+delegate(shards, {
+  strict: true,
+  plugins: [
+    route(shards, ({ args: [{ id }] }) => (id % 2 ? 'odd' : 'even'), { match: 'save' }),
+    route(shards, (op: CallOp) => (op.path ? 'odd' : undefined), { match: 'save' }),
+    route(shards, (op) => (op.args[3] ? 'odd' : undefined)),
+    failover(shards, { match: 'find' }),
+    // @ts-expect-error a misspelt path
+    failover(shards, { match: 'fnid' }),
   ],
 });
 

@@ -2,6 +2,7 @@ import { checkOptions, demand, FUNCTION, MATCH } from '../../core/base/checks.js
 import {
   defer,
   fail,
+  type ArgsAt,
   type CallOp,
   type Match,
   type MatchIn,
@@ -24,7 +25,7 @@ export interface RouteOptions<Scope = unknown, M = Match> {
  */
 export function route<Name extends string, Scope = unknown, const M extends Match = Match>(
   selector: NamedMembers<Name>,
-  choose: (op: CallOp) => NoInfer<Name> | undefined,
+  choose: (op: CallOp<NoInfer<ArgsAt<Scope, M>>>) => NoInfer<Name> | undefined,
   options?: RouteOptions<Scope, M>,
 ): Plugin<unknown, Scope>;
 export function route(

@@ -8,9 +8,6 @@ import { isDelegate, wrappersOf, type CallOp, type GetOp } from '../../core/cont
 import { valueKey, type Keying } from '../../core/base/value-key.js';
 import { isSignal } from './flight.js';
 
-/** Written as a method, so that the function may declare the arguments that it expects. */
-export type When = { when(args: readonly unknown[]): unknown }['when'];
-
 /** Comes before the items of a key that is an array, so that `[1]` is not taken for `1`. */
 const ITEMS = Symbol('items');
 
