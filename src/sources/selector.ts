@@ -1,9 +1,9 @@
 import { entryOf } from '../core/base/bounded.js';
-import { demand, OBJECT, RECORD, type Check } from '../core/base/checks.js';
+import { demand, FUNCTION, OBJECT, RECORD, type Check } from '../core/base/checks.js';
 import { DelegateError, list, quote } from '../core/base/errors.js';
 import { loadingOf } from '../core/delegate/loading.js';
 import type { Op } from '../core/pipeline/plugin.js';
-import type { NamedMembers } from '../core/target/members.js';
+import type { NamedMembers, Rescue } from '../core/target/members.js';
 import { Slot, slots, type Follower, type Source } from '../core/target/slot.js';
 import type { TargetOf } from '../core/delegate/types.js';
 import { checkMember, publish } from './source.js';
@@ -104,6 +104,10 @@ export function selector(given: Record<string, object>, initial?: string): Selec
     load(name: string): Promise<void> | undefined {
       const slot = slots.get(sourceOf(name))!;
       return loadingOf(slot) ?? void slot.resolve();
+    },
+    rescueWith(rescue: Rescue): void {
+      demand('the argument of rescueWith()', rescue, FUNCTION);
+      active.rescue = rescue;
     },
     nameOf(op: Op): string | undefined {
       if (op.root === active.slot.object) return activeName;

@@ -1,3 +1,5 @@
+import type { Key } from '../core/base/reflect.js';
+import type { Rescue } from '../core/target/members.js';
 import { Slot, slots, type Follower, type Supplier } from '../core/target/slot.js';
 import { Announcer, type Rank } from './announcer.js';
 import { kindBehind } from './source.js';
@@ -6,6 +8,7 @@ import { kindBehind } from './source.js';
 export class Switch {
   readonly slot: Slot;
   member: object;
+  rescue: Rescue | undefined;
   readonly #announcer: Announcer;
   #unfollow: (() => void) | undefined;
 
@@ -15,9 +18,9 @@ export class Switch {
     // The supplier is asked only while the active member is a source.
     this.slot = new Slot(undefined, {
       kind: kindBehind(first),
-      resolve: (key) => slots.get(this.member)!.resolve(key),
+      resolve: (key) => this.#resolve(key),
       atHand: (key) => slots.get(this.member)!.atHand(key),
-      load: (key) => slots.get(this.member)?.supplier?.load?.(key),
+      load: (key) => this.#load(key),
       members,
       follow: (follower) => this.subscribe('follower', follower),
     });
@@ -39,6 +42,37 @@ export class Switch {
     const previous = this.slot.atHand();
     this.#install(member);
     this.#announcer.announce(this.slot.atHand(), previous);
+  }
+
+  #resolve(key: Key | undefined): object {
+    const { member } = this;
+    try {
+      return slots.get(member)!.resolve(key);
+    } catch (error) {
+      // This use cannot wait for a member that is loading, but a later one will find it selected.
+      this.#recover(error, member)?.catch(() => {});
+      if (this.member === member) throw error;
+      return this.slot.resolve(key);
+    }
+  }
+
+  #load(key: Key | undefined): Promise<unknown> | undefined {
+    const { member } = this;
+    const recover = (error: unknown): Promise<unknown> | undefined =>
+      this.#recover(error, member) ?? this.#load(key);
+    try {
+      return slots.get(member)?.supplier?.load?.(key)?.catch(recover);
+    } catch (error) {
+      return recover(error);
+    }
+  }
+
+  /** Sees to it that another member is active than the one that has failed, or throws. */
+  #recover(error: unknown, failed: object): Promise<void> | undefined {
+    if (this.member !== failed) return undefined;
+    const waiting = this.rescue?.(error);
+    if (!waiting && this.member === failed) throw error;
+    return waiting;
   }
 
   #install(member: object): void {

@@ -232,6 +232,39 @@ describe.each(tiers)('on a %s', (_, wrap) => {
       );
     });
 
+    it.each([
+      ['throws', (make) => make],
+      ['rejects', (make) => async () => make()],
+    ])('leaves an active member whose factory %s, and comes back to it', async (_, factory) => {
+      const members = (all) =>
+        Object.fromEntries(
+          Object.entries(all).map(([name, one]) => [name, lazy(factory(() => (one.now(), one)))]),
+        );
+      const { a, b, c, p, source, failures } = cluster({ cooldown: 0 }, { members, shape: Server });
+      const last = [a.down(), b.down(), c.down()].at(-1);
+      expect([await errorOf((async () => p.read())()), source.active]).toEqual([last, 'a']);
+      expect(failures).toEqual(['a: a is down', 'b: b is down', 'c: c is down']);
+      c.up();
+      expect(await Promise.all([p.read(), p.write()])).toEqual(['c', 'c']);
+      expect(source.selections).toBe(1);
+      await pause();
+      a.up();
+      await p.read();
+      await pause();
+      expect([await p.read(), source.active]).toEqual(['a', 'a']);
+    });
+
+    it('leaves an active member that is closed, and not one that is still loading', async () => {
+      let first;
+      const closing = cluster({}, { members: ({ a, b }) => ({ a: (first = swappable(a)), b }) });
+      await first.close();
+      expect([closing.p.now(), closing.failures]).toEqual(['b', ['a: NO_TARGET']]);
+      const members = ({ a, b }) => ({ a: lazy(async () => a), b });
+      const { p } = cluster({}, { members, shape: [Server, 'name'] });
+      expectRefusal(() => p.name, 'INVALID_ARGUMENT');
+      expect(await p.read()).toBe('a');
+    });
+
     it('names a member that lacks the method, or that a synchronous call cannot wait for', () => {
       for (const [other, code] of [
         [{}, 'UNKNOWN_MEMBER'],
@@ -276,6 +309,12 @@ describe.each(tiers)('on a %s', (_, wrap) => {
       expect(await new Promise((resolve) => p.later((_, name) => resolve(name)))).toBe('b');
       p.stream();
       expect([(await p.stream().next()).value, source.active]).toEqual(['b', 'b']);
+    });
+
+    it('saves a query whose end `until` waits for', async () => {
+      const { a, p } = cluster({}, { plugins: (plugin) => [plugin, until({ query: 'await' })] });
+      a.down();
+      expect(await p.query().where('x')).toEqual(['b', 'x']);
     });
 
     it('repeats a whole call under `self`, and never one step of it', async () => {
@@ -387,6 +426,19 @@ describe.each([[true], ['live']])('a child that is kept under deep: %s', (deep) 
 });
 
 describe('what `returns` wraps', () => {
+  it('keeps the member that gave it after a failover from retiring, until it is released', async () => {
+    const [a, retired] = [new Server('a'), []];
+    a.connect = () => Promise.reject(new Error('Down'));
+    const b = swappable(new Server('b'), { retire: ({ name }) => retired.push(name) });
+    const source = selector({ a, b });
+    const plugins = [failover(source, { match: 'connect' }), until({ connect: ['release'] })];
+    const connection = await delegate(source, { returns: 'connect', plugins }).connect();
+    b.swap(new Server('b2'));
+    expect([await connection.read(), retired]).toEqual(['b', []]);
+    connection.release();
+    expect(retired).toEqual(['b']);
+  });
+
   it('stays with the member that gave it, under both plugins', async () => {
     const [a, b] = [new Server('a'), new Server('b')];
     const source = selector({ a, b });

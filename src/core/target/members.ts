@@ -11,6 +11,9 @@ import type { Source } from './slot.js';
  */
 export type Bond = 'free' | 'held' | 'bound';
 
+/** Selects a member that has a target, or throws. It gives a promise only if that takes time. */
+export type Rescue = (error: unknown) => Promise<void> | undefined;
+
 /**
  * A selector as a plugin sees it that chooses a member for each call.
  *
@@ -28,6 +31,11 @@ export interface NamedMembers<Name extends string = string> {
   sourceOf(name: Name): Source<object>;
   /** Loads a member, and throws if it has no target. It gives a promise only if that takes time. */
   load(name: Name): Promise<void> | undefined;
+  /**
+   * Says what to do when the active member cannot give a target. No plugin hears of that, since an op
+   * needs one. It takes the place of any earlier `rescue`.
+   */
+  rescueWith(rescue: Rescue): void;
   /** The member that an operation is on now, if any. */
   nameOf(op: Op): Name | undefined;
   /** It gives nothing if this selector is not the source of the operation's delegate. */

@@ -1,12 +1,12 @@
 import { getOwnPropertyDescriptor, isObject, isPlain, ownKeys } from '../../core/base/reflect.js';
-import { DelegateError, type CallOp } from '../../core/contract.js';
+import { DelegateError, isDelegate, type CallOp } from '../../core/contract.js';
 
 /** How deep in the arguments a signal is looked for: octokit has it in `{ request: { signal } }`. */
 const SIGNAL_DEPTH = 2;
 
 /** Whether an error is the member's fault, where the user has given no `when`. */
-export function isMembersFault(error: unknown, { args }: CallOp): boolean {
-  return !isRefusal(error) && !isUserAbort(error) && !args.some((arg) => holdsAbort(arg));
+export function isMembersFault(error: unknown, op: CallOp): boolean {
+  return !isRefusal(error) && !isUserAbort(error) && !isAborted(op);
 }
 
 /** Another member would be refused the same. A result that fails its schema is this member's, though. */
@@ -21,8 +21,14 @@ function isUserAbort(error: unknown): boolean {
   return isObject(error) && error.constructor?.name === 'APIUserAbortError';
 }
 
-/** Whether a value is an aborted signal, or has one as an option. It runs no getter of the user's. */
-export function holdsAbort(value: unknown, depth: number = SIGNAL_DEPTH): boolean {
+/** Whether an argument is an aborted signal, or has one as an option. It runs no getter of the user's. */
+export function isAborted({ args }: CallOp): boolean {
+  return args.some((arg) => holdsAbort(arg, SIGNAL_DEPTH));
+}
+
+function holdsAbort(value: unknown, depth: number): boolean {
+  // Looking at a delegate could load its source, or throw.
+  if (isDelegate(value)) return false;
   if (value instanceof AbortSignal) return value.aborted;
   if (typeof Request === 'function' && value instanceof Request) return value.signal.aborted;
   if (depth === 0 || !isPlain(value)) return false;

@@ -12,6 +12,7 @@ import {
 import { warnSeldom } from '../warn.js';
 import { healthOf } from './health.js';
 import { checkedBond, SELECTOR, type Next } from './members.js';
+import { rescue } from './rescue.js';
 import { Tour, type Setup, type Start } from './tour.js';
 
 export interface FailoverOptions<Name extends string = string, Scope = unknown, M = Match> {
@@ -73,6 +74,7 @@ export function failover(selector: NamedMembers, options: FailoverOptions): Plug
   const { nameOf } = selector;
   const health = healthOf(selector);
   const setup: Setup = { selector, health, timeout, when, onError, aside: sparing() };
+  selector.rescueWith((error) => rescue(setup, error));
 
   /** The general way. */
   function tour(op: CallOp, next: Next, site: Site): unknown {

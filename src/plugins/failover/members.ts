@@ -23,6 +23,12 @@ export function checkedBond(caller: string, selector: NamedMembers, op: CallOp):
   );
 }
 
+/** The names from one member on, and round to the one before it. */
+export function namesFrom({ names }: NamedMembers, first: string): string[] {
+  const index = Math.max(names.indexOf(first), 0);
+  return [...names.slice(index), ...names.slice(0, index)];
+}
+
 /** Whether the core has refused to move an op, since the other target lacks its path. */
 export function isPathMissing(error: unknown, { path }: CallOp): boolean {
   if (!(error instanceof DelegateError) || 'cause' in error) return false;

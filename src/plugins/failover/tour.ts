@@ -10,9 +10,9 @@ import {
   type NamedMembers,
   type Run,
 } from '../../core/contract.js';
-import { holdsAbort, isMembersFault } from './blame.js';
+import { isAborted, isMembersFault } from './blame.js';
 import type { Absence, Health } from './health.js';
-import { isPathMissing, pathMissing, type Next } from './members.js';
+import { isPathMissing, namesFrom, pathMissing, type Next } from './members.js';
 
 /** What all calls under one `failover` share. */
 export interface Setup {
@@ -71,7 +71,8 @@ export class Tour {
     let result: unknown;
     try {
       const loading = this.#load();
-      if (loading) this.#refuseLoading(loading);
+      if (loading && this.#probe && !this.#failed.size) this.#putProbeOff(this.#probe, loading);
+      else if (loading) this.#refuseLoading(loading);
       result = this.#next(this.#placedOp());
     } catch (error) {
       return this.afterThrow(error);
@@ -188,7 +189,7 @@ export class Tour {
 
     this.#failed.add(name);
     aside(() => onError?.(error, name));
-    const following = op.args.some((arg) => holdsAbort(arg)) ? undefined : this.#following();
+    const following = isAborted(op) ? undefined : this.#following();
     if (following === undefined) throw error;
     this.#name = following;
   }
@@ -196,8 +197,7 @@ export class Tour {
   /** Members may have come and gone since the call began. */
   #following(): string | undefined {
     const { names } = this.#setup.selector;
-    const index = Math.max(names.indexOf(this.#start.home), 0);
-    this.#order ??= [...names.slice(index), ...names.slice(0, index)];
+    this.#order ??= namesFrom(this.#setup.selector, this.#start.home);
     return [...this.#order, ...names].find((one) => !this.#failed.has(one) && names.includes(one));
   }
 
@@ -213,6 +213,18 @@ export class Tour {
     const { path } = this.#op;
     const message = `Cannot wait for ${subject(path)} on the member ${quote(this.#name)}: it gave no answer in ${this.#setup.timeout} ms. Check that member, or raise "timeout".`;
     return new Unreachable(new DelegateError('TIMED_OUT', message, { path }));
+  }
+
+  /** This call goes home, and the first one after the member has loaded tries that. */
+  #putProbeOff(probe: Absence, loading: Promise<void>): void {
+    const { onError, aside } = this.#setup;
+    const end = (since: number): unknown => Object.assign(probe, { isTried: false, since });
+    probe.isTried = true;
+    loading.then(
+      () => end(-Infinity),
+      (error) => (end(Date.now()), aside(() => onError?.(error, probe.name))),
+    );
+    this.#name = this.#start.home;
   }
 
   /** The load goes on, so that a later call finds the member ready. */
