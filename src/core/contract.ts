@@ -31,7 +31,7 @@ export type {
   SetOp,
   Site,
 } from './pipeline/plugin.js';
-export type { Bond, NamedMembers, Rescue } from './target/members.js';
+export type { Bond, NamedMembers, Rescue } from './pipeline/named-members.js';
 export { isDelegate, revoke, unwrap, use } from './wrapper/control.js';
 export { follow, ownersOf, wrappersOf } from './wrapper/objects.js';
 export { peek } from './wrapper/print.js';

@@ -3,7 +3,7 @@ import { demand, FUNCTION, OBJECT, RECORD, type Check } from '../core/base/check
 import { DelegateError, list, quote } from '../core/base/errors.js';
 import { loadingOf } from '../core/delegate/loading.js';
 import type { Op } from '../core/pipeline/plugin.js';
-import type { NamedMembers, Rescue } from '../core/target/members.js';
+import type { NamedMembers, Rescue } from '../core/pipeline/named-members.js';
 import { Slot, slots, type Follower, type Source } from '../core/target/slot.js';
 import type { TargetOf } from '../core/delegate/types.js';
 import { checkMember, publish } from './source.js';

@@ -2,7 +2,7 @@
 
 import { placeOfOp } from '../core/calls/end.js';
 import type { Op } from '../core/pipeline/plugin.js';
-import type { Bond } from '../core/target/members.js';
+import type { Bond } from '../core/pipeline/named-members.js';
 import { Slot, slots } from '../core/target/slot.js';
 import { sourcePlace } from '../core/wrapper/move.js';
 import { placeOf, type Place } from '../core/wrapper/place.js';

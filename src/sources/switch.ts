@@ -1,5 +1,5 @@
 import type { Key } from '../core/base/reflect.js';
-import type { Rescue } from '../core/target/members.js';
+import type { Rescue } from '../core/pipeline/named-members.js';
 import { Slot, slots, type Follower, type Supplier } from '../core/target/slot.js';
 import { Announcer, type Rank } from './announcer.js';
 import { kindBehind } from './source.js';

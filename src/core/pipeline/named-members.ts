@@ -1,5 +1,5 @@
-import type { Op } from '../pipeline/plugin.js';
-import type { Source } from './slot.js';
+import type { Op } from './plugin.js';
+import type { Source } from '../target/slot.js';
 
 /**
  * What ties an operation to the member that it is on.
