@@ -29,17 +29,20 @@ let accepted = 0;
 let isStopping = false;
 
 async function writer(id: number): Promise<void> {
-  while (!isStopping) await journal.append(`writer ${id}, write ${++accepted}`);
+  while (!isStopping && accepted < 1000) {
+    // In a service, the signal comes from its supervisor. Here it finds 20 writes under way.
+    if (++accepted === 1000) process.kill(process.pid, 'SIGTERM');
+    await journal.append(`writer ${id}, write ${accepted}`);
+  }
 }
-for (let id = 0; id < 20; id++) void writer(id);
 
 const terminated = once(process, 'SIGTERM');
-for (let number = 1; number < 5; number++) {
+const spares = await Promise.all([1, 2, 3, 4].map(openJournal));
+for (let id = 0; id < 20; id++) void writer(id);
+for (const spare of spares) {
   await sleep(20);
-  source.swap(await openJournal(number));
+  source.swap(spare);
 }
-// In a service, the signal comes from its supervisor.
-process.kill(process.pid, 'SIGTERM');
 await terminated;
 
 // Take no new work, and wait for what is under way. Nothing else waits for the writers.
@@ -48,8 +51,6 @@ await source.close();
 
 const names = await readdir(folder);
 const texts = await Promise.all(names.map((name) => readFile(join(folder, name), 'utf8')));
-const lost = accepted - (texts.join('').split('\n').length - 1);
-console.log(
-  `${accepted} writes were accepted, and ${lost} are missing from ${names.length} files.`,
-);
+const lines = texts.join('').split('\n').length - 1;
+console.log(`${lines} of ${accepted} lines are in ${names.length} files.`);
 await rm(folder, { recursive: true });

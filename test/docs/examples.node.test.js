@@ -21,7 +21,7 @@ it('the main example logs, caches, refuses, fails over and goes back', () => {
 });
 
 it.each([
-  ['rotation', 'writes were accepted, and 0 are missing from 5 files.'],
+  ['rotation', '1000 of 1000 lines are in 5 files.'],
   ['per-request', '/north: 10 NOK\n/south: 10 EUR\noutside a request: NO_TARGET'],
   [
     'layouts',

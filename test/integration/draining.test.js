@@ -246,5 +246,5 @@ describe.each(TIERS)('on Redis, behind a %s', (_, wrap) => {
 
 it('the rotation example loses no write at SIGTERM', () => {
   const output = run(process.execPath, ['--import', 'tsx', 'examples/rotation.ts']);
-  expect(output).toMatch(/^\d{2,} writes were accepted, and 0 are missing from 5 files/);
+  expect(output).toContain('1000 of 1000 lines are in 5 files.');
 });

@@ -297,3 +297,16 @@ describe('what version 0.1.0 wrote', () => {
     expect(await processes(written(store, [stored])).a.find(asked)).toEqual([0, asked]);
   });
 });
+
+it('a first call is not stored under a first token that was written over an invalidation', async () => {
+  const [store, gate] = [new QuietStore(), deferred()];
+  const { start, b } = processes(store);
+  const slow = Object.assign(new QuietStore(), { data: store.data });
+  slow.delay = (action) => action === 'set' && gate.promise;
+  const a = start(slow);
+  const first = a.plain();
+  await pause();
+  await b.save();
+  gate.resolve();
+  expect([await first, await a.plain()]).toEqual([0, 1]);
+});
