@@ -26,9 +26,7 @@ const TEMPLATE = `(key, general) => ({
     const layer = method.layer;
     if (method.direct !== layer.self) return function (...args) {
       const place = layer.place, fn = place?.object[key];
-      if (this !== layer.self || typeof fn !== 'function' || !place.plain || layer.rules.settings.extended) {
-        return method.run(this, args, new.target);
-      }
+      if (this !== method.plain || typeof fn !== 'function') return method.run(this, args, new.target);
       return method.step(callOp(method.pipeline, place, fn, place.object, args));
     };
     return function (...args) {

@@ -1,5 +1,6 @@
 import { checkOptions, demand, FUNCTION } from '../core/base/checks.js';
 import { Slot, type Source } from '../core/target/slot.js';
+import { wrappings } from '../core/wrapper/layer.js';
 import {
   checkResolved,
   guarded,
@@ -24,10 +25,18 @@ export function dynamic<T extends object>(
 ): Source<T> {
   demand('the first argument of dynamic()', resolve, FUNCTION);
   checkOptions('dynamic', options, { kind: KIND });
-  const find = guarded('dynamic', () => refusePromise('dynamic', resolve()));
+  const find = guarded('dynamic', resolve);
+  // The checks would take longer than the rest of a call, so a real object passes them once.
+  const checked = new WeakSet<object>();
   const slot: Slot = new Slot(undefined, {
     kind: options.kind ?? 'object',
-    resolve: (key) => checkResolved(slot, find(), key, HINT),
+    resolve(key) {
+      const found = find();
+      if (checked.has(found!)) return found!;
+      const object = checkResolved(slot, refusePromise('dynamic', found), key, HINT);
+      if (!wrappings.has(object)) checked.add(object);
+      return object;
+    },
     atHand: () => quietly(() => slot.resolve()),
   });
   return publish(slot, {

@@ -1,7 +1,6 @@
 import { BOOLEAN, checkOptions, demand, OBJECT } from '../core/base/checks.js';
 import { delegate } from '../core/delegate/delegate.js';
 import { DelegateError, quote } from '../core/base/errors.js';
-import { PLACE, RECORD } from '../core/pipeline/marks.js';
 import type { CallOp, GetOp, Site } from '../core/pipeline/plugin.js';
 import { isFunction, isThenable, type Key, type Members } from '../core/base/reflect.js';
 import { slots, type TargetOrSource } from '../core/target/slot.js';
@@ -43,10 +42,10 @@ export function chain<T extends object, Pipe extends boolean = false>(
   const own = slots.has(object) ? delegate(object) : object;
 
   function call(op: Placed<CallOp>, next: (op: CallOp) => unknown): unknown {
-    const place = op[PLACE]!;
+    const place = op.$place!;
     const returned = next(op);
     // Later steps go through all that this one did: the chain's plugins, and the wrappers around it.
-    const front = outermostOf(op[RECORD]?.front ?? place);
+    const front = outermostOf(op.$record?.front ?? place);
     const resultOf = (value: unknown): object => {
       const kept = tuples.get(value as object);
       const [self, ...values] = kept ?? [place.object, value];

@@ -15,7 +15,7 @@ import {
   swappable,
   use,
 } from 'proxy-delegate';
-import { memoize, readonly, requireOrder } from 'proxy-delegate/plugins';
+import { memoize, readonly, requireOrder, timing } from 'proxy-delegate/plugins';
 import { describe, expect, it } from 'vitest';
 import { Account, deferred, expectRefusal, recorder, tiers } from '../support/index.js';
 
@@ -223,6 +223,19 @@ describe.each(tiers)('a %s', (_, wrap) => {
       expectRefusal(to({}), 'UNKNOWN_MEMBER', /"plus"/);
       expectRefusal(to(undefined), 'INVALID_ARGUMENT', /root/);
     });
+  });
+
+  it('gives ops that can be written out as JSON, and frozen', async () => {
+    const written = [];
+    const call = (op, next) => (
+      written.push(Object.keys(JSON.parse(JSON.stringify(op)))),
+      next(Object.freeze(op))
+    );
+    const p = wrap(delegate(swappable(new Account(1))), { plugins: [{ call }, timing()] });
+    expect([await p.load(), written[0].join()]).toEqual([
+      1,
+      'kind,key,path,target,root,self,args,thisArg',
+    ]);
   });
 
   it('says that a call on another object is borrowed', () => {

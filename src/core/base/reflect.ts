@@ -50,10 +50,11 @@ export function isPromise(value: unknown): value is Promise<unknown> {
  * already, and has no members of its own but the symbols that Node tags promises with.
  */
 export function isBarePromise(value: object): value is Promise<unknown> {
-  return (
-    isPromisePrototype(getPrototypeOf(value)) &&
-    ownKeys(value).every((key) => typeof key === 'symbol' && !isFunction((value as Members)[key]))
-  );
+  return isPromisePrototype(getPrototypeOf(value)) && ownKeys(value).every(isTagOf, value);
+}
+
+function isTagOf(this: object, key: Key): boolean {
+  return typeof key === 'symbol' && !isFunction((this as Members)[key]);
 }
 
 /** Of any realm: under a test runner's sandbox, the runtime's own promises are of another one. */
@@ -104,8 +105,9 @@ export function findDescriptor(object: object | null, key: Key): PropertyDescrip
 
 /** Like `key in object`, but what every object inherits does not count. */
 export function offers(object: object, key: Key): boolean {
-  if (!(key in Object.prototype)) return key in object;
+  if (!(key in object)) return false;
   return (
+    !(key in Object.prototype) ||
     Object.hasOwn(object, key) ||
     (key !== 'constructor' &&
       findDescriptor(object, key)?.value !== findDescriptor(Object.prototype, key)?.value)

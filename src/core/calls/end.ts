@@ -1,6 +1,5 @@
 // How a call can end, and what all who wait for that have in common.
 
-import { PLACE } from '../pipeline/marks.js';
 import type { Op } from '../pipeline/plugin.js';
 import { leases } from '../target/lease.js';
 import type { Place, Placed } from '../wrapper/place.js';
@@ -45,4 +44,4 @@ export function holdTargets(place: Place | undefined): (() => void) | undefined 
   return () => releases.splice(0).forEach((release) => release?.());
 }
 
-export const placeOfOp = (op: Op): Place | undefined => (op as Placed)[PLACE];
+export const placeOfOp = (op: Op): Place | undefined => (op as Placed).$place;

@@ -1,6 +1,5 @@
 // A plugin's say in when a call ends.
 
-import { RECORD } from '../pipeline/marks.js';
 import type { Op } from '../pipeline/plugin.js';
 import type { Placed } from '../wrapper/place.js';
 import { recordOf, type CallRecord, type End, type Prolonged } from '../wrapper/record.js';
@@ -77,5 +76,5 @@ class Part {
  * if (isProlonged(op)) return next(op);
  */
 export function isProlonged(op: Op): boolean {
-  return (op as Placed)[RECORD]?.prolonged !== undefined;
+  return (op as Placed).$record?.prolonged !== undefined;
 }

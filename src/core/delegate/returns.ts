@@ -1,6 +1,5 @@
 import { isObject, isPromise, isThenable } from '../base/reflect.js';
 import { transform } from '../calls/transform.js';
-import { PLACE } from '../pipeline/marks.js';
 import type { Match } from '../pipeline/match.js';
 import type { CallOp, Plugin } from '../pipeline/plugin.js';
 import { resultAt } from '../wrapper/children.js';
@@ -13,7 +12,7 @@ export function wrapResults(match: Match): Plugin {
     match,
     outermost: true,
     call(op: Placed<CallOp>, next) {
-      const { self, target, path, [PLACE]: place } = op;
+      const { self, target, path, $place: place } = op;
       const record = recordOf(op);
       const wrap = (value: unknown): unknown => {
         if (value === self || value === target) return self;

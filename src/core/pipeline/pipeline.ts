@@ -1,7 +1,6 @@
 import { demand, FUNCTION, MATCH, RECORD } from '../base/checks.js';
 import { DelegateError } from '../base/errors.js';
 import { isFunction, type Key } from '../base/reflect.js';
-import { PLACE } from './marks.js';
 import { matches, type Match } from './match.js';
 import type { Op, Plugin } from './plugin.js';
 
@@ -41,9 +40,11 @@ export function admit(plugin: Plugin, within?: Match): Use {
   return { plugin, within };
 }
 
+type Located = Op & { readonly $place?: Pick<Op, 'root'> | undefined };
+
 /** Whether a plugin has given the op another `root`. */
-export function isMoved(op: Op): boolean {
-  const place = (op as { [PLACE]?: Pick<Op, 'root'> })[PLACE];
+export function isMoved(op: Located): boolean {
+  const place = op.$place;
   return place ? op.root !== place.root : op.self === op.target && op.root !== op.target;
 }
 
@@ -69,9 +70,11 @@ export class Pipeline {
       const hook = plugin[kind] as Hook | undefined;
       const state = hook && plugin.prepare?.({ kind, key, path });
       if (!hook || state === false) return next;
-      const step: Step = (op) =>
-        isMoved(op) ? move(op, step) : hook.call(plugin, op, next, state);
-      return step;
+      const check: Step = (op) =>
+        isMoved(op) ? move(op, check) : hook.call(plugin, op, next, state);
+      // With no more than this in it, the engine still inlines a chain of plugins.
+      return (op: Located) =>
+        op.root === op.$place?.root ? hook.call(plugin, op, next, state) : check(op);
     }, last as Step)) as Step<OpOf<K>>;
   }
 }

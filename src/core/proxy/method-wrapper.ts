@@ -7,6 +7,7 @@ import {
   type Callable,
   type Members,
 } from '../base/reflect.js';
+import { entryOf } from '../base/bounded.js';
 import { copyMetadata } from '../base/metadata.js';
 import { Slot } from '../target/slot.js';
 import { branchOf } from '../wrapper/branches.js';
@@ -32,9 +33,7 @@ export function wrapperFor(method: Method, fn: Callable, forward: Forward): Call
       // A copied prototype leads back to the function, and an own function can hold the target.
       (method.inherited && (key === 'prototype' || key === 'arguments' || key === 'caller')),
   );
-  return isSimple && !method.top.rules.settings.deep
-    ? disguise(closureFor(method), method, fn)
-    : proxyFor(method, fn, forward);
+  return isSimple ? disguise(closureFor(method), method, fn) : proxyFor(method, fn, forward);
 }
 
 /** The short cut `direct`. It must stay this short. With more in it, the engine stops inlining it at its call sites. */
@@ -63,36 +62,48 @@ const FORWARDER: object = new Proxy(Object.create(Function.prototype) as Members
   get(inherited, key, closure: object): unknown {
     if (key === INSPECT) return print;
     if (key === 'call' || key === 'apply' || key === 'bind') return inherited[key];
-    const fn = wrappings.get(closure)?.unwrap() ?? inherited;
-    const value = (fn as Members)[key];
+    const method = wrappings.get(closure)?.method;
+    if (!method) return inherited[key];
+    const fn = method.unwrap();
+    const value = ((Object.hasOwn(fn, key) ? propertiesOf(method) : fn) as Members)[key];
     return key === 'toString' && isFunction(value) ? value.bind(fn) : value;
   },
   set: (inherited, key, value, closure: object) =>
     wrappings.has(closure)
-      ? Reflect.set(wrappings.get(closure)!.unwrap(), key, value)
+      ? Reflect.set(propertiesOf(wrappings.get(closure)!.method!), key, value)
       : Reflect.set(inherited, key, value, closure),
 });
 
+const branches = new WeakMap<Method, Layer>();
+
+/** Under `deep`, the properties of a function belong to the tree. Otherwise they are only forwarded. */
+function propertiesOf(method: Method): object {
+  const fn = method.unwrap();
+  return method.top.rules.settings.deep
+    ? entryOf(branches, method, () => branchFor(method, fn)).self
+    : fn;
+}
+
+function branchFor(method: Method, fn: Callable): Layer {
+  const { layer, key } = method;
+  const branch: Layer = branchOf(layer, method.path, fn, true, (asked, quiet) => {
+    const above = placeOf(layer, key, quiet);
+    return above && placeAt(branch, method.functionAt(above), asked, quiet, above, key);
+  });
+  return branch;
+}
+
 function proxyFor(method: Method, fn: Callable, forward: Forward): Callable {
-  const { layer, top, key } = method;
-  // Under `deep` its properties belong to the tree. Otherwise they are only forwarded.
-  const { deep } = top.rules.settings;
-  const members: Layer = deep
-    ? branchOf(layer, method.path, fn, true, (asked, quiet) => {
-        const above = placeOf(layer, key, quiet);
-        return above && placeAt(members, method.functionAt(above), asked, quiet, above, key);
-      })
-    : forward(
-        new Slot(undefined, {
-          kind: 'function',
-          resolve: () => method.unwrap(),
-          atHand: () => layer.slot.atHand(key) && method.unwrap(),
-        }),
-      );
-  members.method = method;
-  copyMetadata(fn, members.self);
-  if (!deep) wrappings.set(members.self, method);
-  return members.self as Callable;
+  const { deep } = method.top.rules.settings;
+  const resolve = (): object => method.unwrap();
+  const atHand = (): object | undefined => method.layer.slot.atHand(method.key) && resolve();
+  const layer = deep
+    ? branchFor(method, fn)
+    : forward(new Slot(undefined, { kind: 'function', resolve, atHand }));
+  layer.method = method;
+  copyMetadata(fn, layer.self);
+  if (!deep) wrappings.set(layer.self, method);
+  return layer.self as Callable;
 }
 
 const PROMISIFY = Symbol.for('nodejs.util.promisify.custom');

@@ -6,12 +6,13 @@
 //   the plugins  of the member's Pipeline
 //   callTarget   runs the function, or gives the call to the next wrapper in
 //
-// There are two short cuts. Each is this way with steps left out that have nothing to do:
+// There are three short cuts. Each is this way with steps left out that have nothing to do:
 //
 //   held     While the slot has not changed, the method keeps its function, and is not looked up.
+//   plain    Where no option changes `this` or the arguments, `run` makes the op itself.
 //   direct   Where no plugin, option or lease has a part, the wrapper runs that function itself.
 //
-// A facade's generated code is a copy of `direct` or of `invoke` for each member, to be inlined.
+// A facade's generated code is a copy of `direct` or of `plain` for each member, to be inlined.
 
 import { entryOf, remember } from '../base/bounded.js';
 import { DelegateError, quote } from '../base/errors.js';
@@ -25,7 +26,6 @@ import {
   type Callable,
   type Key,
 } from '../base/reflect.js';
-import { PLACE, RECORD } from '../pipeline/marks.js';
 import { isMoved, type Pipeline, type Step } from '../pipeline/pipeline.js';
 import type { CallOp, ConstructOp } from '../pipeline/plugin.js';
 import type { Rules } from '../pipeline/rules.js';
@@ -88,6 +88,8 @@ export class Method implements Wrapping {
   epoch: number = STALE;
   /** The delegate, while a call on it is nothing more than a call on the target. Else nobody. */
   direct: object = NOBODY;
+  /** The delegate, while the method gets the target as `this` and its arguments as they are. */
+  plain: object = NOBODY;
   pipeline!: Pipeline;
   step!: Step<CallOp>;
   /** The rules that those two were made under. */
@@ -131,15 +133,17 @@ export class Method implements Wrapping {
     const { rules, slot } = layer;
     this.#refresh();
     (layer.methods ??= new MethodTable()).add(this);
-    const isPlain = rules.plainCall && !slot.counts && layer.top === layer;
-    const isOwn = layer.holder(NOBODY, this.key) === NOBODY && !wrappings.has(slot.object!);
-    this.direct = isPlain && isOwn && this.step === callTarget ? layer.self : NOBODY;
+    const isPlain =
+      rules.plainCall && layer.top === layer && layer.holder(NOBODY, this.key) === NOBODY;
+    const isAlone = this.step === callTarget && !slot.counts && !wrappings.has(slot.object!);
+    this.plain = isPlain ? layer.self : NOBODY;
+    this.direct = isAlone ? this.plain : NOBODY;
   }
 
   release(): void {
     this.held = this.next = undefined;
     this.epoch = STALE;
-    this.direct = NOBODY;
+    this.direct = this.plain = NOBODY;
   }
 
   wasRead(object: object, fn: Callable): boolean {
@@ -175,7 +179,16 @@ export class Method implements Wrapping {
   /** Calls the method, or with a `newTarget` constructs it. */
   run(receiver: unknown, args: unknown[], newTarget?: unknown): unknown {
     const place = placeOf(this.layer, this.key);
-    if (newTarget === undefined) return this.runAt(place, receiver, args);
+    if (receiver === this.plain && place.plain) {
+      const op = callOp(this.pipeline, place, this.functionAt(place), place.object, args);
+      return place.supplied.length === 0 ? this.step(op) : counted(place, op, this.step);
+    }
+    return newTarget === undefined
+      ? this.runAt(place, receiver, args)
+      : this.#construct(place, args, newTarget);
+  }
+
+  #construct(place: Place, args: unknown[], newTarget: unknown): object {
     const fn = this.functionAt(place);
     this.#refresh();
     const actual = newTarget === this.wrapper ? fn : (newTarget as Callable);
@@ -226,8 +239,7 @@ export function callOp(
   args: unknown[],
   record?: CallRecord,
 ): Placed<CallOp> {
-  const { target, root } = place;
-  const { self } = place.layer;
+  const { target, root, self } = place;
   return {
     kind: 'call',
     key,
@@ -238,8 +250,8 @@ export function callOp(
     args,
     fn,
     thisArg,
-    [PLACE]: place,
-    [RECORD]: record,
+    $place: place,
+    $record: record,
   };
 }
 
@@ -270,7 +282,7 @@ export function invoke(
 
 /** The last step of every call. */
 export function callTarget(op: Placed<CallOp>): unknown {
-  const place = op[PLACE];
+  const place = op.$place;
   if (place === undefined || !place.plain || op.root !== place.root) return callInGeneral(op);
   const { fn, thisArg, args } = op;
   // The engine turns a literal list into a plain call, and has to copy any other.
@@ -281,15 +293,15 @@ export function callTarget(op: Placed<CallOp>): unknown {
 
 function callInGeneral(op: Placed<CallOp>): unknown {
   if (isMoved(op)) return move(op, callTarget);
-  const { fn, thisArg, target, self, [PLACE]: place } = op;
+  const { fn, thisArg, target, self, $place: place } = op;
   const args = place ? argumentsAt(place, op.args) : (op.args as unknown[]);
   const below = place?.below;
   const inner = below && wrappings.get(fn);
   let result: unknown;
   if (inner && inner.method?.layer === below.layer) {
-    result = inner.method.runAt(below, thisArg, args, op[RECORD] ?? new CallRecord());
+    result = inner.method.runAt(below, thisArg, args, op.$record ?? new CallRecord());
   } else if (inner && inner === below.layer) {
-    result = callItself(below, thisArg, args, op[RECORD] ?? new CallRecord());
+    result = callItself(below, thisArg, args, op.$record ?? new CallRecord());
   } else {
     result = apply(fn, thisArg, args);
   }
@@ -328,13 +340,13 @@ export function instantiate(
     args,
     fn,
     newTarget,
-    [PLACE]: place,
+    $place: place,
   };
   return pipeline.step('construct', constructTarget, move)(op) as object;
 }
 
 export function constructTarget(op: Placed<ConstructOp>): unknown {
   if (isMoved(op)) return move(op, constructTarget);
-  const place = op[PLACE];
+  const place = op.$place;
   return Reflect.construct(op.fn, place ? argumentsAt(place, op.args) : op.args, op.newTarget);
 }

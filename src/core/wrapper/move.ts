@@ -3,7 +3,6 @@
 import { demand, OBJECT } from '../base/checks.js';
 import { DelegateError, quote, subject } from '../base/errors.js';
 import { isFunction, isObject, type Key } from '../base/reflect.js';
-import { PLACE, RECORD } from '../pipeline/marks.js';
 import type { Step } from '../pipeline/pipeline.js';
 import type { Op } from '../pipeline/plugin.js';
 import { leases } from '../target/lease.js';
@@ -28,7 +27,7 @@ export function counted<O extends Op>(place: Place, op: O, step: Step<O>, index 
 export function move<O extends Op>(op: Placed<O>, step: Step<O>): unknown {
   demand('the root of an op', op.root, OBJECT);
   const { key } = op;
-  const from = op[PLACE];
+  const from = op.$place;
   const root = slots.get(op.root)?.resolve(key) ?? op.root;
   // Under intercept(), the instance is all that there is.
   if (!from) return step({ ...op, root, target: root, self: root, thisArg: root });
@@ -37,7 +36,7 @@ export function move<O extends Op>(op: Placed<O>, step: Step<O>): unknown {
   const { layer, object, target } = place;
   // A child that stays with its object must not be what a fluent method gives for another one.
   const self = place.above && !layer.slot.changes && place !== from ? twinAt(place) : op.self;
-  const moved: Record<Key, unknown> = { ...op, [PLACE]: place, root: place.root, target, self };
+  const moved: Record<Key, unknown> = { ...op, $place: place, root: place.root, target, self };
   if ('thisArg' in op && key !== undefined && !isBorrowed(op)) {
     const thisArg = thisAt(place, key);
     moved.thisArg = thisArg === layer.self ? twinAt(place) : thisArg;
@@ -48,7 +47,7 @@ export function move<O extends Op>(op: Placed<O>, step: Step<O>): unknown {
     if ('newTarget' in op && op.newTarget === op.fn) moved.newTarget = moved.fn;
   }
   if (op.kind !== 'call') return step(moved as unknown as O);
-  if (op[RECORD]) op[RECORD].sentTo = place;
+  if (op.$record) op.$record.sentTo = place;
   return counted(place, moved as unknown as O, step);
 }
 

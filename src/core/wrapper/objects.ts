@@ -1,7 +1,6 @@
 // What a plugin may ask about the real objects behind a delegate.
 
 import { demand, FUNCTION } from '../base/checks.js';
-import { PLACE } from '../pipeline/marks.js';
 import type { Op } from '../pipeline/plugin.js';
 import type { Follower } from '../target/slot.js';
 import { DELEGATE } from './control.js';
@@ -18,7 +17,7 @@ type Stop = (() => void) | undefined;
  * set: (op, next) => (ownersOf(op).forEach((owner) => cache.delete(owner)), next(op));
  */
 export function ownersOf(op: Op): object[] {
-  const place = (op as Placed)[PLACE];
+  const place = (op as Placed).$place;
   if (!place?.above && !place?.below && !place?.layer.face) return [op.target];
   const owners = new Set([op.target]);
   const places = new Set<Place | undefined>([place]);
@@ -40,7 +39,7 @@ export function ownersOf(op: Op): object[] {
  */
 export function wrappersOf(op: Op): object[] {
   const wrappers: object[] = [];
-  for (let at = (op as Placed)[PLACE]; at?.below; at = at.below) wrappers.push(at.object);
+  for (let at = (op as Placed).$place; at?.below; at = at.below) wrappers.push(at.object);
   return wrappers;
 }
 

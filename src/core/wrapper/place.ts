@@ -2,7 +2,6 @@
 // between the caller and the real object, and the answer travels with the op.
 
 import { isObject, type Key, type Members } from '../base/reflect.js';
-import { PLACE, RECORD } from '../pipeline/marks.js';
 import type { Op } from '../pipeline/plugin.js';
 import { layerBehind, wrappings, type Layer } from './layer.js';
 import type { CallRecord } from './record.js';
@@ -13,10 +12,13 @@ import type { CallRecord } from './record.js';
  */
 export type Locate = (key: Key | undefined, quiet?: boolean, near?: Place) => Place | undefined;
 
-/** An op as the core sees it. */
+/**
+ * An op as the core sees it. `{ ...op }` carries these along. They are no symbols, which would make
+ * each call 25 ns slower. The ops of `intercept` have no place.
+ */
 export type Placed<O extends Op = Op> = O & {
-  readonly [PLACE]?: Place | undefined;
-  [RECORD]?: CallRecord | undefined;
+  readonly $place?: Place | undefined;
+  $record?: CallRecord | undefined;
 };
 
 const NONE: readonly object[] = [];
@@ -24,6 +26,7 @@ const NONE: readonly object[] = [];
 /** One layer on one real object. It lives as long as that object does, and no longer. */
 export class Place {
   readonly layer: Layer;
+  readonly self: object;
   /** What lies directly behind the layer: the real object, or another wrapper. */
   readonly object: object;
   /** The place of that other wrapper. */
@@ -54,6 +57,7 @@ export class Place {
   constructor(layer: Layer, object: object, below?: Place, above?: Place, key?: Key) {
     const { slot } = layer;
     this.layer = layer;
+    this.self = layer.self;
     this.object = object;
     this.below = below;
     this.above = above;
@@ -68,6 +72,9 @@ export class Place {
     this.hides = (!layer.isInside && !!layer.top.rules.settings.hides) || !!below?.hides;
     this.plain = !below && layer.top.rules.plainCall;
   }
+
+  /** A plugin may write its op out as JSON. */
+  toJSON(): void {}
 }
 
 /** Where an operation on `key` is, if it begins now. */

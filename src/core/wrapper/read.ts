@@ -7,7 +7,6 @@ import {
   type Key,
   type Members,
 } from '../base/reflect.js';
-import { PLACE } from '../pipeline/marks.js';
 import { isMoved } from '../pipeline/pipeline.js';
 import type { GetOp } from '../pipeline/plugin.js';
 import { methodOf } from './call.js';
@@ -57,7 +56,7 @@ function fetch(place: Place, key: Key, receiver: unknown): unknown {
     root,
     self: layer.self,
     thisArg,
-    [PLACE]: place,
+    $place: place,
   };
   // The language looks for these on everything. Where they are absent, no plugin hears of it.
   const isProbe = typeof key === 'symbol' || key === 'then' || key === 'toJSON';
@@ -68,7 +67,7 @@ function fetch(place: Place, key: Key, receiver: unknown): unknown {
 /** The last step of every read. */
 function getTarget(op: Placed<GetOp>): unknown {
   if (isMoved(op)) return move(op, getTarget);
-  const { key, thisArg, [PLACE]: place } = op;
+  const { key, thisArg, $place: place } = op;
   const object = op.target === place?.target ? place.object : op.target;
   const holder = (place?.layer ?? layerOf(op.self))?.holder(object, key) ?? object;
   const inner = holder === place?.object && innerOf(place);

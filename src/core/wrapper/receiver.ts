@@ -1,7 +1,6 @@
 // What a method, getter or setter gets as `this`.
 
 import { isObject, type Key } from '../base/reflect.js';
-import { PLACE } from '../pipeline/marks.js';
 import type { Op } from '../pipeline/plugin.js';
 import { stayingAt } from './branches.js';
 import { realsOf, type Place, type Placed } from './place.js';
@@ -41,6 +40,6 @@ export function isTimer(receiver: unknown): boolean {
 export function isBorrowed(op: Op): boolean {
   if (!('thisArg' in op) || op.key === undefined || op.thisArg === op.target) return false;
   const { thisArg, self, target } = op;
-  const isOurs = thisArg === self || thisArg === (op as Placed)[PLACE]?.object;
+  const isOurs = thisArg === self || thisArg === (op as Placed).$place?.object;
   return !isOurs && !realsOf(thisArg).includes(target);
 }

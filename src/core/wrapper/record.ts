@@ -1,4 +1,3 @@
-import { RECORD } from '../pipeline/marks.js';
 import type { Place, Placed } from './place.js';
 
 /** Runs a function in some context, such as a span. */
@@ -22,6 +21,9 @@ export class CallRecord {
   within: Within | undefined;
   /** Present once a plugin has put the end off. */
   prolonged: Prolonged | undefined;
+
+  /** A plugin may write its op out as JSON. */
+  toJSON(): void {}
 }
 
 export interface Prolonged {
@@ -35,8 +37,11 @@ export interface Prolonged {
 
 /** The record of a call. It is made for the first plugin that needs it, and passed on with the op. */
 export function recordOf(op: Placed): CallRecord {
-  // A plugin may have frozen the op that it passed on.
-  return (
-    op[RECORD] ?? (Object.isExtensible(op) ? (op[RECORD] = new CallRecord()) : new CallRecord())
-  );
+  const record = op.$record ?? new CallRecord();
+  try {
+    op.$record = record;
+  } catch {
+    // A plugin has frozen the op that it passed on.
+  }
+  return record;
 }

@@ -2,7 +2,6 @@
 
 import { DelegateError, quote, subject } from '../base/errors.js';
 import { findDescriptor, isFunction, type Key, type Members } from '../base/reflect.js';
-import { PLACE } from '../pipeline/marks.js';
 import { isMoved } from '../pipeline/pipeline.js';
 import type { DeleteOp, ReshapeOp, SetOp } from '../pipeline/plugin.js';
 import { noteWritten } from './bare.js';
@@ -93,7 +92,7 @@ function change(place: Place, kind: ChangeOp['kind'], key?: Key, rest?: object):
     target,
     root,
     self: layer.self,
-    [PLACE]: place,
+    $place: place,
     ...rest,
   };
   try {
@@ -113,7 +112,7 @@ function changeTarget(op: Placed<ChangeOp>): void {
 
 function isTaken(op: Placed<ChangeOp>): boolean {
   // A plugin that has changed `target` by hand gets the change there.
-  const place = op.target === op[PLACE]?.target ? op[PLACE] : undefined;
+  const place = op.target === op.$place?.target ? op.$place : undefined;
   const object = place?.object ?? op.target;
   if (op.kind === 'reshape') return Reflect[op.change](object, op.value ?? null);
 
