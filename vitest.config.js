@@ -26,7 +26,7 @@ export default defineConfig({
       project('unit', ['test/**/*.test.js'], { exclude: ['test/integration/**'] }),
       project(
         'no-codegen',
-        ['test/{core,facade,plugins,sources}/*.test.js', 'test/pairs.test.js'],
+        ['test/{calls,core,facade,plugins,sources}/**/*.test.js', 'test/pairs.test.js'],
         {
           flags: ['--disallow-code-generation-from-strings'],
           exclude: ['**/*.node.test.js'],

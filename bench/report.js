@@ -1,30 +1,39 @@
-import { PLUGIN_COUNTS, PLUGINS, TARGETS, TIER_COLUMNS, TIERS } from './cases.js';
+import { JOBS, PLUGIN_COUNTS, PLUGINS, TARGETS, TIER_COLUMNS, TIERS } from './cases.js';
 
 const table = (header, rows) =>
   [header, header.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
+const bytes = (cost) => `${Math.round(cost.bytes)} bytes`;
+const megabytes = (value) => `${(value / 1e6).toFixed(1)} MB`;
 const ns = (value) => value.toFixed(value < 100 ? 1 : 0);
 
+export const ratioIn = (run, { ours, theirs }) =>
+  run.timeOf(ours) / Math.min(...theirs.map(run.timeOf));
+
 /** The tables of a run, by the name of their place in docs/performance.md. */
-export function tablesOf(runs, memory, machine) {
+export function tablesOf(runs, memory, types, machine) {
   const [{ timeOf }] = runs;
-  const ratioIn = (run, { ours, theirs }) => run.timeOf(ours) / Math.min(...theirs.map(run.timeOf));
   const verdict = (ratio, limit) =>
     ratio <= limit ? ratio.toFixed(2) : `**${ratio.toFixed(2)}, missed**`;
   const { make, container, smallContainer, weakMap } = memory;
   const shown = (value) => value.toFixed(2);
-
-  return {
-    machine,
-    targets: table(
-      ['Case', 'Against', 'At most', ...runs.map(({ name }) => name)],
-      TARGETS.map((target) => [
+  const ratios = (targets) =>
+    table(
+      ['Case', 'Against', 'At most', 'Our ns', ...runs.map(({ name }) => name)],
+      targets.map((target) => [
         target.label,
         target.theirs.map(([name]) => name).join(' or '),
         target.limit,
+        ns(timeOf(target.ours)),
         verdict(ratioIn(runs[0], target), target.limit),
         ...runs.slice(1).map((run) => shown(ratioIn(run, target))),
       ]),
-    ),
+    );
+
+  return {
+    machine,
+    jobs: ratios(JOBS),
+    targets: ratios(TARGETS),
+    types: `It takes ${types.with} ms with the library and ${types.without} ms without: ${types.with - types.without} ms more, where the target is at most 1,000.`,
     tiers: table(
       ['ns for each', 'get', 'set', 'call, 5 methods', 'call, 50 methods'],
       TIERS.map((name) => [name, ...TIER_COLUMNS.map((column) => ns(timeOf([name, ...column])))]),
@@ -47,14 +56,16 @@ export function tablesOf(runs, memory, machine) {
     memory: table(
       ['Measure', 'Result'],
       [
-        [
-          'A delegate with no options (target: under 400 bytes)',
-          `${Math.round(memory.delegate.bytes)} bytes`,
-        ],
-        ['Time to make one, 100,000 keys over 10 keys', shown(make.plain)],
+        ['A delegate with no options (target: under 400 bytes)', bytes(memory.delegate)],
+        ['A child under `deep`', bytes(memory.child)],
+        ['A call under way, under `timing`', bytes(memory.call)],
+        ['An entry of `memoize`', bytes(memory.entry)],
+        ['The heap after 100,000 calls and 100 switches', megabytes(memory.longRun[0])],
+        ['The heap after 1,000,000 calls and 1,000 switches', megabytes(memory.longRun.at(-1))],
+        ['Time to make a delegate, 100,000 keys over 10 keys', shown(make.plain)],
         ['The same with `deep`', shown(make.deep)],
-        ['A container member with two attributes', `${Math.round(container.bytes)} bytes`],
-        ['The same as a record in a `WeakMap`', `${Math.round(weakMap.bytes)} bytes`],
+        ['A container member with two attributes', bytes(container)],
+        ['The same as a record in a `WeakMap`', bytes(weakMap)],
         [
           'Time for each member, 1,000,000 members over 100,000',
           shown(container.ns / smallContainer.ns),

@@ -7,9 +7,9 @@ import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { format, resolveConfig } from 'prettier';
-import { allCases, targetCases, TIERS } from './cases.js';
+import { allCases, JOBS, targetCases } from './cases.js';
 import { chartOf } from './chart.js';
-import { tablesOf } from './report.js';
+import { ratioIn, tablesOf } from './report.js';
 
 const { values: flags } = parseArgs({
   options: {
@@ -41,13 +41,28 @@ if (flags.runtimes) {
   runs.push(runOn('Node', bin('node'), targetCases), runOn('Bun', bin('bun'), targetCases));
 }
 const memory = Object.fromEntries(
-  ['delegate', 'make', 'container', 'smallContainer', 'weakMap'].map((name) => [
+  [
+    'delegate',
+    'child',
+    'call',
+    'entry',
+    'longRun',
+    'make',
+    'container',
+    'smallContainer',
+    'weakMap',
+  ].map((name) => [
     name,
     JSON.parse(output(process.execPath, '--expose-gc', here('memory.js'), name)),
   ]),
 );
 const machine = `Measured on ${cpus()[0].model.trim()}, ${cpus().length} cores, ${process.platform}, with ${runs[0].name}: the best of ${flags.rounds} rounds.`;
-const tables = tablesOf(runs, memory, machine);
+const tables = tablesOf(
+  runs,
+  memory,
+  JSON.parse(output(process.execPath, here('types.js'))),
+  machine,
+);
 console.log(Object.values(tables).join('\n\n'));
 
 if (flags.write) {
@@ -57,17 +72,11 @@ if (flags.write) {
     (_, name) => `<!-- ${name} -->\n\n${tables[name]}\n\n<!-- end -->`,
   );
   writeFileSync(page, await format(filled, { ...(await resolveConfig(page)), filepath: page }));
-  const bars = TIERS.map((name) => ({
-    name,
-    ns: runs[0].timeOf([name, 'call', 5]),
-    ours: /^(delegate\b|facade)/.test(name),
+  const bars = JOBS.map((job) => ({
+    name: job.label.replaceAll('`', ''),
+    ratio: ratioIn(runs[0], job),
+    limit: job.limit,
   }));
-  const title = `A method call through each wrapper, in ns (${runs[0].name}; shorter is better)`;
-  writeFileSync(
-    here('../docs/performance.svg'),
-    chartOf(
-      title,
-      bars.sort((a, b) => a.ns - b.ns),
-    ),
-  );
+  const title = `Our time over that of the fastest other way (${runs[0].name}; shorter is better)`;
+  writeFileSync(here('../docs/performance.svg'), chartOf(title, bars));
 }

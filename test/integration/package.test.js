@@ -81,9 +81,21 @@ it('tree-shakes what a program does not import', () => {
   });
   const names = outputFiles[0].text.match(/(?<=^function )\w+/gm);
   expect(
-    ['delegate', 'history', 'facade', 'selector', 'compose', 'memoize', 'log'].filter((name) =>
-      names.includes(name),
-    ),
+    [
+      'delegate',
+      'history',
+      'facade',
+      'selector',
+      'compose',
+      'memoize',
+      'log',
+      'watch',
+      'waitFor',
+      'defer',
+      'until',
+      'failover',
+      'route',
+    ].filter((name) => names.includes(name)),
   ).toEqual(['delegate', 'history']);
 });
 
