@@ -143,6 +143,8 @@ const plugins = {
       p.add(0);
       const third = await p.find('cached');
       expect([first.shop, second.run, third.run]).toEqual([shop.name, first.run, first.run + 1]);
+      // The next target is asked this first, and must not get this entry.
+      await p.find('pen');
     },
   ],
   'memoize with a store': () => [
