@@ -166,6 +166,14 @@ describe('what a log shows', () => {
     expect([name, message, code]).toEqual(['AbortError', 'Too late', 20]);
   });
 
+  it('is the error itself unless a field that is not enumerable holds a secret', () => {
+    const tagged = (key, value) => Object.defineProperty(new Error('no'), key, { value });
+    const harmless = tagged('line', 3);
+    expect(sent(harmless)).toBe(harmless);
+    expect(sent(tagged('token', 'x')).token).toBe(undefined);
+    expect(sent(tagged('url', 'redis://:x@db')).url).toBe(undefined);
+  });
+
   it('leaves out only the value that cannot be read', () => {
     const { proxy, revoke } = Proxy.revocable({}, {});
     revoke();

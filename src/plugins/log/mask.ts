@@ -266,7 +266,7 @@ export class Masker {
     }
 
     const shown = 'toJSON' in error ? fieldsByJson(error) : error;
-    const keys = ownKeys(shown).filter((key) => !PARTS.includes(key));
+    const keys = ownKeys(shown).filter((key) => !PARTS.includes(key) && !this.#isTag(shown, key));
     const named = keys.filter((key) => typeof key === 'string' && !(issues && key === 'issues'));
     const fields: Members = {};
     isSame = this.#fields(shown, named, fields) && isSame && named.length === keys.length;
@@ -276,6 +276,14 @@ export class Masker {
       if (getOwnPropertyDescriptor(shown, key)?.enumerable) fields[key] = read(parts, key);
     }
     return errorLike(error, parts, fields);
+  }
+
+  /** A harmless primitive that is not enumerable, as the line and the file that Bun puts on each error. */
+  #isTag(error: object, key: Key): boolean {
+    const descriptor = getOwnPropertyDescriptor(error, key);
+    if (!descriptor || descriptor.enumerable || descriptor.get) return false;
+    const value: unknown = descriptor.value;
+    return !isObject(value) && this.#field(error, key, value) === read(error, key);
   }
 }
 
