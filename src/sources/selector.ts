@@ -6,6 +6,7 @@ import type { Op } from '../core/pipeline/plugin.js';
 import type { NamedMembers, Rescue } from '../core/pipeline/named-members.js';
 import { Slot, slots, type Follower, type Source } from '../core/target/slot.js';
 import type { TargetOf } from '../core/delegate/types.js';
+import { isReleased, release, retain } from './lease.js';
 import { checkMember, publish } from './source.js';
 import { bondOf, objectOf } from './standing.js';
 import { Switch } from './switch.js';
@@ -110,6 +111,7 @@ export function selector(given: Record<string, object>, initial?: string): Selec
       active.rescue = rescue;
     },
     nameOf(op: Op): string | undefined {
+      if (isReleased(op)) return undefined;
       if (op.root === active.slot.object) return activeName;
       const object = objectOf(op);
       const gives = (name: string): boolean => slots.get(sourceOf(name))!.atHand() === object;
@@ -117,6 +119,8 @@ export function selector(given: Record<string, object>, initial?: string): Selec
       return object && (gives(activeName) ? activeName : [...members.keys()].find(gives));
     },
     bondOf: (op: Op) => bondOf(op, active.slot),
+    release,
+    retain,
   });
   return source;
 }

@@ -7,6 +7,7 @@ import { Slot, slots } from '../core/target/slot.js';
 import { sourcePlace } from '../core/wrapper/move.js';
 import { placeOf, type Place } from '../core/wrapper/place.js';
 import { isBorrowed } from '../core/wrapper/receiver.js';
+import { isReleased } from './lease.js';
 
 /** The target or wrapper that the outermost source gave for an operation. */
 export function objectOf(op: Op): object | undefined {
@@ -33,7 +34,7 @@ export function bondOf(op: Op, slot: Slot): Bond | undefined {
   }
   if (isBorrowed(op) || isThrough(place, isResult)) return 'bound';
   const isHeld = place.above && !place.layer.slot.changes && placeOf(place.layer) === place;
-  return isHeld ? 'held' : 'free';
+  return isHeld || isReleased(op) ? 'held' : 'free';
 }
 
 /** Whether an operation on `object` is the business of a selector that lies inside another source. */

@@ -5,7 +5,8 @@ import type { Source } from '../target/slot.js';
  * What ties an operation to the member that it is on.
  *
  * - `'free'`: nothing. It is on the active member, or where a plugin has sent it.
- * - `'held'`: a child that was kept under `deep: true`, and may have been left behind by a switch.
+ * - `'held'`: it may have been left behind by a switch, and has to be sent to a member. It came
+ *   through a child that was kept under `deep: true`, or it has been released.
  * - `'bound'`: it must stay. Its object came from a call, it is a step of a call under `self`, it has
  *   another `this`, or it is on a member of another selector.
  */
@@ -40,4 +41,8 @@ export interface NamedMembers<Name extends string = string> {
   nameOf(op: Op): Name | undefined;
   /** It gives nothing if this selector is not the source of the operation's delegate. */
   bondOf(op: Op): Bond | undefined;
+  /** The call runs elsewhere, so the target that `op` is on may retire without waiting for it. */
+  release(op: Op): void;
+  /** The call runs where `op` is. If a plugin further out passes it on twice, no `release` undoes that. */
+  retain(op: Op): void;
 }

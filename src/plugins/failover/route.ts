@@ -48,6 +48,7 @@ export function route(
   function sendTo(name: string, op: CallOp, next: Next): unknown {
     const root = selector.sourceOf(name);
     const send: Next = (one) => {
+      selector.release(op);
       try {
         return next({ ...one, root });
       } catch (error) {
@@ -65,7 +66,9 @@ export function route(
     call(op, next) {
       try {
         const name = nameFor(op);
-        return name === undefined ? next(op) : sendTo(name, op, next);
+        if (name !== undefined) return sendTo(name, op, next);
+        selector.retain(op);
+        return next(op);
       } catch (error) {
         return fail(op, error as Error);
       }

@@ -205,6 +205,7 @@ export class Tour {
   #succeed(): void {
     const { selector, health, aside } = this.#setup;
     const name = this.#name;
+    if (!this.#isInPlace) selector.release(this.#op);
     if (name === this.#start.home || selector.selections !== this.#start.selections) return;
     if (selector.names.includes(name)) aside(() => health.select(name, this.#failed));
   }
