@@ -4,9 +4,11 @@
 
 import { isAsync, isObject, isPlain, isPromise, isThenable, tagOf } from '../base/reflect.js';
 import type { CallOp } from '../pipeline/plugin.js';
+import type { Placed } from '../wrapper/place.js';
 import { Attempt, isRunning, type Uses } from './attempt.js';
 import { holdTargets, placeOfOp } from './end.js';
 import { isOngoing } from './ongoing.js';
+import { building } from './prolong.js';
 import { standInFor, taps, type Script, type Tap, type Use } from './stand-in.js';
 
 /** How the caller first used its result: by awaiting it, or through another member. */
@@ -151,7 +153,10 @@ class Deferral implements Script {
     });
 
   #isAnswer(result: unknown): boolean {
-    return result === this.#op.self || !isThenable(result);
+    const { self, $record } = this.#op as Placed<CallOp>;
+    if (result === self) return true;
+    const isBuilder = !!$record && building.has($record) && isStep(result) && !isOngoing(result);
+    return !isBuilder && !isThenable(result);
   }
 
   #await(index: number): void {
@@ -202,8 +207,9 @@ function isStep(value: unknown): boolean {
 /**
  * Lets a plugin wait before a call, or try it again, and still hand back what the caller expects: an
  * SDK's promise keeps `withResponse()`, and a query stays lazy. The plan starts at once. A first
- * attempt that is made at once and gives no promise has answered. `like` is an earlier result of the
- * same method, or an heir of its prototype, for `instanceof` to see until there is a real one.
+ * attempt that is made at once and gives no promise has answered, unless `until` says that it gives a
+ * builder. `like` is an earlier result of the same method, or an heir of its prototype, for
+ * `instanceof` to see until there is a real one.
  *
  * @example
  * const retried: Plugin = { call: (op, next) => defer(op, next, (run) => policy.execute(() => run())) };

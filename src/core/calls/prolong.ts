@@ -1,5 +1,6 @@
 // A plugin's say in when a call ends.
 
+import { shared } from '../base/shared.js';
 import type { Op } from '../pipeline/plugin.js';
 import type { Placed } from '../wrapper/place.js';
 import { recordOf, type CallRecord, type End, type Prolonged } from '../wrapper/record.js';
@@ -45,6 +46,9 @@ export function wasHeard(record: CallRecord | undefined, error: unknown): boolea
   const end = record?.prolonged?.end;
   return !!end && end.error === error && heard.has(end);
 }
+
+/** The calls whose result a plugin follows as a builder, as `until` does with `'await'`. */
+export const building: WeakSet<CallRecord> = /* @__PURE__ */ shared('building', new WeakSet());
 
 /** One plugin's share in putting a call off. */
 class Part {

@@ -12,7 +12,7 @@ import { recordOf, type Within } from '../wrapper/record.js';
 import { Account, type Watcher } from './account.js';
 import { placeOfOp } from './end.js';
 import { isOngoing } from './ongoing.js';
-import { wasHeard } from './prolong.js';
+import { building, wasHeard } from './prolong.js';
 import { ride } from './ride.js';
 
 export type { Watcher };
@@ -29,6 +29,7 @@ export function watch<O extends Op, R>(op: O, next: (op: O) => R, watcher: Watch
   const account = new Account(watcher, record, placeOfOp(op));
   const { within } = watcher;
   if (within && record) record.within = nested(record.within, within);
+  if (watcher.isBuilder && record) building.add(record);
   let result: R;
   try {
     result = within ? within(() => next(op)) : next(op);

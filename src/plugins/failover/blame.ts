@@ -1,8 +1,8 @@
 import { getOwnPropertyDescriptor, isObject, isPlain, ownKeys } from '../../core/base/reflect.js';
-import { DelegateError, isDelegate, type CallOp } from '../../core/contract.js';
+import { DelegateError, isDelegate, isOngoing, type CallOp } from '../../core/contract.js';
 
-/** How deep in the arguments a signal is looked for: octokit has it in `{ request: { signal } }`. */
-const SIGNAL_DEPTH = 2;
+/** How deep in the arguments to look: octokit has `{ request: { signal } }`, and S3 `{ input: { Body } }`. */
+const DEPTH = 2;
 
 /** Whether an error is the member's fault, where the user has given no `when`. */
 export function isMembersFault(error: unknown, op: CallOp): boolean {
@@ -22,8 +22,8 @@ function isUserAbort(error: unknown): boolean {
 }
 
 /** Whether an argument is an aborted signal, or has one as an option. It runs no getter of the user's. */
-export function isAborted({ args }: CallOp): boolean {
-  return args.some((arg) => holdsAbort(arg, SIGNAL_DEPTH));
+function isAborted({ args }: CallOp): boolean {
+  return args.some((arg) => holdsAbort(arg, DEPTH));
 }
 
 function holdsAbort(value: unknown, depth: number): boolean {
@@ -35,4 +35,29 @@ function holdsAbort(value: unknown, depth: number): boolean {
   return ownKeys(value).some((key) =>
     holdsAbort(getOwnPropertyDescriptor(value, key)?.value, depth - 1),
   );
+}
+
+/** A stream in the arguments is read once. Another member would get what is left, and take it for the whole. */
+export function isRepeatable(op: CallOp): boolean {
+  return !isAborted(op) && !op.args.some((arg) => holdsStream(arg, DEPTH));
+}
+
+function holdsStream(value: unknown, depth: number): boolean {
+  if (isDelegate(value)) return isOngoing(value);
+  if (!isObject(value) || ArrayBuffer.isView(value)) return false;
+  const isData = isPlain(value) || Array.isArray(value);
+  if (!isData && isStream(value)) return true;
+  if (depth === 0 || (!isData && depth < DEPTH)) return false;
+  // A command has its input in a plain object. A stream that an instance holds itself is its own socket.
+  return ownKeys(value).some((key) => {
+    const item: unknown = getOwnPropertyDescriptor(value, key)?.value;
+    return (isData || (!isDelegate(item) && isPlain(item))) && holdsStream(item, depth - 1);
+  });
+}
+
+/** A form of the package form-data is a stream of Node's first kind, which has only `pipe` and events. */
+function isStream(value: object): boolean {
+  if (typeof Request === 'function' && value instanceof Request) return value.body !== null;
+  const isIterator = 'next' in value && Symbol.iterator in value;
+  return isOngoing(value) || isIterator || ('pipe' in value && 'on' in value);
 }

@@ -10,6 +10,7 @@ import {
   type Plugin,
 } from '../../core/contract.js';
 import { warnSeldom } from '../warn.js';
+import { isRepeatable } from './blame.js';
 import { healthOf } from './health.js';
 import { checkedBond, SELECTOR, type Next } from './members.js';
 import { rescue } from './rescue.js';
@@ -35,7 +36,7 @@ export interface FailoverOptions<Name extends string = string, Scope = unknown, 
 interface Site {
   /** Whether the selector is known to be behind it. */
   isChecked: boolean;
-  /** Whether it hands over a stream or a builder, which does not show that a member is back. */
+  /** Whether it hands over a stream or a handle, which does not show that a member is back. */
   isBlind: boolean;
 }
 
@@ -94,8 +95,7 @@ export function failover(selector: NamedMembers, options: FailoverOptions): Plug
     const name = nameOf(op);
     // A call that `route` has sent elsewhere says nothing about the active member.
     if (name !== undefined && name !== active && !isHeld) return { home: name };
-    // A call that reports to a callback could not be saved if the member were still down.
-    const mayProbe = !site.isBlind && !(isProlonged(op) && isFunction(op.args.at(-1)));
+    const mayProbe = health.absences.length > 0 && !site.isBlind && canBeSaved(op);
     const probe = mayProbe ? health.takeDue(cooldown) : undefined;
     const onBlind = (): void => {
       site.isBlind = true;
@@ -127,11 +127,19 @@ export function failover(selector: NamedMembers, options: FailoverOptions): Plug
       } catch (error) {
         return new Tour(setup, op, next, { home, selections }).afterThrow(error);
       }
-      if (!isThenable(result) || result === op.self) return result;
-      return follow(op, next, result, { home, selections });
+      if (result === op.self) return result;
+      if (isThenable(result)) return follow(op, next, result, { home, selections });
+      return isProlonged(op)
+        ? new Tour(setup, op, next, { home, selections }).build(result)
+        : result;
     },
   };
   return plugin;
+}
+
+/** Whether a call could go on to another member, if the one that it tries first were still down. */
+function canBeSaved(op: CallOp): boolean {
+  return isRepeatable(op) && !(isProlonged(op) && isFunction(op.args.at(-1)));
 }
 
 /** A listener that throws or rejects is reported to the console, and the call goes on. */

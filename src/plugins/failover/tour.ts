@@ -1,5 +1,5 @@
 import { quote, subject } from '../../core/base/errors.js';
-import { isBarePromise, isThenable } from '../../core/base/reflect.js';
+import { isBarePromise, isObject, isThenable } from '../../core/base/reflect.js';
 import {
   defer,
   DelegateError,
@@ -10,7 +10,7 @@ import {
   type NamedMembers,
   type Run,
 } from '../../core/contract.js';
-import { isAborted, isMembersFault } from './blame.js';
+import { isMembersFault, isRepeatable } from './blame.js';
 import type { Absence, Health } from './health.js';
 import { isPathMissing, namesFrom, pathMissing, type Next } from './members.js';
 
@@ -57,6 +57,8 @@ export class Tour {
   #order: string[] | undefined;
   /** The member that is being tried. */
   #name: string;
+  /** Whether the caller has had the result as it is, and there is nothing more to learn of it. */
+  #isHandedOver = false;
 
   constructor(setup: Setup, op: CallOp, next: Next, start: Start) {
     this.#setup = setup;
@@ -78,9 +80,20 @@ export class Tour {
       return this.afterThrow(error);
     }
     if (mayWait(this.#op, result) && isThenable(result)) return this.follow(result);
-    const isBlind = isProlonged(this.#op) || isOngoing(result);
+    if (isProlonged(this.#op)) return this.build(result);
+    return this.#handOver(result, isOngoing(result));
+  }
+
+  /** Follows a result that `until` may know as a builder. `defer` hands any other back as it is. */
+  build(result: unknown): unknown {
+    const given = isObject(result) ? this.follow(result) : result;
+    return given === result ? this.#handOver(result, true) : given;
+  }
+
+  #handOver(result: unknown, isBlind: boolean): unknown {
     if (isBlind && this.#probe) this.#start.onBlind?.();
     else this.#succeed();
+    this.#isHandedOver = true;
     return result;
   }
 
@@ -96,7 +109,7 @@ export class Tour {
   }
 
   /** Takes over an attempt that has been made, and gives what the caller must get. */
-  follow(result: PromiseLike<unknown>): unknown {
+  follow(result: object): unknown {
     const made = [result];
     const next: Next = (op) => made.pop() ?? this.#next(op);
     if (isBarePromise(result) && this.#setup.timeout === undefined) {
@@ -117,7 +130,7 @@ export class Tour {
     for (; ; isMade = false) {
       try {
         const value = await this.#attempt(run, isMade);
-        this.#succeed();
+        if (!this.#isHandedOver) this.#succeed();
         return value;
       } catch (error) {
         this.#moveOn(error);
@@ -150,7 +163,8 @@ export class Tour {
     }).finally(() => {
       isOver = true;
       clearTimeout(timer);
-      if (probe) Object.assign(probe, { isTried: false, since: Date.now() });
+      if (probe) probe.isTried = false;
+      if (probe && !this.#isHandedOver) probe.since = Date.now();
     });
   }
 
@@ -189,7 +203,7 @@ export class Tour {
 
     this.#failed.add(name);
     aside(() => onError?.(error, name));
-    const following = isAborted(op) ? undefined : this.#following();
+    const following = isRepeatable(op) ? this.#following() : undefined;
     if (following === undefined) throw error;
     this.#name = following;
   }
