@@ -35,6 +35,17 @@ describe('a secret with no key of its own', () => {
     [JSON.stringify('{"token":"x","b":2}'), JSON.stringify('{"token":"#","b":2}')],
     ['GET /\r\nCookie: a=1; b=2\r\nX-Api-Key: x\r\n', 'GET /\r\nCookie: #\r\nX-Api-Key: #\r\n'],
     ["alter role ada password 'it''s'", "alter role ada password '#'"],
+    ['[db]\npassword     = hunter2\nport = 1', '[db]\npassword     = #\nport = 1'],
+    [
+      '<a>1</a><s:Password Type="t">hunter2</s:Password>',
+      '<a>1</a><s:Password Type="t">#</s:Password>',
+    ],
+    [
+      'form-data; name="password"\r\n\r\nhunter2\r\n--',
+      'form-data; name="password"\r\n\r\n#\r\n--',
+    ],
+    ['mysql --user ada --password hunter2 shop', 'mysql --user ada --password # shop'],
+    ['Host:a\nAuthorization:hunter2', 'Host:a\nAuthorization:#'],
     ['got eyJhbGc.eyJzdWI.c2ln.', 'got #.'],
     [
       '-----BEGIN PRIVATE KEY-----\nabc\n-----END PRIVATE KEY-----',
@@ -104,9 +115,52 @@ describe('a secret with no key of its own', () => {
     expect(error.message).toBe('abc or the-key-of-the-target?');
   });
 
+  it('is masked under the names of forms and settings, and the last step of a path in redact', () => {
+    const keys = ['password2', 'user[password]', 'api.key', 'SECRET_KEY_BASE', 'masterKey', 'ssn'];
+    const all = (value) => Object.fromEntries(keys.map((key) => [key, value]));
+    expect(sent({ ...all('x'), user: 1 }, { redact: ['user.ssn'] })).toEqual({
+      ...all(MASK),
+      user: 1,
+    });
+  });
+
+  it('is masked in a command, among the arguments of a program, and in a list for a setter', () => {
+    expect(sent(['SET', 'token', 'x'])).toEqual(['SET', 'token', MASK]);
+    expect(sent(['login', '--password', 'x'])).toEqual(['login', '--password', MASK]);
+    expect(sent(['id', 'password', 'name'])).toEqual(['id', 'password', 'name']);
+    expect(sent({ Name: 'DB_PASSWORD', Value: 'x' })).toEqual({ Name: 'DB_PASSWORD', Value: MASK });
+    const { p, entries } = logged({ setApiKeys() {}, mget: () => ['x', 'y'] });
+    p.setApiKeys(['x']);
+    p.mget('token', 'user');
+    expect([entries[0].args, entries[1].result]).toEqual([[MASK], MASK]);
+  });
+
+  it('is masked where an error repeats it without the text or the list that it came in', () => {
+    const secret = 'correct-horse';
+    const refuse = () => {
+      throw new Error(`${secret} is wrong`);
+    };
+    for (const holder of [
+      `postgres://ada:${secret}@db`,
+      new URL(`https://a.test/?token=${secret}&page=1`),
+      { authorization: `Bearer ${secret}` },
+      new Headers({ 'x-api-key': secret }),
+      new URLSearchParams({ password: secret }),
+      { name: 'password', value: secret },
+      ['AUTH', 'ada', secret],
+    ]) {
+      const [given, held] = [logged({ refuse }), logged({ refuse, holder })];
+      thrownBy(() => given.p.refuse(holder));
+      thrownBy(() => held.p.refuse());
+      for (const { entries } of [given, held])
+        expect(entries[0].error.message).toBe(`${MASK} is wrong`);
+    }
+  });
+
   // A pattern that took quadratic time would need minutes for each of these.
   it('is looked for in time that grows as the text does', () => {
     const pieces = ['a', '://', '://a:', 'https://a@', 'token=[', '\\', 'eyJ.', 'Basic ', ' ', '-'];
+    pieces.push('<a>', '<a ', ' --a "', 'a ', '; name="');
     for (const piece of pieces) {
       const text = `=${piece.repeat(900_000 / piece.length)}`;
       expect(sent(text)[0]).toBe('=');

@@ -1,12 +1,15 @@
 import { peek } from '../../core/contract.js';
 import { isFunction, isObject } from '../../core/base/reflect.js';
-import { dataOf } from './kinds.js';
+import { secretsIn } from './in-text.js';
+import { dataOf, kindOf, labelsOf } from './kinds.js';
 import { MASK, type SecretNames } from './names.js';
 
 /** The bounds of one search. It goes level by level, so what is near the top is found first. */
 const MAX_VALUES = 2000;
 const MAX_DEPTH = 6;
 const MAX_ECHOES = 200;
+/** A longer text is not searched for the secrets inside it. */
+const MAX_TEXT = 4000;
 
 /** A shorter text is masked only as a whole word, since it is part of too many others. */
 const DISTINCT = 8;
@@ -17,6 +20,7 @@ export class Echoes {
   readonly #names: SecretNames;
   /** The longest first, so that no secret is broken up by masking a part of it. */
   readonly #texts: string[] = [];
+  #count = 0;
 
   constructor(names: SecretNames) {
     this.#names = names;
@@ -33,10 +37,9 @@ export class Echoes {
   }
 
   add(text: string): void {
-    for (const form of [text, JSON.stringify(text).slice(1, -1)]) {
-      if (form && this.#texts.length < MAX_ECHOES && !this.#texts.includes(form))
-        this.#texts.push(form);
-    }
+    if (!text || this.has(text) || this.#count++ >= MAX_ECHOES) return;
+    for (const form of [text, JSON.stringify(text).slice(1, -1), inUrl(text)])
+      if (!this.has(form)) this.#texts.push(form);
     this.#texts.sort((a, b) => b.length - a.length);
   }
 
@@ -58,13 +61,17 @@ export class Echoes {
     const seen = new Set<unknown>();
     for (const { value, isSecret, depth } of queue) {
       if (typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint') {
-        if (isSecret && String(value).length >= shortest) this.add(String(value));
+        const text = String(value);
+        // A server repeats the key alone, without the `Bearer` or the URL that it came in.
+        const parts = text.length > MAX_TEXT ? [] : secretsIn(text, this.#names);
+        for (const secret of isSecret ? [text, ...parts] : parts)
+          if (secret.length >= shortest) this.add(secret);
       } else if (isObject(value) && depth < MAX_DEPTH && !seen.has(value)) {
         if (!isSecret) seen.add(value);
-        for (const [key, inner] of valuesIn(value, MAX_VALUES - queue.length))
+        for (const [inner, ...labels] of valuesIn(value, MAX_VALUES - queue.length))
           queue.push({
             value: inner,
-            isSecret: isSecret || this.#names.has(key),
+            isSecret: isSecret || labels.some((label) => this.#names.has(label)),
             depth: depth + 1,
           });
       }
@@ -78,22 +85,42 @@ function standsAlone(text: string, start: number, end: number): boolean {
   return !WORD_CHARACTER.test(around) && !(text[start - 1] === ':' && /\d/.test(text[start]!));
 }
 
-/** Up to `most` values, each with the name that it goes by. In a list, that is the item before. */
-function valuesIn(value: unknown, most: number): (readonly [name: unknown, value: unknown])[] {
+function inUrl(text: string): string {
+  try {
+    return encodeURIComponent(text);
+  } catch {
+    // Half a surrogate pair cannot have been put in a URL.
+    return text;
+  }
+}
+
+/** Up to `most` values, each with the names that it goes by. In a list, that is the item before. */
+function valuesIn(value: unknown, most: number): [value: unknown, ...names: unknown[]][] {
   try {
     const object = peek(value) as object | null | undefined;
     if (!object || most <= 0 || ArrayBuffer.isView(object)) return [];
     if (Array.isArray(object)) {
       const length = Math.min(object.length, most);
-      return Array.from({ length }, (_, at) => [dataOf(object, at - 1), dataOf(object, at)]);
+      // The AUTH of Redis and SMTP takes a user before the password.
+      const command = (at: number): unknown => dataOf(object, at - 2) === 'AUTH' && 'AUTH';
+      return Array.from({ length }, (_, at) => [
+        dataOf(object, at),
+        dataOf(object, at - 1),
+        command(at),
+      ]);
     }
-    if (object instanceof Map) {
-      const entries = Map.prototype.entries.call(object);
-      return Array.from({ length: Math.min(object.size, most) }, () => entries.next().value!);
+    const { form } = kindOf(object);
+    if (object instanceof URL) return [[object.href]];
+    if (form === 'Map' || form === 'pairs') {
+      const reader = (form === 'Map' ? Map.prototype : object) as Map<unknown, unknown>;
+      const found: [unknown, unknown][] = [];
+      for (const [key, inner] of reader.entries.call(object))
+        if (found.push([inner, key]) >= most) break;
+      return found;
     }
     // Of a function, such as an axios instance, only what has been put on it counts.
     const keys = isFunction(object) ? Object.keys(object) : Object.getOwnPropertyNames(object);
-    return keys.slice(0, most).map((key) => [key, dataOf(object, key)]);
+    return keys.slice(0, most).map((key) => [dataOf(object, key), key, ...labelsOf(object, key)]);
   } catch {
     // What cannot be read here is not shown either.
     return [];

@@ -1,5 +1,5 @@
 import type { Op, ReshapeOp, Site } from '../../core/contract.js';
-import { isObject, type Members } from '../../core/base/reflect.js';
+import { isObject, isPlain, type Members } from '../../core/base/reflect.js';
 import { Echoes } from './echoes.js';
 import { errorLike, isError, issuesOf } from './errors.js';
 import { maskText } from './in-text.js';
@@ -60,9 +60,20 @@ export function entryFor(op: Logged, member: Member, outcome: Outcome, masker: M
   return entry as unknown as LogEntry;
 }
 
-/** An argument of `setPassword()` has no key to tell by, unless it is an object. */
+/** An argument of `setPassword()` or `setApiKeys()` has no key to tell by, unless it is a record. */
 function unkeyed(argument: unknown): unknown {
-  return typeof argument === 'string' || typeof argument === 'number' ? MASK : argument;
+  return typeof argument === 'string' || typeof argument === 'number' || isList(argument)
+    ? MASK
+    : argument;
+}
+
+/** Whether it is an array, or with `orRecord` a plain object. A revoked Proxy refuses to say. */
+function isList(value: unknown, orRecord = false): boolean {
+  try {
+    return Array.isArray(value) || (orRecord && isPlain(value));
+  } catch {
+    return false;
+  }
 }
 
 /** `getAccessToken()` and `get('authorization')` do. Whether there is one is no secret. */
@@ -74,7 +85,9 @@ function givesSecret(op: Logged, { names, isSecret }: Member, result: unknown): 
   // A sentence or a query may end in such a word too.
   if (typeof asked === 'string' && names.has(asked) && !asked.includes(' ')) return true;
   // `get('token', fallback)` gives one, and `set('token', value)` may give the one before.
-  return typeof result === 'string' && result !== 'OK' && names.has(op.args[0]);
+  const [first] = op.args;
+  if (typeof result === 'string') return result !== 'OK' && names.has(first);
+  return names.has(first) && !(first as string).includes(' ') && isList(result, true);
 }
 
 function errorOf(op: Logged, member: Member, error: unknown, masker: Masker): unknown {
@@ -85,7 +98,7 @@ function errorOf(op: Logged, member: Member, error: unknown, masker: Masker): un
   echoes.learn(given, isAllSecret);
   if (isSecret)
     echoes.learn(
-      given.filter((one) => !isObject(one)),
+      given.filter((one) => !isObject(one) || isList(one)),
       true,
     );
   echoes.learnFromTarget(op.root);

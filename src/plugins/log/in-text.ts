@@ -4,19 +4,32 @@
 import { MASK, type SecretNames } from './names.js';
 
 /** Every form below holds one of these, so most texts are settled by this one test. */
-const HINT = /[:=]|(?:bearer|basic|password|by)\s|eyJ|-----/i;
+const HINT = /[:=]|(?:bearer|basic|password|by)\s|eyJ|--|<\//i;
 
 /** A password may hold a raw `@` or `/`. Digits before a `/` are a port. */
 const URL_PASSWORD =
   /(:\/\/[^\s:/?#"[]{0,256}:)(?!\d+[/?#])(?:[^\s"/]+|[^\s"@]{1,256})(?=@)|(https?:\/\/)[^\s:/?#"@]+(?=@[^\s:/?#"@]+(?::\d+)?(?:[\s/?#"]|$))/g;
 const SCHEME = /\b(bearer|basic)([ \t]+)([^\s"'\\,;]+)/gi;
 const PLAIN_WORD = /^[A-Z]?[a-z]{1,14}[.:)!?]?$/;
-const SQL_PASSWORD = /\b((?:password|identified by) ')[^']*(?:''[^']*)*/gi;
+const SQL_PASSWORD = /\b((?:password|identified by)\s{1,9}')[^']*(?:''[^']*)*/gi;
 const JWT = /(?<![\w-])eyJ[\w-]+\.[\w-]+\.[\w-]*/g;
 const PRIVATE_KEY = /(-----BEGIN [A-Z ]{0,30}PRIVATE KEY-----)[^]*?(?=-----END|$)/g;
 
+/** A name, what leads from it to its value, and the value. */
+const NAMED = [
+  // An element of XML.
+  /(<(?:\w{1,20}:)?([\w-]{1,200})(?: [^<>]{0,500})?>)[^<]+(?=<\/)/g,
+  // A field of a multipart form.
+  /(; name="([^"\r\n]{1,200})"\r\n\r\n)[^\r]+/g,
+  // An option of a command line.
+  /((?<!\S)--([\w-]{1,200}) +)(?:"[^"]*"|'[^']*'|[^\s-]\S*)/g,
+  // A header with no space after its colon.
+  /(^(authorization|cookie|x-[\w-]{1,50}):)\S[^\r\n]*/gim,
+];
+
 /** `name=`, `"name":` or `Name: `, as in a query, a connection string, JSON or a header. */
-const LABEL = /(?<![\w-])([\w-]{1,200})(?:\\{0,7}["'] ?:\s{0,9}|(?:]|%5D)?=| = |: {1,9})/g;
+const LABEL =
+  /(?<![\w-])([\w-]{1,200})(?:\\{0,7}["'] ?:\s{0,9}|[ \t]{1,40}=>?[ \t]{0,9}|(?:]|%5D)?=|: {1,9})/g;
 const SECRET_IN_QUERY = /^(key|sig|(.*-)?signature)$/i;
 const HEADER = /(authorization|cookie)$/i;
 
@@ -35,7 +48,23 @@ export function maskText(text: string, names: SecretNames): string {
     .replace(SCHEME, maskScheme)
     .replace(SQL_PASSWORD, `$1${MASK}`)
     .replace(JWT, MASK);
-  return maskLabelled(masked, names);
+  const maskNamed = (whole: string, lead: string, name: string): string =>
+    names.has(name) ? lead + MASK : whole;
+  return NAMED.reduce((rest, form) => rest.replace(form, maskNamed), maskLabelled(masked, names));
+}
+
+/** The parts of a text that `maskText` would mask. */
+export function secretsIn(text: string, names: SecretNames): string[] {
+  const masked = maskText(text, names);
+  if (masked === text) return [];
+  const [first, ...kept] = masked.split(MASK);
+  let at = first!.length;
+  return kept.map((piece, index) => {
+    const start = at;
+    const end = index < kept.length - 1 ? text.indexOf(piece, at + 1) : text.length - piece.length;
+    at = end + piece.length;
+    return text.slice(start, Math.max(start, end));
+  });
 }
 
 /** "Basic plan" and "Bearer token" are prose. */

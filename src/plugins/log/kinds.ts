@@ -91,6 +91,15 @@ export function dataOf(object: object, key: PropertyKey): unknown {
   return getOwnPropertyDescriptor(object, key)?.value;
 }
 
+const LABELS = ['name', 'key', 'field', 'Name', 'Key'];
+const NONE: readonly never[] = [];
+
+/** What a record calls the value under this key, as in `{ name: 'Cookie', value }`. */
+export function labelsOf(object: object, key: Key): readonly unknown[] {
+  const isValue = key === 'value' || key === 'Value' || key === 'args';
+  return isValue ? LABELS.map((label) => dataOf(object, label)) : NONE;
+}
+
 export function nameOf(fn: object): string {
   const name = dataOf(fn, 'name');
   return typeof name === 'string' ? name : '';

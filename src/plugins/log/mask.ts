@@ -22,6 +22,7 @@ import {
   isMachinery,
   isStream,
   kindOf,
+  labelsOf,
   nameOf,
   read,
   type Kind,
@@ -31,6 +32,9 @@ import { fieldsByJson, GETTER, isBare, isHook, jsonOf, showsItsFields } from './
 
 const CUT = '[cut]';
 const UNREADABLE = '[unreadable]';
+
+/** The commands of Redis that write a value after its name. */
+const COMMAND = /^(h?m?set(nx)?|getset|config)$/i;
 
 /** How much of one value is searched for secrets. What lies beyond is cut, never passed on. */
 const MAX_VALUES = 10_000;
@@ -127,8 +131,10 @@ export class Masker {
   }
 
   #list(list: unknown[], kind: Kind): unknown[] {
-    // A flat list of headers has a name at each even place.
-    const copy = this.#items(list, list.length % 2 === 0 ? 2 : 0);
+    // A flat list of headers has a name at each even place, and a command may have one anywhere.
+    const verb = dataOf(list, 0);
+    const isCommand = typeof verb === 'string' && COMMAND.test(verb);
+    const copy = this.#items(list, isCommand ? 1 : list.length % 2 === 0 ? 2 : 0);
     for (let at = 0; at < copy.length; at++)
       if (copy[at] === GETTER || !Object.is(copy[at], list[at])) return copy;
     const hasItemsAlone = ownKeys(list).length === copy.length + 1;
@@ -150,7 +156,8 @@ export class Masker {
       copy.push(descriptor?.get ? GETTER : at <= hiddenUpTo ? MASK : this.#value(item));
       // The AUTH of Redis and SMTP takes a user before the password.
       if (item === 'AUTH' || (item === 'auth' && at === 0)) hiddenUpTo = at + 2;
-      else if (at + 1 < length && at % step === 0 && this.#names.has(item)) hiddenUpTo = at + 1;
+      else if (at + 1 < length && (at % step === 0 || isOption(item)) && this.#names.has(item))
+        hiddenUpTo = Math.max(hiddenUpTo, at + 1);
     }
     return copy;
   }
@@ -198,10 +205,7 @@ export class Masker {
   /** Also `{ name: 'Cookie', value }`, and a command such as `{ name: 'auth', args }`. */
   #hides(object: object, key: Key): boolean {
     const names = this.#names;
-    if (key !== 'value' && key !== 'args') return names.hasKey(key);
-    return (
-      names.hasKey(key) || names.has(dataOf(object, 'name')) || names.has(dataOf(object, 'key'))
-    );
+    return names.hasKey(key) || labelsOf(object, key).some((label) => names.has(label));
   }
 
   /** Its name, and beside that the keys of the credentials that it has been given. */
@@ -285,6 +289,11 @@ export class Masker {
     const value: unknown = descriptor.value;
     return !isObject(value) && this.#field(error, key, value) === read(error, key);
   }
+}
+
+/** As `--password` is, among the arguments of a program. */
+function isOption(item: unknown): boolean {
+  return typeof item === 'string' && item.startsWith('--');
 }
 
 function put(object: object, key: Key, value: unknown): void {

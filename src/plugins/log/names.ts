@@ -7,11 +7,12 @@ const MAX_NAME = 200;
 /** Every built-in name holds one of these, so most names are settled by this one test. */
 const HINT = /pass|pwd|token|secret|key|auth|cookie|credential|jwt/i;
 const ENDING =
-  /(pass(words?|wd|phrase|code)|password(hash|confirm(ation)?)|token|jwt|secret(s|string|binary|value)?|(api|secret|access|private|signing|encryption|account|subscription)keys?|authorization|cookies?|credentials?)$/;
+  /(pass(words?|wd|phrase|code)|password(\d|hash|digest|salt|confirm(ation)?|repeat|again)|token|jwt|secret(s|string|binary|value)?|(api|secret|access|private|signing|encryption|account|subscription|auth|client|licen[cs]e|master)key(s|base|pem|data)?|auth(orization)?header|authorization|cookies?|credentials?)$/;
 /** These count only as a word of their own: `dbPass` and `SMTP_PASS`, but not `bypass`. */
 const LAST_WORD = /(^|[^a-zA-Z])(pass|pwd|auth|PASS|PWD|AUTH)$|(Pass|Pwd|Auth)$/;
 
-const normal = (name: string): string => name.toLowerCase().replace(/[-_ ]/g, '');
+/** `user[password]` and `api.key` are names too, as in a form and in a file of settings. */
+const normal = (name: string): string => name.toLowerCase().replace(/[-_ [\]]|\.(?=\w)/g, '');
 
 /** Knows a secret's name in any spelling: `apiKey`, `API_KEY`, `x-api-key`, `refreshToken`. */
 export class SecretNames {
@@ -19,7 +20,10 @@ export class SecretNames {
   readonly #verdicts = new Map<string, boolean>();
 
   constructor(added: readonly string[]) {
-    this.#added = new Set(added.map(normal));
+    // A path in the style of pino, such as `user.ssn`, would otherwise mask nothing.
+    const lastSteps = added.map((name) => /([\w-]+)[\]"'.*[]*$/.exec(name)?.[1] ?? name);
+    const ofPaths = lastSteps.filter((_, at) => /[.[]/.test(added[at]!));
+    this.#added = new Set([...added, ...ofPaths].map(normal));
   }
 
   /** For a value that may be a name. It may also be a secret, so it is not remembered. */
