@@ -140,6 +140,25 @@ describe.each(tiers)('memoize on a %s', (_, wrap) => {
       expect(await p.find()).toBe('whole');
     });
 
+    it('does the same at the first call of a method that is not async', async () => {
+      const find = (signal) =>
+        new Promise((resolve) =>
+          signal ? signal.addEventListener('abort', () => resolve('partial')) : resolve('whole'),
+        );
+      const p = wrap({ find }, { plugins: [memoize(backend())] });
+      const controller = new AbortController();
+      const first = p.find(controller.signal);
+      await pause();
+      controller.abort('enough');
+      await expect(first).rejects.toBe('enough');
+      await pause();
+      expect(await p.find()).toBe('whole');
+    });
+
+    it('refuses an async `when`, which would pass every call', () => {
+      expectRefusal(() => cached({ when: async () => false }), 'INVALID_ARGUMENT', /not async/);
+    });
+
     it('leaves no listener on a signal that outlives its calls', async () => {
       const { p } = cached();
       const { signal } = new AbortController();

@@ -166,6 +166,19 @@ describe('processes that race', () => {
     expect([await b.plain(), await b.plain()]).toEqual([1, 1]);
   });
 
+  it('share such a first call, but not with a call that begins after a save', async () => {
+    const { a, b, db } = processes(new QuietStore());
+    const gate = deferred();
+    db.gate = gate.promise;
+    const early = [a.plain(), a.plain(), a.plain()];
+    await pause();
+    await b.save();
+    const late = a.plain();
+    await pause();
+    gate.resolve();
+    expect([await Promise.all(early), await late, db.reads]).toEqual([[0, 0, 0], 1, 2]);
+  });
+
   it('report nothing when they invalidate at once', async () => {
     const { a, b, errors } = processes(new QuietStore());
     await Promise.all([a.save(), b.save(), a.save(), b.cache.clear()]);

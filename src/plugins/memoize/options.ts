@@ -8,7 +8,7 @@ import {
   type Check,
 } from '../../core/base/checks.js';
 import { DelegateError, quote } from '../../core/base/errors.js';
-import { isFunction } from '../../core/base/reflect.js';
+import { isAsync, isFunction } from '../../core/base/reflect.js';
 import { KEYING } from '../../core/base/value-key.js';
 import type { ArgsAt, CallbackIn, Match, MatchIn } from '../../core/contract.js';
 import type { Copy } from './backend.js';
@@ -58,7 +58,8 @@ const FOR_A_STORE = {
 
 const OPTIONS: Record<string, Check> = {
   match: MATCH,
-  when: FUNCTION,
+  // Its promise would count as a yes for every call.
+  when: ['a function that is not async', (value) => isFunction(value) && !isAsync(value)],
   max: COUNT,
   ttl: POSITIVE,
   key: KEYING,

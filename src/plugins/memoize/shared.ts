@@ -4,6 +4,7 @@ import {
   getPrototypeOf,
   isAsync,
   isBarePromise,
+  isPromise,
   isThenable,
   type Key,
 } from '../../core/base/reflect.js';
@@ -12,6 +13,7 @@ import {
   fail,
   isBorrowed,
   isProlonged,
+  type Asked,
   type CallOp,
   type Op,
   type Plan,
@@ -45,7 +47,8 @@ interface Run {
   readonly flight: Flight;
   /** By the clock of `Shared`. */
   readonly began: number;
-  readonly tags: Tags | undefined;
+  /** A first call gets them only after it has begun, and then the promise makes way for them. */
+  tags: Tags | undefined | Promise<Tags | undefined>;
   readonly expires: number;
   /** Settles once the result has been offered to the store. */
   readonly outcome: Promise<{ value: unknown; isShared: boolean }>;
@@ -175,9 +178,10 @@ export class Shared implements Backend {
   }
 
   /** It has to run before the store can answer, so it is never served from there. */
-  #firstCall({ op, place }: Request, next: Next): unknown {
-    const { copy } = this.#options;
-    const result = next(op);
+  #firstCall(request: Request, next: Next): unknown {
+    const { op, place, signals } = request;
+    const [flight, began] = [new Flight(), ++this.#clock];
+    const result = flight.lead(op, next, signals);
     if (isProlonged(op)) return result;
     if (result === op.self || !isThenable(result)) {
       this.#gives.set(op.fn, 'value');
@@ -189,14 +193,22 @@ export class Shared implements Backend {
     );
     this.#misses++;
     const patience = new Patience(WAITS * this.#store.timeout);
-    const found = patience.wait(this.#entries.tagsAfterStart(place));
+    const tags = patience.wait(this.#entries.tagsAfterStart(place));
     const plan: Plan = async (run, asked) => {
-      const value = await run();
-      // A filter or a raw response is no part of the key.
-      if ((await asked()) === 'member' || isSingleUse(value)) return value;
-      const tags = await found;
-      if (tags) await patience.wait(this.#put(op.path, place, tags, value));
-      return copied(copy, op.path, value);
+      const attempt = run();
+      let answer = attempt;
+      // A filter or a raw response is no part of the key, and a query that nobody awaits never ends.
+      const share = (how: Asked): void => {
+        if (how === 'member') return;
+        const outcome = this.#share(request, attempt, { flight, began, tags }, patience);
+        answer = outcome.then(({ value }) => this.#ownOf(op, value));
+        // If the attempt fails, the caller hears of that.
+        answer.catch(() => {});
+      };
+      return untilAborted(
+        signals,
+        Promise.all([attempt, asked(share)]).then(() => answer),
+      );
     };
     return defer(op, () => result, plan);
   }
@@ -210,6 +222,8 @@ export class Shared implements Backend {
     // A run may end while the store is asked, and its entry come too late for that answer.
     const earlier = this.#runs.get(id);
     const patience = new Patience(WAITS * this.#store.timeout);
+    // A first call may still be making the tokens that show whether it can be joined.
+    if (isPromise(earlier?.tags)) await patience.wait(earlier.tags);
     const found = await patience.wait(this.#entries.find(place));
     const stored = found?.payload && this.#codec.unpack(found.payload);
     if (stored) {
@@ -223,7 +237,7 @@ export class Shared implements Backend {
     if (!run) {
       this.#misses++;
       const { value } = await this.#start(request, attempt, tags, patience);
-      return isSingleUse(value) ? value : copied(copy, op.path, value);
+      return this.#ownOf(op, value);
     }
     this.#hits++;
     const { value, isShared } = await run.outcome.finally(run.flight.join(signals));
@@ -238,27 +252,40 @@ export class Shared implements Backend {
     tags: Tags | undefined,
     patience: Patience,
   ): Run['outcome'] {
-    const { op, args, place } = request;
-    const { key, ttl = Infinity } = this.#options;
     // The caller may have changed an argument while the store was asked.
-    if (textFor(key, op.args) !== args)
+    if (textFor(this.#options.key, request.op.args) !== request.args)
       return attempt().then((value) => ({ value, isShared: false }));
+    const [flight, began] = [new Flight(), ++this.#clock];
+    return this.#share(request, attempt(flight), { flight, began, tags }, patience);
+  }
 
-    const [id, flight] = [idOf(place), new Flight()];
+  /** Lets other calls join a run, and offers its result to the store. */
+  #share(
+    { op, place }: Request,
+    attempt: Promise<unknown>,
+    start: Pick<Run, 'flight' | 'began' | 'tags'>,
+    patience: Patience,
+  ): Run['outcome'] {
+    const { flight } = start;
+    const id = idOf(place);
     const end = (): void => void (this.#runs.get(id) === run && this.#runs.delete(id));
-    const began = ++this.#clock;
-    const outcome = attempt(flight)
+    const outcome = attempt
       .then(async (value) => {
         const isShared = !isSingleUse(value) && !isProlonged(op);
-        if (isShared && tags && !flight.isAbandoned) {
+        const tags = isShared && (await start.tags);
+        if (tags && !flight.isAbandoned)
           await patience.wait(this.#put(op.path, place, tags, value));
-        }
         return { value, isShared };
       })
       .finally(end);
-    const run: Run = { flight, began, tags, expires: Date.now() + ttl, outcome };
+    const run: Run = { ...start, expires: Date.now() + (this.#options.ttl ?? Infinity), outcome };
+    if (isPromise(start.tags)) void start.tags.then((tags) => (run.tags = tags));
     flight.onAbandon = end;
     return remember(this.#runs, id, run).outcome;
+  }
+
+  #ownOf(op: CallOp, value: unknown): unknown {
+    return isSingleUse(value) ? value : copied(this.#options.copy, op.path, value);
   }
 
   async #put(path: string, place: Place, tags: Tags, value: unknown): Promise<void> {
@@ -278,9 +305,9 @@ const idOf = ({ fullKey, key }: Place): string => fullKey ?? key;
 function mayShare(run: Run | undefined, began: number, current: Tags | undefined): boolean {
   if (!run || run.flight.isAbandoned || run.expires <= Date.now()) return false;
   if (run.began > began) return true;
-  return (
-    !!current && run.tags?.generation === current.generation && run.tags.stamp === current.stamp
-  );
+  const { tags } = run;
+  if (!current || !tags || isPromise(tags)) return false;
+  return tags.generation === current.generation && tags.stamp === current.stamp;
 }
 
 function refuseSynchronous({ path }: CallOp): never {
