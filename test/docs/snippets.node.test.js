@@ -1,20 +1,14 @@
-import { mkdirSync, readdirSync, readFileSync, existsSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, existsSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { transformSync } from 'esbuild';
 import * as main from 'proxy-delegate';
 import * as classes from 'proxy-delegate/classes';
 import * as plugins from 'proxy-delegate/plugins';
 import ts from 'typescript';
-import { expect, it, vi } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { startCloud } from '../support/cloud.js';
 import { ROOT } from '../support/node.js';
-import { runnable, snippetsOf } from '../support/snippets.js';
+import { needsServer, pages, programOf, snippetsOf, usesNest } from '../support/snippets.js';
 
-const pages = [
-  'README.md',
-  ...readdirSync(join(ROOT, 'docs'))
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
-];
 const read = (file) => readFileSync(join(ROOT, file), 'utf8');
 
 // There, a snippet finds the real packages that it imports.
@@ -30,10 +24,12 @@ const snippets = pages.flatMap((page) =>
   })),
 );
 
-it.each(['ts', 'js'])('every %s snippet compiles', (language) => {
+const dialectOf = (snippet) => (usesNest(snippet) ? 'Nest' : snippet.language);
+
+it.each([...new Set(snippets.map(dialectOf))])('every %s snippet compiles', (dialect) => {
   const files = snippets
-    .filter((one) => one.language === language)
-    .map(({ file, code }) => {
+    .filter((one) => dialectOf(one) === dialect)
+    .map(({ file, code, language }) => {
       writeFileSync(`${file}.${language}`, `${code}\nexport {};`);
       return `${file}.${language}`;
     });
@@ -46,7 +42,8 @@ it.each(['ts', 'js'])('every %s snippet compiles', (language) => {
     ...options,
     allowJs: true,
     checkJs: true,
-    noImplicitAny: language === 'ts',
+    noImplicitAny: dialect !== 'js',
+    experimentalDecorators: dialect === 'Nest',
   });
   const errors = ts
     .getPreEmitDiagnostics(program)
@@ -57,14 +54,40 @@ it.each(['ts', 'js'])('every %s snippet compiles', (language) => {
   expect([files.length > 0, errors]).toEqual([true, []]);
 });
 
-it.each(snippets)('the snippet at $page:$line does what it claims', async ({ code, file }) => {
-  expect(code).toMatch(/\/\/ (=>|throws)/);
-  writeFileSync(
-    `${file}.run.js`,
-    transformSync(runnable(code), { loader: 'ts', target: 'es2022' }).code,
+it.each(snippets.filter((one) => !needsServer(one)))(
+  'the snippet at $page:$line does what it claims',
+  async (snippet) => {
+    const { env } = await startCloud();
+    for (const [name, value] of Object.entries(env)) vi.stubEnv(name, value);
+    vi.spyOn(console, 'log').mockImplementation(() => {});
+    onTestFinished(() => void vi.unstubAllEnvs().restoreAllMocks());
+    writeFileSync(`${snippet.file}.run.js`, programOf(snippet, env));
+    await import(/* @vite-ignore */ `${snippet.file}.run.js`);
+  },
+);
+
+it('the README lists every page', () => {
+  expect(pages.slice(1).filter((page) => !read('README.md').includes(`](${page}) `))).toEqual([]);
+});
+
+it('a link to a heading leads to one', () => {
+  const anchorsOf = (file) =>
+    read(file)
+      .match(/(?<=^#+ ).*/gm)
+      .map((heading) =>
+        heading
+          .toLowerCase()
+          .replace(/[^\w -]/g, '')
+          .replaceAll(' ', '-'),
+      );
+  const broken = pages.flatMap((page) =>
+    [...read(page).matchAll(/]\(([\w/.-]*)#([^)]+)\)/g)]
+      .filter(
+        ([, file, anchor]) => !anchorsOf(file ? join(dirname(page), file) : page).includes(anchor),
+      )
+      .map(([link]) => `${page}: ${link}`),
   );
-  const quiet = vi.spyOn(console, 'log').mockImplementation(() => {});
-  await import(/* @vite-ignore */ `${file}.run.js`).finally(() => quiet.mockRestore());
+  expect(broken).toEqual([]);
 });
 
 it('the manual names every export and every error code, and its links lead somewhere', () => {

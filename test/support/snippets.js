@@ -1,4 +1,14 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { transformSync } from 'esbuild';
+import { ROOT } from './node.js';
+
+export const pages = [
+  'README.md',
+  ...readdirSync(join(ROOT, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
 
 /** The JavaScript and TypeScript blocks of a page. */
 export function snippetsOf(file) {
@@ -7,6 +17,10 @@ export function snippetsOf(file) {
     ({ 1: language, 2: code, index }) => ({
       language,
       code,
+      heading: text
+        .slice(0, index)
+        .match(/(?<=^#+ ).*/gm)
+        ?.at(-1),
       line: text.slice(0, index).split('\n').length,
     }),
   );
@@ -26,4 +40,23 @@ export function runnable(code) {
     });
   if (/\/\/ (=>|throws)/.test(checked)) throw new Error(`A claim cannot be checked in:\n${code}`);
   return `import assert from 'node:assert';\n${checked}`;
+}
+
+/** Whether a snippet needs PostgreSQL or Redis, and so is run by the integration tests. */
+export const needsServer = ({ code }) => /process\.env\.(DATABASE|REDIS)_URL/.test(code);
+
+/** Nest's decorators work only under `experimentalDecorators`. */
+export const usesNest = ({ code }) => code.includes("from '@nestjs/");
+
+/** A snippet as a module that checks its claims, to be run with the variables `env`. */
+export function programOf(snippet, env) {
+  // An SDK that is given no address falls back on its vendor's.
+  const unset = snippet.code.match(/(?<=process\.env\.)\w+/g)?.find((name) => !env[name]);
+  if (unset) throw new Error(`The test gives no ${unset} to:\n${snippet.code}`);
+  if (!/\/\/ (=>|throws)/.test(snippet.code)) throw new Error(`No claim in:\n${snippet.code}`);
+  return transformSync(runnable(snippet.code), {
+    loader: 'ts',
+    target: 'es2022',
+    tsconfigRaw: { compilerOptions: { experimentalDecorators: usesNest(snippet) } },
+  }).code;
 }

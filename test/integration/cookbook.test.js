@@ -1,0 +1,78 @@
+import { execFile } from 'node:child_process';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import pg from 'pg';
+import { expect, it } from 'vitest';
+import { startCloud } from '../support/cloud.js';
+import { ROOT } from '../support/node.js';
+import { needsServer, pages, programOf, snippetsOf } from '../support/snippets.js';
+import { freePort, startPostgres, startRedis } from './tools.js';
+
+const snippets = pages.flatMap((page) => snippetsOf(join(ROOT, page)));
+
+/** Runs a recipe as a program with only these variables. It must exit by itself, with no warning. */
+async function cook(heading, env) {
+  const folder = join(ROOT, 'test/real-packages/.generated');
+  const file = join(folder, `${heading.replaceAll(' ', '-')}.js`);
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(
+    file,
+    programOf(
+      snippets.find((one) => one.heading === heading),
+      env,
+    ),
+  );
+  const options = { cwd: ROOT, env, timeout: 60_000, killSignal: 'SIGKILL' };
+  const { stderr } = await promisify(execFile)(
+    process.execPath,
+    ['--import', 'tsx', file],
+    options,
+  );
+  expect(stderr).toBe('');
+}
+
+async function startDatabase(setup) {
+  const config = await startPostgres();
+  async function query(sql) {
+    const client = new pg.Client(config);
+    await client.connect();
+    return (await client.query(sql).finally(() => client.end())).rows;
+  }
+  await query(setup);
+  const urlFor = (user) => `postgres://${user}:dummy@127.0.0.1:${config.port}/postgres`;
+  return { query, urlFor, url: urlFor('postgres') };
+}
+
+const recipes = {
+  async 'Rotate database credentials'(run) {
+    const { urlFor } = await startDatabase('CREATE USER blue; CREATE USER green');
+    await run({ DATABASE_URL: urlFor('blue'), NEXT_DATABASE_URL: urlFor('green') });
+  },
+
+  async 'Send reads to a replica'(run) {
+    const primary = await startDatabase('CREATE TABLE users (name text)');
+    // A server that refuses writes stands for the replica.
+    const replica = await startDatabase(
+      'ALTER USER postgres SET default_transaction_read_only = on',
+    );
+    await run({ DATABASE_URL: primary.url, REPLICA_URL: replica.url });
+    expect(await primary.query('SELECT * FROM users')).toEqual([{ name: 'Ada' }]);
+  },
+
+  async 'In Redis'(run) {
+    const [{ env, requests }, { port }] = [await startCloud(), await startRedis()];
+    await run({ ...env, REDIS_URL: `redis://127.0.0.1:${port}` });
+    expect(requests).toEqual(['models POST /embeddings']);
+  },
+
+  async 'Shut down cleanly'(run) {
+    const { url, query } = await startDatabase('CREATE TABLE visits (path text)');
+    await run({ DATABASE_URL: url, HOST: '127.0.0.1', PORT: String(await freePort()) });
+    expect(await query('SELECT count(*)::int FROM visits')).toEqual([{ count: 50 }]);
+  },
+};
+
+it.each(snippets.filter(needsServer))('the recipe $heading does what it claims', ({ heading }) =>
+  recipes[heading]((env) => cook(heading, env)),
+);
