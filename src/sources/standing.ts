@@ -26,7 +26,7 @@ function includes(slot: Slot, test: (slot: Slot) => boolean): boolean {
 export function bondOf(op: Op, slot: Slot): Bond | undefined {
   const place = placeOfOp(op);
   if (!place) return undefined;
-  if (isThrough(place, ({ layer }) => layer.isTwin)) return 'bound';
+  if (isThrough(place, ({ layer }) => !!layer.twinOf)) return 'bound';
   const { layer, object } = sourcePlace(place);
   if (layer.slot !== slot) {
     if (!includes(layer.slot, (one) => one === slot)) return undefined;

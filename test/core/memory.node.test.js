@@ -160,6 +160,19 @@ describe('weak holds', () => {
     expect([old.deref(), inspect(child)]).toEqual([undefined, '[delegate with no target]']);
   });
 
+  it('the last of many pages lets most of the earlier ones go', async () => {
+    const pages = [];
+    function next() {
+      const page = { next };
+      pages.push(new WeakRef(page));
+      return page;
+    }
+    let page = delegate({ next }, { returns: /next$/ });
+    times(2000, () => (page = page.next()));
+    await collect();
+    expect([pages.filter((one) => one.deref()).length < 200, 'next' in page]).toEqual([true, true]);
+  });
+
   it('a container lets its members go', async () => {
     const layout = container({ z: 0 });
     const member = new WeakRef({});

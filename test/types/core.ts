@@ -107,6 +107,18 @@ const handle = delegate(ref({ w: 1 }, 'w'), {
   },
 });
 expectTypeOf(handle.value).toEqualTypeOf<number>();
+const spelled = delegate<number, { double(): void }>(ref({ w: 1 }, 'w'), {
+  extend: {
+    double() {
+      this.value *= 2;
+    },
+  },
+});
+expectTypeOf(spelled.value).toEqualTypeOf<number>();
+// @ts-expect-error the ref holds another type
+delegate<string, object>(ref({ w: 1 }, 'w'), { extend: {} });
+// @ts-expect-error a primitive needs a ref
+delegate<number>(1, {});
 expectTypeOf(handle.double).toEqualTypeOf<() => void>();
 
 // pick and omit

@@ -1,6 +1,5 @@
 import type { Key } from '../../core/base/reflect.js';
 import {
-  isMoved,
   Pipeline,
   type Move,
   type OpOf,
@@ -8,7 +7,7 @@ import {
   type Use,
 } from '../../core/pipeline/pipeline.js';
 import type { Op } from '../../core/pipeline/plugin.js';
-import { move } from '../../core/wrapper/move.js';
+import { isMoved, move } from '../../core/wrapper/move.js';
 
 /** The plugins of one member around `last`. It is `undefined` where none has a part. */
 export function stepFor<K extends Op['kind']>(

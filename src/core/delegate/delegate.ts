@@ -9,7 +9,9 @@ import type {
   Delegated,
   DelegateOptions,
   HandleOf,
+  Held,
   Nothing,
+  Spelled,
   WithHints,
 } from './types.js';
 
@@ -39,6 +41,15 @@ export function delegate<
   target: TargetOrSource<T> | HandleOf<Handle>,
   options: WithHints<DelegateOptions<T, E, Picked, Omitted, NoInfer<Handle>>, Late>,
 ): Delegated<[keyof E] extends [never] ? T : T & Handle, E, Picked, Omitted>;
+/**
+ * The same with its type arguments written out, where `T` may be the primitive that a `ref` holds.
+ *
+ * @example
+ * const width = delegate<number, Doubling>(ref(box, 'w'), { extend: doubling });
+ */
+export function delegate<T = never, E extends object = Nothing>(
+  ...args: Spelled<NoInfer<T>, NoInfer<E>>
+): Delegated<Held<T>, E>;
 export function delegate(target: object, given?: object): object {
   const options = given as AnyOptions | undefined;
   const rules = rulesFor('delegate', options);

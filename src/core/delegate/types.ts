@@ -17,6 +17,17 @@ export interface HandleOf<Handle> {
   readonly '~handle'?: Handle;
 }
 
+/** An object as it is, and a primitive as the `value` of a handle. */
+export type Held<T> = T extends object ? T : { value: T };
+
+/**
+ * The parameters of `delegate` for a `T` that is written out. Without one no call has that many, so
+ * the compiler leaves this overload out of its messages.
+ */
+export type Spelled<T, E> = [T] extends [never]
+  ? [never, never, never]
+  : [target: HandleOf<{ value: T }> | (T & object), options?: DelegateOptions<Held<T>, E>];
+
 /** `T` with the members of `E` laid over it. It stays a `T` unless `E` changes a member's type. */
 export type Overlaid<T, E> = [keyof E] extends [never]
   ? T

@@ -9,7 +9,7 @@ export type OpOf<K extends Op['kind']> = Extract<Op, { kind: K }>;
 /** An operation from some point on: the plugins that are left, and then the target. */
 export type Step<O extends Op = Op> = (op: O) => unknown;
 
-/** Takes an op whose `root` a plugin has changed to that target, and goes on there with `step`. */
+/** Goes on with `step` where the op belongs: on another target, if a plugin has changed its `root`. */
 export type Move = <O extends Op>(op: O, step: Step<O>) => unknown;
 
 /** One use of a plugin. The same plugin may be in a list twice, and each use is removed alone. */
@@ -42,12 +42,6 @@ export function admit(plugin: Plugin, within?: Match): Use {
 
 type Located = Op & { readonly $place?: Pick<Op, 'root'> | undefined };
 
-/** Whether a plugin has given the op another `root`. */
-export function isMoved(op: Located): boolean {
-  const place = op.$place;
-  return place ? op.root !== place.root : op.self === op.target && op.root !== op.target;
-}
-
 /** The plugins of one member. */
 export class Pipeline {
   readonly key: Key | undefined;
@@ -70,11 +64,10 @@ export class Pipeline {
       const hook = plugin[kind] as Hook | undefined;
       const state = hook && plugin.prepare?.({ kind, key, path });
       if (!hook || state === false) return next;
-      const check: Step = (op) =>
-        isMoved(op) ? move(op, check) : hook.call(plugin, op, next, state);
+      const run: Step = (op) => hook.call(plugin, op, next, state);
       // With no more than this in it, the engine still inlines a chain of plugins.
       return (op: Located) =>
-        op.root === op.$place?.root ? hook.call(plugin, op, next, state) : check(op);
+        op.root === op.$place?.root ? hook.call(plugin, op, next, state) : move(op, run);
     }, last as Step)) as Step<OpOf<K>>;
   }
 }

@@ -25,7 +25,9 @@ type Forward = (slot: Slot) => Layer;
  * the Proxy is kept for functions whose own properties matter.
  */
 export function wrapperFor(method: Method, fn: Callable, forward: Forward): Callable {
-  if (method.key === PROMISIFY && isFunction(method.layer.self)) return promisified(method.layer);
+  if (method.key === PROMISIFY && isFunction(method.layer.self)) {
+    return promisified(method.layer, method.layer.method);
+  }
   const isSimple = ownKeys(fn).every(
     (key) =>
       key === 'name' ||
@@ -65,6 +67,8 @@ const FORWARDER: object = new Proxy(Object.create(Function.prototype) as Members
     const method = wrappings.get(closure)?.method;
     if (!method) return inherited[key];
     const fn = method.unwrap();
+    if (key === PROMISIFY && isFunction((fn as object as Members)[key]))
+      return entryOf(promiseForms, method, () => promisified(method.layer, method));
     const value = ((Object.hasOwn(fn, key) ? propertiesOf(method) : fn) as Members)[key];
     return key === 'toString' && isFunction(value) ? value.bind(fn) : value;
   },
@@ -75,6 +79,7 @@ const FORWARDER: object = new Proxy(Object.create(Function.prototype) as Members
 });
 
 const branches = new WeakMap<Method, Layer>();
+const promiseForms = new WeakMap<Method, Callable>();
 
 /** Under `deep`, the properties of a function belong to the tree. Otherwise they are only forwarded. */
 function propertiesOf(method: Method): object {
@@ -109,8 +114,7 @@ function proxyFor(method: Method, fn: Callable, forward: Forward): Callable {
 const PROMISIFY = Symbol.for('nodejs.util.promisify.custom');
 
 /** The form that `util.promisify` takes of a function. To the plugins, it is a call of that function. */
-function promisified(layer: Layer): Callable {
-  const { method } = layer;
+function promisified(layer: Layer, method: Method | undefined): Callable {
   const customOf = (fn: object): Callable => (fn as Members)[PROMISIFY] as Callable;
   return function (...args) {
     const place = method ? placeOf(method.layer, method.key) : placeOf(layer);

@@ -19,6 +19,7 @@ export function branchOf(
   const layer: Layer = parent.branch(slot, path);
   slot.point(undefined);
   layer.locate = locate;
+  layer.tiesChildren = parent.tiesChildren;
   return layer;
 }
 
@@ -56,8 +57,9 @@ function newTwin(place: Place, inside: boolean): Layer {
   const object = below && innerOf(place) ? stayingAt(below, inside) : place.object;
   const twin = tiedBranch(layer, layer.path, object, !below);
   twin.face = layer.face;
-  twin.isTwin = true;
+  twin.twinOf = layer.twinOf ?? layer;
   twin.isInside = inside;
+  twin.tiesChildren ||= inside;
   tie(new Place(twin, object, undefined, above, key));
   if (layer.face?.parts) {
     // A method of one part of a composition still reaches the others.
@@ -77,5 +79,7 @@ function newTwin(place: Place, inside: boolean): Layer {
 
 /** The delegate for code that has to stay at `place`, whatever is switched while it runs. */
 export function stayingAt(place: Place, inside = false): object {
-  return place.moves || (inside && place.hides) ? twinAt(place, inside) : place.layer.self;
+  const { layer } = place;
+  const differs = place.hides || (layer.top.rules.settings.deep === 'live' && !layer.tiesChildren);
+  return place.moves || (inside && differs) ? twinAt(place, inside) : layer.self;
 }

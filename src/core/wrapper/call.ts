@@ -26,15 +26,16 @@ import {
   type Callable,
   type Key,
 } from '../base/reflect.js';
-import { isMoved, type Pipeline, type Step } from '../pipeline/pipeline.js';
+import type { Pipeline, Step } from '../pipeline/pipeline.js';
 import type { CallOp, ConstructOp } from '../pipeline/plugin.js';
 import type { Rules } from '../pipeline/rules.js';
 import { comesBack, staysBare } from './bare.js';
 import { wrappings, type Layer, type Wrapping } from './layer.js';
+import { onLoan, type Loan } from '../base/loans.js';
 import { MethodTable } from './method-table.js';
-import { counted, move } from './move.js';
+import { counted, isMoved, move } from './move.js';
 import { isCollection, ownValue, withoutChildren } from './own-values.js';
-import { memberAt, placeOf, type Place, type Placed } from './place.js';
+import { memberAt, placeOf, serves, type Place, type Placed } from './place.js';
 import { isTimer, thisAt, thisFor } from './receiver.js';
 import { CallRecord, recordOf } from './record.js';
 
@@ -293,14 +294,17 @@ export function callTarget(op: Placed<CallOp>): unknown {
 
 function callInGeneral(op: Placed<CallOp>): unknown {
   if (isMoved(op)) return move(op, callTarget);
+  return withArguments(op, callWith);
+}
+
+function callWith(op: Placed<CallOp>, args: unknown[]): unknown {
   const { fn, thisArg, target, self, $place: place } = op;
-  const args = place ? argumentsAt(place, op.args) : (op.args as unknown[]);
   const below = place?.below;
   const inner = below && wrappings.get(fn);
   let result: unknown;
-  if (inner && inner.method?.layer === below.layer) {
+  if (inner && inner.method?.layer === below.layer && serves(below, inner.method.key)) {
     result = inner.method.runAt(below, thisArg, args, op.$record ?? new CallRecord());
-  } else if (inner && inner === below.layer) {
+  } else if (inner && inner === below.layer && serves(below, undefined)) {
     result = callItself(below, thisArg, args, op.$record ?? new CallRecord());
   } else {
     result = apply(fn, thisArg, args);
@@ -314,10 +318,18 @@ function callInGeneral(op: Placed<CallOp>): unknown {
     : back(result);
 }
 
-function argumentsAt({ layer, target }: Place, args: readonly unknown[]): unknown[] {
-  if (!layer.top.rules.settings.branches || !args.some(isObject)) return args as unknown[];
-  const keeps = Array.isArray(target) || isCollection(target);
-  return args.map((arg) => withoutChildren(layer, arg, keeps));
+/** Runs the last step with arguments in which no child of the tree is left. */
+function withArguments<O extends Placed<CallOp | ConstructOp>>(
+  op: O,
+  last: (op: O, args: unknown[]) => unknown,
+): unknown {
+  const place = op.$place;
+  if (!place?.layer.top.rules.settings.branches || !op.args.some(isObject))
+    return last(op, op.args as unknown[]);
+  const keeps = Array.isArray(place.target) || isCollection(place.target);
+  const loans: Loan[] = [];
+  const args = op.args.map((arg) => withoutChildren(place.layer, arg, keeps, loans));
+  return loans.length ? onLoan(loans, () => last(op, args)) : last(op, args);
 }
 
 export function instantiate(
@@ -347,6 +359,5 @@ export function instantiate(
 
 export function constructTarget(op: Placed<ConstructOp>): unknown {
   if (isMoved(op)) return move(op, constructTarget);
-  const place = op.$place;
-  return Reflect.construct(op.fn, place ? argumentsAt(place, op.args) : op.args, op.newTarget);
+  return withArguments(op, ({ fn, newTarget }, args) => Reflect.construct(fn, args, newTarget));
 }

@@ -18,12 +18,13 @@ export function childAt(place: Place, key: Key, value: object, read: Read): obje
   const object = ownValue(layer, value) as object;
   const path = layer.pathTo(key);
   // A path that has been cut no longer says how to find its object.
-  const isLive = layer.top.rules.settings.deep === 'live' && !path.includes(CUT);
+  const isLive =
+    layer.top.rules.settings.deep === 'live' && !layer.tiesChildren && !path.includes(CUT);
   const earlier = earlierDelegate(place, object, isLive);
+  if (earlier === layer.top.self && object !== earlier)
+    remember((layer.top.backKeys ??= new Map<Key, true>()), key, true);
   if (earlier) return earlier;
-  const child = isLive
-    ? liveChild(place, key, path, object, read)
-    : tiedChild(place, key, path, object);
+  const child = isLive ? liveChild(place, key, value, read) : tiedChild(place, key, path, object);
   (place.children ??= new WeakMap()).set(value, [key, child.self]);
   return child.self;
 }
@@ -31,8 +32,11 @@ export function childAt(place: Place, key: Key, value: object, read: Read): obje
 /** The delegate for what a call of `path` at a place gave, under `returns`. */
 export function resultAt(place: Place, path: string, value: object): object {
   const object = ownValue(place.layer, value) as object;
+  // Each result keeps those before it, so an endless series, as of pages, keeps only its start.
+  let above = place;
+  while (above.above && above.layer.path.includes(CUT)) above = above.above;
   return (
-    earlierDelegate(place, object) ?? tiedChild(place, undefined, joinPath(path, '()'), object).self
+    earlierDelegate(place, object) ?? tiedChild(above, undefined, joinPath(path, '()'), object).self
   );
 }
 
@@ -69,24 +73,40 @@ function tiedChild(above: Place, key: Key | undefined, path: string, object: obj
 
 const newPaths = (): Map<string, Layer> => new Map();
 
-/** There is one for each path. It stands for whatever is at that path now. */
-function liveChild(place: Place, key: Key, path: string, object: object, read: Read): Layer {
+/** Whether each read of a member makes another object, as that of a query builder often does. */
+function isMadeAnew(place: Place, key: Key, value: object): boolean {
+  const again = memberAt(place, key);
+  return again !== value && again !== memberAt(place, key);
+}
+
+/**
+ * There is one for each path. It stands for whatever is at that path now. Where each read makes
+ * another object, each has a child of its own, which reads once for each parent.
+ */
+function liveChild(place: Place, key: Key, first: object, read: Read): Layer {
   const { layer } = place;
+  const path = layer.pathTo(key);
+  const object = ownValue(layer, first) as object;
   const children = (layer.liveChildren ??= new Map<Key, Layer>());
   const known = children.get(key);
   // A tied child further down finds by this that the object may be on its path.
   entryOf((place.top.family ??= new WeakMap()), object, newPaths);
   const kind = kindOf(object);
-  if (known?.slot.kind === kind) return known;
+  const made = isMadeAnew(place, key, first) && new WeakMap<Place, unknown>().set(place, first);
+  if (!made && known?.slot.kind === kind) return known;
+
+  function valueAt(above: Place): unknown {
+    if (made) return entryOf(made, above, () => read(above, key, layer.self));
+    const value = memberAt(above, key);
+    // The plugins hear of the read again only where it would give something that they have not seen.
+    const isNew = layer.top.rules.watchesReads && above.children?.get(value as object)?.[0] !== key;
+    return isNew ? read(above, key, layer.self) : value;
+  }
 
   const child: Layer = branchOf(layer, path, object, true, (asked, quiet, near) => {
     const above = near?.layer === layer ? near : placeOf(layer, key, quiet);
     if (!above) return undefined;
-    let value = memberAt(above, key);
-    // The plugins hear of the read again only where it would give something that they have not seen.
-    if (layer.top.rules.watchesReads && above.children?.get(value as object)?.[0] !== key) {
-      value = read(above, key, layer.self);
-    }
+    const value = valueAt(above);
     const found = child.places?.get(value as object);
     if (found !== undefined && found.above === above) return found;
     if (isObject(value) && kindOf(value) === kind) {
@@ -99,5 +119,5 @@ function liveChild(place: Place, key: Key, path: string, object: object, read: R
       { path },
     );
   });
-  return remember(children, key, child);
+  return made ? child : remember(children, key, child);
 }

@@ -71,6 +71,8 @@ const REVOKED = /* @__PURE__ */ new Slot(
  * try { await job(lent); } finally { revoke(lent); }
  */
 export function revoke(delegate: object): void {
+  // Under `self`, a method may revoke its `this`.
+  delegate = layerOf(delegate)?.twinOf?.self ?? delegate;
   demand('the argument of revoke()', delegate, TOP);
   const layer = layerOf(delegate)!;
   const { extension } = layer;

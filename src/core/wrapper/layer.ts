@@ -40,7 +40,7 @@ export interface Face {
 export type Written = 'callback' | 'checked';
 
 /** Serves the hidden members: it has none, apart from those of every object. */
-export const HIDDEN: object = Object.freeze({});
+export const HIDDEN: object = shared('hidden', Object.freeze({}));
 
 /** The state of one delegate, facade or child. Its tier, Proxy or facade, adds the abstract parts. */
 export abstract class Layer implements Wrapping {
@@ -66,13 +66,17 @@ export abstract class Layer implements Wrapping {
   places: WeakMap<object, Place> | undefined;
   /** Finds the place of a layer that is no top. */
   locate: Locate | undefined;
+  /** Of a top: the keys at which a read under `deep` has led back to it. */
+  backKeys: Map<Key, true> | undefined;
   /** Its children under `deep: 'live'`. */
   liveChildren: Map<Key, Layer> | undefined;
 
-  /** Whether it stays on one place for a call that must not leave it. */
-  isTwin = false;
+  /** For a twin, which stays on one place for a call that must not leave it: whose twin it is. */
+  twinOf: Layer | undefined;
   /** Whether it is what the target's own code gets as `this`. */
   isInside = false;
+  /** Whether the target's own code has reached it, which expects an object to stay the same one. */
+  tiesChildren = false;
 
   constructor(slot: Slot, rules: Rules, top?: Layer, path = '') {
     this.slot = slot;

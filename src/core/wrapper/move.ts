@@ -8,8 +8,8 @@ import type { Op } from '../pipeline/plugin.js';
 import { leases } from '../target/lease.js';
 import { slots } from '../target/slot.js';
 import { twinAt } from './branches.js';
-import type { Layer } from './layer.js';
-import { memberAt, placeAt, placeOver, type Place, type Placed } from './place.js';
+import { layerOf, type Layer } from './layer.js';
+import { memberAt, placeAt, placeOf, placeOver, type Place, type Placed } from './place.js';
 import { isBorrowed, thisAt } from './receiver.js';
 
 /** Runs a call, counted as under way on each object from the `index`th on that a source will retire. */
@@ -24,10 +24,20 @@ export function counted<O extends Op>(place: Place, op: O, step: Step<O>, index 
   return step(op);
 }
 
+/** Whether a plugin has given the op another `root`, or has built one anew, which has no place. */
+export function isMoved(op: Placed): boolean {
+  const place = op.$place;
+  if (place) return op.root !== place.root;
+  return op.self === op.target ? op.root !== op.target : !!layerOf(op.self);
+}
+
 export function move<O extends Op>(op: Placed<O>, step: Step<O>): unknown {
+  if (!isMoved(op)) return step(op);
   demand('the root of an op', op.root, OBJECT);
   const { key } = op;
-  const from = op.$place;
+  const from = op.$place ?? (op.self === op.target ? undefined : placeOf(layerOf(op.self)!, key));
+  // Without its place, the op would go round the wrappers in between.
+  if (from?.root === op.root) return step({ ...op, $place: from });
   const root = slots.get(op.root)?.resolve(key) ?? op.root;
   // Under intercept(), the instance is all that there is.
   if (!from) return step({ ...op, root, target: root, self: root, thisArg: root });
@@ -41,7 +51,9 @@ export function move<O extends Op>(op: Placed<O>, step: Step<O>): unknown {
     const thisArg = thisAt(place, key);
     moved.thisArg = thisArg === layer.self ? twinAt(place) : thisArg;
   }
-  if ('fn' in op) {
+  // A plugin that has set `target` and `thisArg` by hand has chosen the function too.
+  const isChosen = op.target !== from.target && 'thisArg' in op && op.thisArg === op.target;
+  if ('fn' in op && !isChosen) {
     moved.fn = key === undefined ? object : memberAt(place, key);
     if (!isFunction(moved.fn)) refuseMissing(op);
     if ('newTarget' in op && op.newTarget === op.fn) moved.newTarget = moved.fn;

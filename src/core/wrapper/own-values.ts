@@ -8,13 +8,20 @@ import {
   isObject,
   isPlain,
   ownKeys,
+  type Key,
 } from '../base/reflect.js';
 import { wrappings, type Layer } from './layer.js';
+import { loanOf, type Loan } from '../base/loans.js';
 
 /** The real value behind a child or method wrapper of the same tree. Anything else stays. */
 export function ownValue(layer: Layer, value: unknown): unknown {
   const wrapping = wrappings.get(value as object);
   return wrapping?.top === layer.top && wrapping.path !== '' ? wrapping.unwrap() : value;
+}
+
+/** A back reference that was read and is written again. Under any other key, the user means the delegate. */
+function isBackReference({ top }: Layer, key: Key | undefined, value: unknown): boolean {
+  return value === top.self && !!top.backKeys?.has(key!);
 }
 
 /** What a target has kept already. Searching it again at each write would take quadratic time. */
@@ -26,16 +33,27 @@ const copies = new WeakMap<object, object>();
 
 const isData = (value: unknown): boolean => Array.isArray(value) || isPlain(value);
 
+function isOpen(object: object, keeps: boolean): boolean {
+  try {
+    return isData(object) || (keeps && !ArrayBuffer.isView(object));
+  } catch {
+    // A revoked Proxy refuses every question, and may still be passed along.
+    return false;
+  }
+}
+
 /**
  * A value with no child of this tree left at any depth. What the target `keeps` becomes its own, so
  * that is changed in place where it can be. What it is only lent is copied where it holds a child.
  */
-export function withoutChildren(layer: Layer, value: unknown, keeps: boolean): unknown {
+export function withoutChildren(
+  layer: Layer,
+  value: unknown,
+  keeps: boolean,
+  loans?: Loan[],
+): unknown {
   const isSearched = (one: unknown): one is object =>
-    typeof one === 'object' &&
-    !!one &&
-    !wrappings.has(one) &&
-    (keeps ? !ArrayBuffer.isView(one) : isData(one));
+    typeof one === 'object' && !!one && !wrappings.has(one) && isOpen(one, keeps);
   if (!isSearched(value)) return value;
 
   const holders = new Map<object, object[]>([[value, []]]);
@@ -44,10 +62,15 @@ export function withoutChildren(layer: Layer, value: unknown, keeps: boolean): u
     const inPlace = keeps && !(Object.isFrozen(object) && isData(object));
     changed.set(object, inPlace ? object : entryOf(copies, object, () => blankLike(object)));
   };
+  const refersBack = (object: object, item: object): boolean =>
+    item === layer.top.self &&
+    ownKeys(object).some((key) =>
+      isBackReference(layer, key, getOwnPropertyDescriptor(object, key)?.value),
+    );
   // No loop recurses, since data can be deeper than the stack.
   for (const object of holders.keys()) {
     for (const item of itemsOf(object)) {
-      if (ownValue(layer, item) !== item) change(object);
+      if (ownValue(layer, item) !== item || (keeps && refersBack(object, item))) change(object);
       else if (!isSearched(item) || kept.has(item)) continue;
       else if (holders.has(item)) holders.get(item)!.push(object);
       else holders.set(item, [object]);
@@ -56,8 +79,14 @@ export function withoutChildren(layer: Layer, value: unknown, keeps: boolean): u
   for (const [object, result] of changed)
     if (result !== object) holders.get(object)!.forEach(change);
 
-  const real = (item: unknown): unknown => changed.get(item as object) ?? ownValue(layer, item);
-  for (const [object, result] of changed) refill(object, result, real);
+  const real: Real = (item, key) =>
+    keeps && isBackReference(layer, key, item)
+      ? layer.top.unwrap()
+      : (changed.get(item as object) ?? ownValue(layer, item));
+  for (const [object, result] of changed) {
+    refill(object, result, real);
+    if (result !== object) loans?.push(loanOf(object, result));
+  }
   // What is small is soon searched again, and may have been given a child since.
   if (keeps && holders.size > SMALL)
     for (const object of holders.keys()) kept.add(real(object) as object);
@@ -70,10 +99,16 @@ function blankLike(object: object): object {
 
 /** The objects that an object holds, found without running a getter. */
 function itemsOf(object: object): object[] {
+  // Asking a long list for each descriptor is many times slower.
+  if (Array.isArray(object) && object.length > SMALL) return Object.values(object).filter(isObject);
   const items: unknown[] = ownKeys(object).map(
     (key): unknown => getOwnPropertyDescriptor(object, key)?.value,
   );
-  if (isCollection(object)) for (const entry of object.entries()) items.push(entry[0], entry[1]);
+  try {
+    if (isCollection(object)) for (const entry of object.entries()) items.push(entry[0], entry[1]);
+  } catch {
+    // An heir or a Proxy of a collection has no entries to give.
+  }
   return items.filter(isObject);
 }
 
@@ -81,12 +116,14 @@ export function isCollection(object: object): object is Map<unknown, unknown> | 
   return object instanceof Map || object instanceof Set;
 }
 
-function refill(object: object, result: object, real: (item: unknown) => unknown): void {
+type Real = (item: unknown, key?: Key) => unknown;
+
+function refill(object: object, result: object, real: Real): void {
   for (const key of ownKeys(result))
     if (!Object.hasOwn(object, key)) Reflect.deleteProperty(result, key);
   for (const key of ownKeys(object)) {
     const descriptor = getOwnPropertyDescriptor(object, key)!;
-    if ('value' in descriptor) descriptor.value = real(descriptor.value);
+    if ('value' in descriptor) descriptor.value = real(descriptor.value, key);
     Reflect.defineProperty(result, key, descriptor);
   }
   if (!Object.isExtensible(object)) Reflect.preventExtensions(result);

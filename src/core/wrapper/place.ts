@@ -126,6 +126,15 @@ export function innerOf({ below, object }: Place): Place | undefined {
   return below?.layer.self === object ? below : undefined;
 }
 
+/**
+ * Whether an operation on `key` can still go to a place that was chosen when it began. A plugin may
+ * have changed the key to one of another part, or waited while the wrapper was revoked.
+ */
+export function serves({ layer, object, target }: Place, key: Key | undefined): boolean {
+  if (layer.top.isRevoked) return false;
+  return !layer.face?.parts || !key || key in target || layer.slot.atHand(key) === object;
+}
+
 /** A member of what lies behind a layer. The layer's own plugins have no part in this read. */
 export function memberAt(place: Place, key: Key): unknown {
   const { layer, object, below } = place;

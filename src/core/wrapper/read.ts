@@ -7,13 +7,12 @@ import {
   type Key,
   type Members,
 } from '../base/reflect.js';
-import { isMoved } from '../pipeline/pipeline.js';
 import type { GetOp } from '../pipeline/plugin.js';
 import { methodOf } from './call.js';
 import { childAt, earlierDelegate } from './children.js';
 import { HIDDEN, layerOf, type Layer } from './layer.js';
-import { move } from './move.js';
-import { innerOf, memberAt, placeOf, type Place, type Placed } from './place.js';
+import { isMoved, move } from './move.js';
+import { innerOf, memberAt, placeOf, serves, type Place, type Placed } from './place.js';
 import { thisFor } from './receiver.js';
 
 /** Awaiting and printing neither load a source nor fail on an empty one. */
@@ -71,7 +70,7 @@ function getTarget(op: Placed<GetOp>): unknown {
   const object = op.target === place?.target ? place.object : op.target;
   const holder = (place?.layer ?? layerOf(op.self))?.holder(object, key) ?? object;
   const inner = holder === place?.object && innerOf(place);
-  if (inner) return inner.layer.readAt(inner, key, thisArg);
+  if (inner && serves(inner, key)) return inner.layer.readAt(inner, key, thisArg);
   return thisArg === object ? (object as Members)[key] : Reflect.get(holder, key, thisArg);
 }
 
@@ -81,6 +80,9 @@ export function present(place: Place, key: Key, value: unknown): unknown {
   if (!isObject(value)) {
     return value === undefined && key === Symbol.toStringTag ? slotTag(object) : value;
   }
+  // The `this` that the target's code gives out, or has stored, is the delegate to a caller.
+  const twin = layer.top.rules.settings.takesDelegate && !layer.tiesChildren && layerOf(value);
+  if (twin && twin.isInside && twin.top === layer.top) return twin.twinOf!.self;
   const isDeep = layer.top.rules.settings.deep && key !== 'prototype' && key !== '__proto__';
   if (!isFunction(value)) return isDeep ? childAt(place, key, value, fetch) : value;
   const isBack = isDeep && value === place.top.object && key !== 'constructor';

@@ -2,13 +2,13 @@
 
 import { DelegateError, quote, subject } from '../base/errors.js';
 import { findDescriptor, isFunction, type Key, type Members } from '../base/reflect.js';
-import { isMoved } from '../pipeline/pipeline.js';
+import { shared } from '../base/shared.js';
 import type { DeleteOp, ReshapeOp, SetOp } from '../pipeline/plugin.js';
 import { noteWritten } from './bare.js';
 import { HIDDEN, layerOf, type Layer } from './layer.js';
-import { move } from './move.js';
+import { isMoved, move } from './move.js';
 import { ownValue, withoutChildren } from './own-values.js';
-import { innerOf, placeOf, type Place, type Placed } from './place.js';
+import { innerOf, placeOf, serves, type Place, type Placed } from './place.js';
 import { thisAt } from './receiver.js';
 
 type ChangeOp = SetOp | DeleteOp | ReshapeOp;
@@ -17,11 +17,14 @@ type ChangeOp = SetOp | DeleteOp | ReshapeOp;
  * The target would not take a change. Plugins see this as the TypeError that strict code gets, and
  * the trap turns it back into the `false` that the engine expects.
  */
-export class Refusal extends TypeError {
-  constructor(key: Key | undefined) {
-    super(`Cannot change ${subject(key)}: the target does not allow it.`);
-  }
-}
+export const Refusal: new (key: Key | undefined) => TypeError = shared(
+  'refusal',
+  class Refusal extends TypeError {
+    constructor(key: Key | undefined) {
+      super(`Cannot change ${subject(key)}: the target does not allow it.`);
+    }
+  },
+);
 
 /** `assign` for a delegate that has no option or plugin for it, with the signature of a trap. */
 export function directSet(
@@ -120,7 +123,7 @@ function isTaken(op: Placed<ChangeOp>): boolean {
   const layer = place?.layer ?? layerOf(op.self);
   const holder = layer?.holder(object, key) ?? object;
   const below = place && holder === object ? innerOf(place) : undefined;
-  const inner = below?.layer.forwards(key, op.kind) && below;
+  const inner = below?.layer.forwards(key, op.kind) && serves(below, key) && below;
   if (op.kind === 'delete') return inner ? remove(inner, key) : Reflect.deleteProperty(holder, key);
 
   const { descriptor } = op;
