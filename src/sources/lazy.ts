@@ -3,7 +3,15 @@ import { DelegateError, subject } from '../core/base/errors.js';
 import { isObject, type Key } from '../core/base/reflect.js';
 import { Slot, type Source } from '../core/target/slot.js';
 import { Announcer } from './announcer.js';
-import { checkResolved, givesLater, guarded, KIND, publish, type KindOption } from './source.js';
+import {
+  checkResolved,
+  givesLater,
+  guarded,
+  KIND,
+  loads,
+  publish,
+  type KindOption,
+} from './source.js';
 
 export interface Lazy<T> extends Source<T> {
   /** Whether the factory has given its value. */
@@ -65,6 +73,7 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
     const value = build();
     if (!givesLater(value)) return void take(value);
     loading = finish(value, resets);
+    loads.set(source, loading);
     loading.catch((cause: unknown) => (failure = { cause }));
     return loading;
   }
@@ -75,6 +84,7 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
       value = await promise;
     } finally {
       loading = undefined;
+      loads.delete(source);
     }
     // What was begun before a reset may have been made from settings that no longer hold.
     if (resets !== resetsBefore) return load();
@@ -108,7 +118,7 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
     );
   }
 
-  return publish(slot, {
+  const source: Lazy<unknown> = publish(slot, {
     get current(): unknown {
       return start(keep) ? refuseEarly() : made?.value;
     },
@@ -124,4 +134,5 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
       announcer.announce(undefined, previous);
     },
   });
+  return source;
 }

@@ -1,8 +1,8 @@
 import { DelegateError } from '../core/base/errors.js';
-import { isThenable } from '../core/base/reflect.js';
+import { isObject, isThenable } from '../core/base/reflect.js';
 import { reportUnhandled } from '../core/calls/end.js';
 import type { Follower } from '../core/target/slot.js';
-import { leaseOf } from './lease.js';
+import { CountingLease, leaseOf } from './lease.js';
 import { GRACE_MS, whenIdle } from './patience.js';
 
 export interface RetirementOptions {
@@ -26,6 +26,8 @@ export class Retirement {
   readonly #leaving = new Map<object, Leaving>();
   /** One for each target from its replacement until its `retire` has settled. */
   readonly #pending = new Set<Promise<unknown>>();
+  /** The loads of members that were replaced before they had a target. */
+  readonly #loads = new Set<Promise<unknown>>();
 
   constructor(options: RetirementOptions, current: () => object | undefined) {
     this.#options = options;
@@ -34,7 +36,7 @@ export class Retirement {
 
   /** Before the listeners, which may call the new target, or ask for `drained`. */
   readonly welcome: Follower = (next, previous) => {
-    if (previous && !this.#leaving.has(previous)) this.#expect(previous);
+    if (previous && !this.#leaving.has(previous)) void this.#expect(previous);
     if (!next) return;
     leaseOf(next);
     this.#remove(next)?.settle();
@@ -57,14 +59,46 @@ export class Retirement {
     });
   };
 
+  /** No switch tells of a target that is still loading, so it is retired when it is there. */
+  noteLoads(next: Promise<unknown> | undefined, previous: Promise<unknown> | undefined): void {
+    if (next) this.#loads.delete(next);
+    if (!previous) return;
+    this.#loads.add(previous);
+    const { deadline } = this.#options;
+    const lease = new CountingLease();
+    const onLoaded = lease.hold();
+    const retired = previous.finally(onLoaded).then(
+      (old) => this.#loads.delete(previous) && this.#dismissLoaded(old),
+      () => this.#loads.delete(previous),
+    );
+    const waiting = new Promise((resolve) => {
+      whenIdle(lease, deadline, (isCut) => resolve(isCut ? this.#reportCut(deadline!) : retired));
+    });
+    void this.#keepPending(waiting);
+  }
+
   async drained(): Promise<void> {
     await Promise.all(this.#pending);
   }
 
-  #expect(old: object): void {
-    const gone = new Promise((settle) => this.#leaving.set(old, { settle }));
+  #dismissLoaded(old: unknown): Promise<unknown> | undefined {
+    if (!isObject(old) || old === this.#current() || this.#leaving.has(old)) return undefined;
+    const gone = this.#expect(old);
+    try {
+      this.dismiss(undefined, old);
+    } catch (error) {
+      this.#report(error);
+    }
+    return gone;
+  }
+
+  #expect(old: object): Promise<unknown> {
+    return this.#keepPending(new Promise((settle) => this.#leaving.set(old, { settle })));
+  }
+
+  #keepPending(gone: Promise<unknown>): Promise<unknown> {
     this.#pending.add(gone);
-    void gone.then(() => this.#pending.delete(gone));
+    return gone.then(() => this.#pending.delete(gone));
   }
 
   #remove(old: object): Leaving | undefined {

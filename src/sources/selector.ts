@@ -106,9 +106,11 @@ export function selector(given: Record<string, object>, initial?: string): Selec
       const slot = slots.get(sourceOf(name))!;
       return loadingOf(slot) ?? void slot.resolve();
     },
-    rescueWith(rescue: Rescue): void {
+    rescueWith(rescue: Rescue, bound?: Switch['bound']): void {
       demand('the argument of rescueWith()', rescue, FUNCTION);
+      if (bound) demand('the second argument of rescueWith()', bound, FUNCTION);
       active.rescue = rescue;
+      active.bound = bound;
     },
     nameOf(op: Op): string | undefined {
       if (isReleased(op)) return undefined;

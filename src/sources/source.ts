@@ -2,6 +2,7 @@ import { demand, OBJECT, type Check } from '../core/base/checks.js';
 import { DelegateError, quote, subject } from '../core/base/errors.js';
 import { wrappings } from '../core/wrapper/layer.js';
 import { isObject, isPromise, kindOf, type Key, type Kind } from '../core/base/reflect.js';
+import { shared } from '../core/base/shared.js';
 import { slots, type Slot, type Source } from '../core/target/slot.js';
 import { shaping } from '../core/delegate/options.js';
 import { ShapedHandler } from './shaped.js';
@@ -15,6 +16,12 @@ export const KIND: Check = [
   '"object", "array" or "function"',
   (value) => value === 'object' || value === 'array' || value === 'function',
 ];
+
+/** The run of an async factory that is under way, by its source. */
+export const loads: WeakMap<object, Promise<unknown>> = /* @__PURE__ */ shared(
+  'loads',
+  new WeakMap(),
+);
 
 /** Makes `members` a source that stands for `slot`. */
 export function publish<M extends { readonly current: unknown }>(

@@ -5,7 +5,7 @@ import { Slot, type Follower, type Source, type TargetOrSource } from '../core/t
 import { realsOf } from '../core/wrapper/place.js';
 import { leaseOf } from './lease.js';
 import { Retirement } from './retirement.js';
-import { checkMember, publish } from './source.js';
+import { checkMember, loads, publish } from './source.js';
 import { Switch } from './switch.js';
 
 export interface SwappableOptions<T> {
@@ -66,6 +66,11 @@ export function swappable(first: object, options: SwappableOptions<never> = {}):
   const drained = async (): Promise<void> => retirement?.drained();
   let isClosed = false;
 
+  function switchTo(next: object): void {
+    if (next !== active.member) retirement?.noteLoads(loads.get(next), loads.get(active.member));
+    active.to(next);
+  }
+
   return publish(slot, {
     get current(): object {
       return slot.resolve();
@@ -76,7 +81,7 @@ export function swappable(first: object, options: SwappableOptions<never> = {}):
       // A source that has no target yet stands for it.
       const previous = slot.atHand() ?? active.member;
       if (isPromised(next) && !isPromised(previous)) refusePromised();
-      active.to(next);
+      switchTo(next);
       return previous;
     },
     onSwap(listener: (next: object, previous: object) => void): () => void {
@@ -99,7 +104,7 @@ export function swappable(first: object, options: SwappableOptions<never> = {}):
       try {
         if (isClosed) return;
         isClosed = true;
-        active.to(emptySource(slot.kind));
+        switchTo(emptySource(slot.kind));
       } finally {
         // A listener's close() is announced only after the switch that it was told of.
         await Promise.resolve();

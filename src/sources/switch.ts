@@ -1,5 +1,6 @@
+import { entryOf } from '../core/base/bounded.js';
 import type { Key } from '../core/base/reflect.js';
-import type { Rescue } from '../core/pipeline/named-members.js';
+import type { NamedMembers, Rescue } from '../core/pipeline/named-members.js';
 import { Slot, slots, type Follower, type Supplier } from '../core/target/slot.js';
 import { Announcer, type Rank } from './announcer.js';
 import { kindBehind } from './source.js';
@@ -9,7 +10,9 @@ export class Switch {
   readonly slot: Slot;
   member: object;
   rescue: Rescue | undefined;
+  bound: Parameters<NamedMembers['rescueWith']>[1];
   readonly #announcer: Announcer;
+  readonly #waits = new WeakMap<Promise<unknown>, Promise<unknown>>();
   #unfollow: (() => void) | undefined;
 
   constructor(first: object, members: Supplier['members'], onError?: (error: unknown) => void) {
@@ -61,10 +64,18 @@ export class Switch {
     const recover = (error: unknown): Promise<unknown> | undefined =>
       this.#recover(error, member) ?? this.#load(key);
     try {
-      return slots.get(member)?.supplier?.load?.(key)?.catch(recover);
+      const loading = slots.get(member)?.supplier?.load?.(key);
+      return loading && this.#waitFor(loading, recover);
     } catch (error) {
       return recover(error);
     }
+  }
+
+  /** All who wait for one load share one rescue, so its failure is told of once. */
+  #waitFor(loading: Promise<unknown>, recover: (error: unknown) => unknown): Promise<unknown> {
+    return entryOf(this.#waits, loading, () =>
+      (this.bound?.(loading) ?? loading).catch(recover).finally(() => this.#waits.delete(loading)),
+    );
   }
 
   /** Sees to it that another member is active than the one that has failed, or throws. */

@@ -299,6 +299,16 @@ describe.each(tiers)('on a %s', (_, wrap) => {
       warn.mockRestore();
     });
 
+    it('decides by the default rules where `when` throws, and refuses an async one', async () => {
+      const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+      const { a, p, source } = cluster({ when: (error) => error.response.status >= 500 });
+      a.down();
+      expect([await p.read(), warn.mock.calls.length]).toEqual(['b', 1]);
+      warn.mockRestore();
+      const options = { match: 'read', when: async () => false };
+      expect(thrownBy(() => failover(source, options)).code).toBe('INVALID_ARGUMENT');
+    });
+
     it('does not go back on the word of a callback call or a stream', async () => {
       const { a, p, source } = cluster(
         { cooldown: 0 },

@@ -34,9 +34,9 @@ export interface NamedMembers<Name extends string = string> {
   load(name: Name): Promise<void> | undefined;
   /**
    * Says what to do when the active member cannot give a target. No plugin hears of that, since an op
-   * needs one. It takes the place of any earlier `rescue`.
+   * needs one. It takes the place of any earlier `rescue`. `bound` may cut the wait for its load short.
    */
-  rescueWith(rescue: Rescue): void;
+  rescueWith(rescue: Rescue, bound?: (loading: Promise<unknown>) => Promise<unknown>): void;
   /** The member that an operation is on now, if any. */
   nameOf(op: Op): Name | undefined;
   /** It gives nothing if this selector is not the source of the operation's delegate. */

@@ -1,5 +1,5 @@
 import { checkOptions, demand, FUNCTION, MATCH, type Check } from '../../core/base/checks.js';
-import { isBarePromise, isFunction, isThenable } from '../../core/base/reflect.js';
+import { isAsync, isBarePromise, isFunction, isThenable } from '../../core/base/reflect.js';
 import {
   fail,
   isProlonged,
@@ -13,7 +13,7 @@ import { warnSeldom } from '../warn.js';
 import { isRepeatable } from './blame.js';
 import { healthOf } from './health.js';
 import { checkedBond, SELECTOR, type Next } from './members.js';
-import { rescue } from './rescue.js';
+import { inTime, rescue } from './rescue.js';
 import { Tour, type Setup, type Start } from './tour.js';
 
 export interface FailoverOptions<Name extends string = string, Scope = unknown, M = Match> {
@@ -40,6 +40,11 @@ interface Site {
   isBlind: boolean;
 }
 
+/** A promise would pass for a yes to every error. */
+const AT_ONCE: Check = [
+  'a function that is not async',
+  (value) => isFunction(value) && !isAsync(value),
+];
 const COOLDOWN: Check = [
   'a number of ms from 0 to Infinity',
   (value) => typeof value === 'number' && value >= 0,
@@ -66,7 +71,7 @@ export function failover(selector: NamedMembers, options: FailoverOptions): Plug
   demand('"match" of failover(), the calls that are safe to run twice', options?.match, MATCH);
   checkOptions('failover', options, {
     match: MATCH,
-    when: FUNCTION,
+    when: AT_ONCE,
     cooldown: COOLDOWN,
     timeout: TIMEOUT,
     onError: FUNCTION,
@@ -75,7 +80,10 @@ export function failover(selector: NamedMembers, options: FailoverOptions): Plug
   const { nameOf } = selector;
   const health = healthOf(selector);
   const setup: Setup = { selector, health, timeout, when, onError, aside: sparing() };
-  selector.rescueWith((error) => rescue(setup, error));
+  selector.rescueWith(
+    (error) => rescue(setup, error),
+    (loading) => inTime(setup, selector.active, loading),
+  );
 
   /** The general way. */
   function tour(op: CallOp, next: Next, site: Site): unknown {
@@ -147,7 +155,7 @@ function sparing(): Setup['aside'] {
   const warn = warnSeldom();
   const report = (cause: unknown): void => {
     const reason = cause instanceof Error ? cause.message : 'it gave no reason';
-    warn(new Error(`A listener failed during a failover, which went on: ${reason}`, { cause }));
+    warn(new Error(`A callback failed during a failover, which went on: ${reason}`, { cause }));
   };
   return (action) => {
     try {

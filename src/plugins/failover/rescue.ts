@@ -1,3 +1,4 @@
+import { quote } from '../../core/base/errors.js';
 import { DelegateError } from '../../core/contract.js';
 import { namesFrom } from './members.js';
 import type { Setup } from './tour.js';
@@ -5,7 +6,8 @@ import type { Setup } from './tour.js';
 /** Leaves an active member that cannot give a target for the next one that can. */
 export function rescue(setup: Setup, error: unknown): Promise<void> | undefined {
   // Any other refusal is of this use, as that of a field which is read while its object is loading.
-  if (error instanceof DelegateError && error.code !== 'NO_TARGET') throw error;
+  if (error instanceof DelegateError && !['NO_TARGET', 'TIMED_OUT'].includes(error.code))
+    throw error;
   const { selector, health, onError, aside } = setup;
   health.catchUp();
   const { active, selections } = health;
@@ -23,7 +25,7 @@ export function rescue(setup: Setup, error: unknown): Promise<void> | undefined 
       return leave(next, error);
     }
     if (!loading) return void select(next);
-    return loading.then(
+    return inTime(setup, next, loading).then(
       () => select(next),
       (error) => leave(next, error),
     );
@@ -35,4 +37,18 @@ export function rescue(setup: Setup, error: unknown): Promise<void> | undefined 
   }
 
   return leave(active, error);
+}
+
+/** Fails a wait for a member that takes longer than `timeout` to load. The load itself goes on. */
+export function inTime(
+  { timeout }: Setup,
+  name: string,
+  loading: Promise<unknown>,
+): Promise<unknown> {
+  if (timeout === undefined) return loading;
+  return new Promise((resolve, reject) => {
+    const message = `Cannot wait for the member ${quote(name)}: it has not loaded in ${timeout} ms. Check that member, or raise "timeout".`;
+    const timer = setTimeout(() => reject(new DelegateError('TIMED_OUT', message)), timeout);
+    loading.finally(() => clearTimeout(timer)).then(resolve, reject);
+  });
 }

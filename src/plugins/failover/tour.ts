@@ -193,19 +193,27 @@ export class Tour {
 
   /** Chooses the next member after a failure, or throws what the caller must get. */
   #moveOn(thrown: unknown): void {
-    const { selector, when, onError, aside } = this.#setup;
+    const { selector, onError, aside } = this.#setup;
     const [op, name] = [this.#op, this.#name];
     if (isPathMissing(thrown, op)) thrown = new Unreachable(pathMissing(name, op, thrown));
     const isUnreachable = thrown instanceof Unreachable;
     const error = isUnreachable ? (thrown as Unreachable).cause : thrown;
     if (selector.bondOf(op) === 'bound') throw error;
-    if (!isUnreachable && !(when ? when(error) : isMembersFault(error, op))) throw error;
+    if (!isUnreachable && !this.#isMembersFault(error)) throw error;
 
     this.#failed.add(name);
     aside(() => onError?.(error, name));
     const following = isRepeatable(op) ? this.#following() : undefined;
     if (following === undefined) throw error;
     this.#name = following;
+  }
+
+  /** A `when` that throws, as on an error with no `response`, must not take the place of that error. */
+  #isMembersFault(error: unknown): unknown {
+    const { when, aside } = this.#setup;
+    let answer: { readonly value: unknown } | undefined;
+    if (when) aside(() => (answer = { value: when(error) }));
+    return answer ? answer.value : isMembersFault(error, this.#op);
   }
 
   /** Members may have come and gone since the call began. */
