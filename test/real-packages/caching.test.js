@@ -7,6 +7,7 @@ import { memoryDriver } from 'bentocache/drivers/memory';
 import Decimal from 'decimal.js';
 import * as devalue from 'devalue';
 import Keyv from 'keyv';
+import ky from 'ky';
 import OpenAI from 'openai';
 import { defer, delegate } from 'proxy-delegate';
 import { memoize } from 'proxy-delegate/plugins';
@@ -132,6 +133,59 @@ it("runs each openai call in its caller's context, and keeps the helpers", async
   }
   const { response } = await context.run('raw', () => ask('b').withResponse());
   expect([seen, response.status]).toEqual([['a', 'b', 'c', 'raw'], 200]);
+});
+
+describe.each([
+  ['the default key', {}],
+  ['a key by value', { key: 'value' }],
+])('a promise with methods, in memory with %s', (_, options) => {
+  const url = 'http://127.0.0.1/';
+  function counting() {
+    let n = 0;
+    return async () => Response.json({ n: ++n });
+  }
+
+  it("shares what ky's json() gave, and gives any other use a response of its own", async () => {
+    const plugins = [memoize({ match: 'get', copy: true, ...options })];
+    const p = delegate(ky.create({ fetch: counting() }), { plugins });
+    const json = () => p.get(url).json();
+    const bodies = [...(await Promise.all([json(), json()])), await json()];
+    expect([bodies, new Set(bodies).size]).toEqual([Array(3).fill({ n: 1 }), 3]);
+    expect(await (await p.get(url)).json()).toEqual({ n: 2 });
+    expect(await p.get(url).text()).toBe('{"n":3}');
+  });
+
+  it("gives openai's asResponse() a body that has not been read", async () => {
+    const client = new OpenAI({ baseURL: url, apiKey: 'test', fetch: counting() });
+    const { models } = delegate(client, { deep: true, plugins: [memoize(options)] });
+    expect(await models.retrieve('m')).toEqual({ n: 1 });
+    expect(await (await models.retrieve('m').asResponse()).json()).toEqual({ n: 2 });
+    expect(await models.retrieve('m')).toEqual({ n: 1 });
+  });
+
+  it('never lets one caller change the query of another', async () => {
+    let runs = 0;
+    /** Lazy and changed in place, as a query of postgres is. */
+    class Query extends Promise {
+      static [Symbol.species] = Promise;
+      constructor() {
+        super(() => {});
+      }
+      values() {
+        return Object.assign(this, { isBare: true });
+      }
+      then(...reactions) {
+        this.run ??= Promise.resolve((runs++, this.isBare ? ['a'] : { v: 'a' }));
+        return this.run.then(...reactions);
+      }
+    }
+    const p = delegate({ query: () => new Query() }, { plugins: [memoize(options)] });
+    const [bare, named] = [['a'], { v: 'a' }];
+    expect([await p.query(1).values(), await p.query(1)]).toEqual([bare, named]);
+    expect([await p.query(1).values(), await p.query(1), runs]).toEqual([bare, named, 3]);
+    const [first, second] = [p.query(2), p.query(2)];
+    expect([await second, await first.values()]).toEqual([named, bare]);
+  });
 });
 
 describe.each([

@@ -10,7 +10,7 @@ import {
 } from '../../core/contract.js';
 import type { Backend, Memo, MemoizeStats } from './backend.js';
 import { invalidating, orChange } from './invalidation.js';
-import { Memory } from './memory.js';
+import { Memory } from './memory/index.js';
 import { checkMemoize, type MemoizeOptions } from './options.js';
 import { Shared } from './shared.js';
 

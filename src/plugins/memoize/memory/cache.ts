@@ -1,6 +1,7 @@
-import { entryOf } from '../../core/base/bounded.js';
-import type { KeyTree } from '../../core/base/key-tree.js';
-import type { Flight } from './flight.js';
+import { entryOf } from '../../../core/base/bounded.js';
+import type { KeyTree } from '../../../core/base/key-tree.js';
+import type { Claim } from './claim.js';
+import type { Flight } from '../flight.js';
 
 const FIRST_SWEEP = 64;
 
@@ -62,6 +63,8 @@ export interface Entry {
   isPlain: boolean;
   /** Present while the result is a promise that has not settled. */
   flight: Flight | undefined;
+  /** Present where the result is a promise with methods of its own. */
+  claim: Claim | undefined;
   /** By `Date.now()`. It is 0 where there is no `ttl`. */
   expires: number;
   /** Whether it has been served since it last joined the queue. */
@@ -138,6 +141,7 @@ export class Cache {
       result,
       isPlain: true,
       flight: undefined,
+      claim: undefined,
       expires,
       used: false,
       node,

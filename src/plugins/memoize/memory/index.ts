@@ -1,12 +1,12 @@
-import { MAX_NAMES, remember } from '../../core/base/bounded.js';
-import { KeyTree } from '../../core/base/key-tree.js';
+import { MAX_NAMES, remember } from '../../../core/base/bounded.js';
+import { KeyTree } from '../../../core/base/key-tree.js';
 import {
   isAsync,
   isBarePromise,
   isPromise,
   isThenable,
   type Key,
-} from '../../core/base/reflect.js';
+} from '../../../core/base/reflect.js';
 import {
   defer,
   fail,
@@ -18,7 +18,7 @@ import {
   type GetOp,
   type Op,
   type Site,
-} from '../../core/contract.js';
+} from '../../../core/contract.js';
 import {
   isEnvelope,
   isSingleUse,
@@ -26,11 +26,12 @@ import {
   type Backend,
   type Memo,
   type MemoizeStats,
-} from './backend.js';
+} from '../backend.js';
 import { Cache, type Entry, type Scope } from './cache.js';
-import { Flight, signalsIn, throwIfAborted, untilAborted, type Signals } from './flight.js';
-import { isDecorated, keysFor, receiverOf } from './identity.js';
-import type { MemoizeOptions } from './options.js';
+import { Claim } from './claim.js';
+import { Flight, signalsIn, throwIfAborted, untilAborted, type Signals } from '../flight.js';
+import { isDecorated, keysFor, receiverOf } from '../identity.js';
+import type { MemoizeOptions } from '../options.js';
 
 /** Comes between the arguments and the receiver among the keys, and cannot be taken for either. */
 const THIS = Symbol('this');
@@ -187,24 +188,18 @@ class SiteMemo implements Memo {
   /** A hit that needs more than the entry's result: a copy, or a wait of the caller's own. */
   #serve<O extends Read>(op: O, next: (op: O) => unknown, entry: Entry, signals: Signals): unknown {
     const { copy } = this.#memory.options;
-    const { flight, result } = entry;
+    const { flight, claim, result } = entry;
     this.#memory.hits++;
-    if (!flight) return withCopy(copy, op.path, result);
+    const ownCall = (): unknown => (throwIfAborted(signals), next(op));
+    const share = (outcome: unknown): unknown => {
+      if (flight?.isAbandoned) return undefined;
+      return withCopy(copy, op.path, flight ? joined(outcome, flight, signals, ownCall) : outcome);
+    };
+    if (claim) return claim.viewFor({ isFirst: false, share, ownCall });
     // A method that makes its own promise may count on callers getting that very one.
     const isOwnPromise = op.kind === 'get' || !isAsync(op.fn);
-    if (isOwnPromise && this.#key === undefined && !copy && !this.#member!.streams) return result;
-    const leave = flight.join(signals);
-    const ownCall = (): unknown => (throwIfAborted(signals), next(op));
-    const shared = transform(
-      observe(result, leave, leave),
-      (value) => (isSingleUse(value) ? ownCall() : value),
-      undefined,
-      (value, helper) =>
-        isSingleUse(isEnvelope(value) ? value.data : value)
-          ? (ownCall() as Record<Key, () => unknown>)[helper!]!()
-          : value,
-    );
-    return withCopy(copy, op.path, shared);
+    const isAsItIs = isOwnPromise && this.#key === undefined && !copy && !this.#member!.streams;
+    return isAsItIs ? result : share(result);
   }
 
   #compute<O extends Read>(
@@ -225,6 +220,10 @@ class SiteMemo implements Memo {
       const entry = cache.add(scope, tree, keys, result);
       entry.isPlain = !options.copy;
       if (isThenable(result)) result = this.#await(entry, flight);
+      if (entry.claim) {
+        const share = (outcome: unknown): unknown => withCopy(options.copy, op.path, outcome);
+        return entry.claim.viewFor({ isFirst: true, share, ownCall: () => next(op) });
+      }
     }
     return withCopy(options.copy, op.path, result);
   }
@@ -244,11 +243,32 @@ class SiteMemo implements Memo {
         return ((this.#member!.streams = true), drop());
       if (flight) flight.onAbandon = undefined;
       entry.flight = undefined;
-      entry.isPlain = !options.copy && options.key === undefined;
+      entry.isPlain = !options.copy && options.key === undefined && !hasHelpers;
       cache.renew(entry);
     };
-    return (entry.result = observe(entry.result, keep, drop));
+    entry.result = observe(entry.result, keep, drop);
+    if (hasHelpers) entry.claim = new Claim(entry.result as object, drop);
+    return entry.result;
   }
+}
+
+/** A wait for a run that another caller began. If that gives a stream, this caller needs its own. */
+function joined(
+  result: unknown,
+  flight: Flight,
+  signals: Signals,
+  ownCall: () => unknown,
+): unknown {
+  const leave = flight.join(signals);
+  return transform(
+    observe(result, leave, leave),
+    (value) => (isSingleUse(value) ? ownCall() : value),
+    undefined,
+    (value, helper) =>
+      isSingleUse(isEnvelope(value) ? value.data : value)
+        ? (ownCall() as Record<Key, () => unknown>)[helper!]!()
+        : value,
+  );
 }
 
 /** A thenable that is no promise is a query that its caller may still change, so it is not shared. */

@@ -1,0 +1,67 @@
+// A promise with methods of its own may be a query that they change, as postgres's `values()` does, or
+// a response that they use up, as ky's `json()` does. So callers share it only if they use it alike.
+
+import type { Key } from '../../../core/base/reflect.js';
+import { delegate, type Plugin } from '../../../core/contract.js';
+
+type Methods = Record<Key, (...args: unknown[]) => unknown>;
+
+const AWAITS: readonly unknown[] = ['then', 'catch', 'finally', 'withResponse'];
+const READS: readonly unknown[] = ['json', 'text'];
+
+/** What one caller may be given. */
+export interface Offer {
+  /** Whether the promise came of this caller's own call. */
+  readonly isFirst: boolean;
+  /** Gives the caller's own wait for a shared promise, or nothing if all others have given that up. */
+  share(promise: unknown): unknown;
+  ownCall(): unknown;
+}
+
+/** How the promise of one entry was first used. */
+export class Claim {
+  readonly #promise: object;
+  readonly #onSpent: () => void;
+  #use: Key | undefined;
+  /** What `json()` or `text()` gave, since a body can be read only once. */
+  #body: unknown;
+
+  constructor(promise: object, onSpent: () => void) {
+    this.#promise = promise;
+    this.#onSpent = onSpent;
+  }
+
+  /** Its first method call decides whether the caller shares the promise, or makes a call of its own. */
+  viewFor(offer: Offer): object {
+    let chosen: unknown;
+    const choose: Plugin = {
+      prepare: ({ key }) => typeof key === 'string' && !(key in Object.prototype),
+      call: ({ key, args }) => {
+        const reads = !chosen && args.length === 0 && this.#reads(key!, offer);
+        const body = reads && offer.share(this.#body);
+        if (body) return body;
+        chosen ??= this.#take(key!, offer) ?? offer.ownCall();
+        return (chosen as Methods)[key!]!(...args);
+      },
+    };
+    return delegate(this.#promise, { plugins: [choose] });
+  }
+
+  #reads(key: Key, { isFirst }: Offer): boolean {
+    if (!READS.includes(key)) return false;
+    if (this.#use === undefined && isFirst)
+      this.#body = (this.#promise as Methods)[(this.#use = key)]!();
+    return this.#use === key;
+  }
+
+  #take(key: Key, offer: Offer): unknown {
+    if (AWAITS.includes(key) && (this.#use ??= 'then') === 'then')
+      return offer.share(this.#promise);
+    if (!offer.isFirst) return undefined;
+    // The first caller may go on with a response whose body it has read, as it could with no cache.
+    if (this.#use !== undefined) return READS.includes(this.#use) ? this.#promise : undefined;
+    this.#use = key;
+    this.#onSpent();
+    return this.#promise;
+  }
+}
