@@ -135,6 +135,16 @@ describe('a secret with no key of its own', () => {
     expect([entries[0].args, entries[1].result]).toEqual([[MASK], MASK]);
   });
 
+  it('is masked behind an expiry, and in a list of values that was asked for by name', () => {
+    const { p, entries } = logged({ setEx() {}, mGet: () => ['x'] });
+    p.setEx('user:1:token', 60, 'x');
+    p.mGet(['user:1:token']);
+    p.mGet(['user:1:name']);
+    expect(entries[0].args).toEqual(['user:1:token', MASK, MASK]);
+    expect([entries[1].result, entries[2].result]).toEqual([MASK, ['x']]);
+    expect(sent(['SETEX', 'token', '60', 'x'])).toEqual(['SETEX', 'token', MASK, MASK]);
+  });
+
   it('is masked where an error repeats it without the text or the list that it came in', () => {
     const secret = 'correct-horse';
     const refuse = () => {

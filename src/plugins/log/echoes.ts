@@ -1,7 +1,7 @@
 import { peek } from '../../core/contract.js';
 import { isFunction, isObject } from '../../core/base/reflect.js';
 import { secretsIn } from './in-text.js';
-import { dataOf, kindOf, labelsOf } from './kinds.js';
+import { dataOf, isExpiry, kindOf, labelsOf } from './kinds.js';
 import { MASK, type SecretNames } from './names.js';
 
 /** The bounds of one search. It goes level by level, so what is near the top is found first. */
@@ -101,8 +101,9 @@ function valuesIn(value: unknown, most: number): [value: unknown, ...names: unkn
     if (!object || most <= 0 || ArrayBuffer.isView(object)) return [];
     if (Array.isArray(object)) {
       const length = Math.min(object.length, most);
-      // The AUTH of Redis and SMTP takes a user before the password.
-      const command = (at: number): unknown => dataOf(object, at - 2) === 'AUTH' && 'AUTH';
+      // AUTH takes a user before the password, and SETEX an expiry before the value.
+      const command = (at: number): unknown =>
+        (dataOf(object, at - 2) === 'AUTH' || isExpiry(object, at - 1)) && dataOf(object, at - 2);
       return Array.from({ length }, (_, at) => [
         dataOf(object, at),
         dataOf(object, at - 1),

@@ -3,7 +3,7 @@ import { isObject, isPlain, type Members } from '../../core/base/reflect.js';
 import { Echoes } from './echoes.js';
 import { errorLike, isError, issuesOf } from './errors.js';
 import { maskText } from './in-text.js';
-import { read } from './kinds.js';
+import { dataOf, read } from './kinds.js';
 import type { Masker } from './mask.js';
 import { MASK, type SecretNames } from './names.js';
 
@@ -81,13 +81,25 @@ function givesSecret(op: Logged, { names, isSecret }: Member, result: unknown): 
   if (!('args' in op)) return isSecret;
   if (result === undefined || result === null || typeof result === 'boolean') return false;
   if (isSecret) return true;
-  const asked = op.args.at(-1);
   // A sentence or a query may end in such a word too.
-  if (typeof asked === 'string' && names.has(asked) && !asked.includes(' ')) return true;
+  const isName = (one: unknown): boolean => names.has(one) && !(one as string).includes(' ');
+  const asked = op.args.at(-1);
+  if (isName(asked)) return true;
+  // `mGet(['token'])` gives a list of values with no names. Rows have names of their own.
+  if (isList(asked) && isList(result) && !isObject(read(result, '0')) && someItem(asked, isName))
+    return true;
   // `get('token', fallback)` gives one, and `set('token', value)` may give the one before.
   const [first] = op.args;
   if (typeof result === 'string') return result !== 'OK' && names.has(first);
-  return names.has(first) && !(first as string).includes(' ') && isList(result, true);
+  return isName(first) && isList(result, true);
+}
+
+function someItem(list: unknown, test: (item: unknown) => boolean): boolean {
+  try {
+    return Object.keys(list as object).some((at) => test(dataOf(list as object, at)));
+  } catch {
+    return false;
+  }
 }
 
 function errorOf(op: Logged, member: Member, error: unknown, masker: Masker): unknown {

@@ -100,6 +100,14 @@ export function labelsOf(object: object, key: Key): readonly unknown[] {
   return isValue ? LABELS.map((label) => dataOf(object, label)) : NONE;
 }
 
+/** Whether an item stands between a name and its value, as in `setex('token', 60, value)`. */
+export function isExpiry(list: readonly unknown[], at: number): boolean {
+  const item = dataOf(list, at);
+  const isCount = typeof item === 'number' || (typeof item === 'string' && /^\d+$/.test(item));
+  const value = dataOf(list, at + 1);
+  return isCount && typeof value === 'string' && typeof dataOf(list, at + 2) !== 'string';
+}
+
 export function nameOf(fn: object): string {
   const name = dataOf(fn, 'name');
   return typeof name === 'string' ? name : '';

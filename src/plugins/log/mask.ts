@@ -18,6 +18,7 @@ import {
   byName,
   classOf,
   dataOf,
+  isExpiry,
   isInternal,
   isMachinery,
   isStream,
@@ -34,7 +35,7 @@ const CUT = '[cut]';
 const UNREADABLE = '[unreadable]';
 
 /** The commands of Redis that write a value after its name. */
-const COMMAND = /^(h?m?set(nx)?|getset|config)$/i;
+const COMMAND = /^(h?m?set(nx)?|p?setex|getset|config)$/i;
 
 /** How much of one value is searched for secrets. What lies beyond is cut, never passed on. */
 const MAX_VALUES = 10_000;
@@ -157,7 +158,7 @@ export class Masker {
       // The AUTH of Redis and SMTP takes a user before the password.
       if (item === 'AUTH' || (item === 'auth' && at === 0)) hiddenUpTo = at + 2;
       else if (at + 1 < length && (at % step === 0 || isOption(item)) && this.#names.has(item))
-        hiddenUpTo = Math.max(hiddenUpTo, at + 1);
+        hiddenUpTo = Math.max(hiddenUpTo, step === 1 && isExpiry(list, at + 1) ? at + 2 : at + 1);
     }
     return copy;
   }
