@@ -216,3 +216,22 @@ describe('beside version 0.1.0', () => {
     expect(error?.message).toMatch(/^Stale/);
   });
 });
+
+it('a Redis client as the store gives all that is written an expiry', async () => {
+  const { port } = await startRedis();
+  const store = adminAt(port);
+  const errors = [];
+  let runs = 0;
+  const cache = memoize({
+    store,
+    namespace: 'n',
+    ttl: 60_000,
+    timeout: 5000,
+    onError: (error) => errors.push(error),
+  });
+  const p = delegate({ find: async () => ++runs }, { plugins: [cache] });
+  await cache.clear();
+  expect([await p.find(), await p.find(), errors]).toEqual([1, 1, []]);
+  const lives = await Promise.all((await store.keys('*')).map((key) => store.pttl(key)));
+  expect([lives.length > 2, lives.includes(-1)]).toEqual([true, false]);
+});

@@ -22,6 +22,9 @@ interface Methods {
   set(key: string, value: string, ttl?: number | { ttl: number }): unknown;
   delete?(key: string): unknown;
   del?(key: string): unknown;
+  /** How node-redis and ioredis take an expiry. The first ignores a number given to `set`. */
+  pSetEx?(key: string, ttl: number, value: string): unknown;
+  psetex?(key: string, ttl: number, value: string): unknown;
 }
 
 const has = (value: unknown, name: string): boolean => isFunction((value as Members)[name]);
@@ -71,8 +74,7 @@ export class GuardedStore {
   /** Whether the store claims to have taken it. Keyv on Redis claims that for a write that failed. */
   async set(key: string, value: string, ttl?: number): Promise<boolean> {
     const answer = await this.#ask('write', async () => {
-      if ((await this.#store.set(key, value, ttl && this.#expiry(ttl))) === false)
-        throw new Error('set() answered false');
+      if ((await this.#write(key, value, ttl)) === false) throw new Error('set() answered false');
     });
     return answer !== FAILED;
   }
@@ -106,11 +108,15 @@ export class GuardedStore {
     return FAILED;
   }
 
-  #expiry(ttl: number): number | { ttl: number } {
+  #write(key: string, value: string, ttl: number | undefined): unknown {
+    const store = this.#store;
+    const forRedis = (['pSetEx', 'psetex'] as const).find((name) => has(store, name));
+    if (!ttl) return store.set(key, value);
     // Keyv on memcached rounds down to seconds, and 0 means for ever there.
     const seconds = Math.ceil(Math.min(ttl, LONGEST_MS) / 1000);
-    const isUnstorage = has(this.#store, 'setItem') && has(this.#store, 'getMount');
-    return isUnstorage ? { ttl: seconds } : seconds * 1000;
+    if (forRedis) return store[forRedis]!(key, seconds * 1000, value);
+    const isUnstorage = has(store, 'setItem') && has(store, 'getMount');
+    return store.set(key, value, isUnstorage ? { ttl: seconds } : seconds * 1000);
   }
 
   #ask(action: 'read' | 'write', request: () => unknown): Promise<unknown> {
