@@ -1,5 +1,6 @@
 import { entryOf } from '../../core/base/bounded.js';
 import { checkOptions, FUNCTION, MATCH } from '../../core/base/checks.js';
+import { shared } from '../../core/base/shared.js';
 import {
   delegate,
   follow,
@@ -28,7 +29,7 @@ type Action = (op: CallOp, next: Next) => unknown;
  * The call that a `keepListeners` is seeing to, by real object. One further in lets it pass, or the
  * listener would be moved twice.
  */
-const claims = new WeakMap<object, CallOp>();
+const claims = /* @__PURE__ */ shared('listener claims', new WeakMap<object, CallOp>());
 
 /**
  * Moves the listeners that were added through the delegate, and no others, to each new target.
