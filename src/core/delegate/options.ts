@@ -47,7 +47,7 @@ export function rulesFor(caller: string, options?: AnyOptions, checks = OPTIONS)
   );
   return new Rules({
     uses,
-    onFirstTarget: pathCheck(uses, options),
+    ...pathCheck(uses, options),
     deep,
     branches,
     extended: !!extend,

@@ -17,7 +17,10 @@ const warned = new Map<string, true>();
 const ABSENT = 'it does not exist. Correct it';
 
 /** Makes the check, if there is anything to check. It runs on the first target, until it passes. */
-export function pathCheck(uses: readonly Use[], options: AnyOptions): Settings['onFirstTarget'] {
+export function pathCheck(
+  uses: readonly Use[],
+  options: AnyOptions,
+): Pick<Settings, 'onFirstTarget' | 'mayRefuse'> | undefined {
   const { strict } = options;
   if (strict === false || !uses.some(({ plugin }) => plugin.match ?? plugin.paths)) return;
 
@@ -33,7 +36,7 @@ export function pathCheck(uses: readonly Use[], options: AnyOptions): Settings['
     remember(warned, message, true);
   }
 
-  return (_, self) => {
+  function onFirstTarget(_: object, self: object): void {
     if (!uses.length || !isAtHand(self)) return;
     for (const { plugin } of uses) {
       for (const given of ([plugin.match, plugin.paths] as unknown[]).flat(Infinity)) {
@@ -43,7 +46,9 @@ export function pathCheck(uses: readonly Use[], options: AnyOptions): Settings['
       }
     }
     uses = [];
-  };
+  }
+
+  return { onFirstTarget, mayRefuse: () => !!strict && uses.length > 0 };
 }
 
 /** Runs the check on a new delegate whose target is known already. */

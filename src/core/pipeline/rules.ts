@@ -15,6 +15,8 @@ export interface Settings {
   readonly branches?: boolean | undefined;
   /** Is shown each real target before the first op on it is made. It refuses one by throwing. */
   readonly onFirstTarget?: ((target: object, delegate: object) => void) | undefined;
+  /** Whether that may yet refuse a target, so that no call may take a short cut round it. */
+  readonly mayRefuse?: (() => boolean) | undefined;
 }
 
 /** Settings, and what follows from them. Rules never change: `use` makes new ones. */

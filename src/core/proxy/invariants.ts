@@ -3,6 +3,7 @@
 // when it is first asked about, and from then on the stand-in has the last word on it.
 
 import { guardAccessors } from './accessors.js';
+import { layerOf } from '../wrapper/layer.js';
 import { ownValue } from '../wrapper/own-values.js';
 import { DelegateError, subject } from '../base/errors.js';
 import type { Handler } from './handler.js';
@@ -27,10 +28,18 @@ export function standInFor(slot: Slot): object {
     kind === 'function' ? function () {}.bind(0) : kind === 'array' ? [] : {}
   ) as Members;
   standIn[INSPECT] = print;
-  if (slot.changes || isExtensible(slot.resolve())) return standIn;
+  if (!isLockedIn(slot)) return standIn;
   // Locking will strip the print hook. A second Proxy keeps it, at a cost that only targets which
   // are locked from the start have to pay.
   return new Proxy(standIn, { get: (_, key) => (key === INSPECT ? print : standIn[key]) });
+}
+
+/** Another delegate is not asked: it would lock itself, and read its members to do so. */
+function isLockedIn(slot: Slot): boolean {
+  if (slot.changes) return false;
+  const object = slot.resolve();
+  const inner = layerOf(object);
+  return inner && 'pins' in inner ? isLockedIn(inner.slot) : !isExtensible(object);
 }
 
 /** The stand-in's descriptor for `key`, if it can never change again. */

@@ -2,9 +2,11 @@ import {
   apply,
   INSPECT,
   isFunction,
+  isObject,
   nameLike,
   ownKeys,
   type Callable,
+  type Key,
   type Members,
 } from '../base/reflect.js';
 import { entryOf } from '../base/bounded.js';
@@ -28,6 +30,8 @@ export function wrapperFor(method: Method, fn: Callable, forward: Forward): Call
   if (method.key === PROMISIFY && isFunction(method.layer.self)) {
     return promisified(method.layer, method.layer.method);
   }
+  // A Proxy that makes its members on demand, as an RPC client does, has one for `name` too.
+  if (isObject(fn.name)) return proxyFor(method, fn, forward);
   const isSimple = ownKeys(fn).every(
     (key) =>
       key === 'name' ||
@@ -69,7 +73,7 @@ const FORWARDER: object = new Proxy(Object.create(Function.prototype) as Members
     const fn = method.unwrap();
     if (key === PROMISIFY && isFunction((fn as object as Members)[key]))
       return entryOf(promiseForms, method, () => promisified(method.layer, method));
-    const value = ((Object.hasOwn(fn, key) ? propertiesOf(method) : fn) as Members)[key];
+    const value = ((isPropertyOf(fn, key) ? propertiesOf(method) : fn) as Members)[key];
     return key === 'toString' && isFunction(value) ? value.bind(fn) : value;
   },
   set: (inherited, key, value, closure: object) =>
@@ -77,6 +81,12 @@ const FORWARDER: object = new Proxy(Object.create(Function.prototype) as Members
       ? Reflect.set(propertiesOf(wrappings.get(closure)!.method!), key, value)
       : Reflect.set(inherited, key, value, closure),
 });
+
+/** A function may also inherit its members, or make them on demand. */
+function isPropertyOf(fn: object, key: Key): boolean {
+  if (Object.hasOwn(fn, key)) return true;
+  return !(key in Function.prototype) && isObject((fn as Members)[key]);
+}
 
 const branches = new WeakMap<Method, Layer>();
 const promiseForms = new WeakMap<Method, Callable>();

@@ -6,6 +6,8 @@ import {
   isFunction,
   isIndex,
   isNative,
+  lineage,
+  ownKeys,
   sourceOf,
   type Callable,
   type Key,
@@ -30,6 +32,30 @@ function isGenericOfFunctions(target: Callable, key: Key): boolean {
   // `instanceof` is no call for plugins to see. Only a bound function needs the real one for it.
   if (key === Symbol.hasInstance) return 'prototype' in target;
   return key === 'call' || key === 'apply' || key === 'bind';
+}
+
+/**
+ * Under `deep`, a class stays as it is, since it is compared by identity. It is a child where a
+ * plugin names a path through it, and under `'live'` where it has methods, as an ORM's model does.
+ */
+export function isChildClass(layer: Layer, key: Key, fn: Callable): boolean {
+  if (key === 'constructor' || !isClass(fn)) return false;
+  const { uses, deep } = layer.top.rules.settings;
+  const path = `${layer.pathTo(key)}.`;
+  const leadsThrough = (given: unknown): boolean =>
+    typeof given === 'string' &&
+    (given.startsWith(path) || (given.endsWith('.*') && path.startsWith(given.slice(0, -1))));
+  return (
+    uses.some(({ plugin }) =>
+      ([plugin.match, plugin.paths] as unknown[]).flat(Infinity).some(leadsThrough),
+    ) ||
+    (deep === 'live' && lineage(fn).some(hasStaticMethods))
+  );
+}
+
+function hasStaticMethods(link: object): boolean {
+  if (!isFunction(link) || isNative(link)) return false;
+  return ownKeys(link).some((key) => isFunction(getOwnPropertyDescriptor(link, key)?.value));
 }
 
 /** A class has a read-only `prototype`. So has a frozen function, which only its source tells apart. */

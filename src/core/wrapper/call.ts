@@ -132,13 +132,14 @@ export class Method implements Wrapping {
   activate(): void {
     const { layer } = this;
     const { rules, slot } = layer;
+    if (slot.object) rules.settings.onFirstTarget?.(slot.object, layer.self);
     this.#refresh();
     (layer.methods ??= new MethodTable()).add(this);
     const isPlain =
       rules.plainCall && layer.top === layer && layer.holder(NOBODY, this.key) === NOBODY;
     const isAlone = this.step === callTarget && !slot.counts && !wrappings.has(slot.object!);
     this.plain = isPlain ? layer.self : NOBODY;
-    this.direct = isAlone ? this.plain : NOBODY;
+    this.direct = isAlone && !rules.settings.mayRefuse?.() ? this.plain : NOBODY;
   }
 
   release(): void {

@@ -95,12 +95,17 @@ function liveChild(place: Place, key: Key, first: object, read: Read): Layer {
   const made = isMadeAnew(place, key, first) && new WeakMap<Place, unknown>().set(place, first);
   if (!made && known?.slot.kind === kind) return known;
 
+  let passed: WeakMap<object, Place> | undefined;
   function valueAt(above: Place): unknown {
     if (made) return entryOf(made, above, () => read(above, key, layer.self));
     const value = memberAt(above, key);
     // The plugins hear of the read again only where it would give something that they have not seen.
-    const isNew = layer.top.rules.watchesReads && above.children?.get(value as object)?.[0] !== key;
-    return isNew ? read(above, key, layer.self) : value;
+    if (!layer.top.rules.watchesReads || above.children?.get(value as object)?.[0] === key)
+      return value;
+    if (passed?.get(value as object) === above) return value;
+    const given = read(above, key, layer.self);
+    if (given === value && isObject(value)) (passed ??= new WeakMap()).set(value, above);
+    return given;
   }
 
   const child: Layer = branchOf(layer, path, object, true, (asked, quiet, near) => {

@@ -8,6 +8,7 @@ import {
   type Members,
 } from '../base/reflect.js';
 import type { GetOp } from '../pipeline/plugin.js';
+import { isChildClass } from './bare.js';
 import { methodOf } from './call.js';
 import { childAt, earlierDelegate } from './children.js';
 import { HIDDEN, layerOf, type Layer } from './layer.js';
@@ -86,7 +87,10 @@ export function present(place: Place, key: Key, value: unknown): unknown {
   const isDeep = layer.top.rules.settings.deep && key !== 'prototype' && key !== '__proto__';
   if (!isFunction(value)) return isDeep ? childAt(place, key, value, fetch) : value;
   const isBack = isDeep && value === place.top.object && key !== 'constructor';
-  return isBack ? earlierDelegate(place, value) : methodOf(layer, object, key, value);
+  if (isBack) return earlierDelegate(place, value);
+  const method = methodOf(layer, object, key, value);
+  const isChild = isDeep && method === value && isChildClass(layer, key, value);
+  return isChild ? childAt(place, key, value, fetch) : method;
 }
 
 /** A Date or an Error gets its `[object …]` tag from an internal slot, which a Proxy lacks. */
