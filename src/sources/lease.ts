@@ -1,28 +1,37 @@
 import { entryOf } from '../core/base/bounded.js';
 import { isPromise } from '../core/base/reflect.js';
 import { placeOfOp } from '../core/calls/end.js';
+import { findParts, type Assembler } from '../core/calls/parts.js';
+import { building, isProlonged } from '../core/calls/prolong.js';
 import { watch, type Watcher } from '../core/calls/watch.js';
-import type { Op } from '../core/pipeline/plugin.js';
+import type { CallOp, Op } from '../core/pipeline/plugin.js';
 import { leases, type Lease } from '../core/target/lease.js';
-import type { Place } from '../core/wrapper/place.js';
+import { layerOf } from '../core/wrapper/layer.js';
+import type { Place, Placed } from '../core/wrapper/place.js';
 
 /** An op with its count. `{ ...op }` carries that along, to other places too. */
-type Counted = Op & { $count?: CountedCall; readonly $record?: object | undefined };
+type Counted = Placed & { $count?: CountedCall };
 
 /** The counts of calls through a stack, by their record: each wrapper further in makes an op of its own. */
 const stacked = new WeakMap<object, CountedCall>();
 
+/**
+ * - `promises`: what will end by itself, as promises and holds do.
+ * - `others`: what ends only if its caller finishes it: streams, queries that have not run, and handles.
+ * - `spares`: queries that have served as a part of another, and will most likely never run.
+ */
+type Count = 'promises' | 'others' | 'spares';
+
 /** Counts the work under way on one target. */
 export class CountingLease implements Lease {
-  /** What will end by itself: promises, and holds. */
   promises = 0;
-  /** What ends only if its caller finishes it: streams, queries that have not run, and handles. */
   others = 0;
+  spares = 0;
   /** The sources that have replaced the target. They are told of each change to the counts. */
   readonly watchers: Set<(isNewWork: boolean) => void> = new Set();
 
   get isIdle(): boolean {
-    return this.promises + this.others === 0;
+    return this.promises + this.others + this.spares === 0;
   }
 
   track<O>(op: O, run: (op: O) => unknown): unknown {
@@ -31,31 +40,41 @@ export class CountingLease implements Lease {
     const call = (counted.$count = new CountedCall(this, place));
     if (place?.below && counted.$record) entryOf(stacked, counted.$record, () => call);
     const result = watch(op as O & Op, run, call);
+    if (call.count !== 'promises') return result;
+    if (layerOf(result)) findParts(call, (op as CallOp).args);
     // A lazy query has given no value yet, but it will not end by itself.
-    if (call.state === 'promise' && !isPromise(result)) call.onValue(result, true);
+    if (!isPromise(result)) call.moveTo('others');
+    if (isProlonged(counted) && !building.has(counted.$record!)) call.isRun = true;
     return result;
   }
 
   hold(): () => void {
     this.promises++;
-    return () => this.change(-1, 0);
+    return () => this.move('promises');
   }
 
-  change(promises: number, others: number): void {
-    this.promises += promises;
-    this.others += others;
+  /** Takes one piece of work from a count, to another or away. */
+  move(from: Count, to?: Count): void {
+    if (from === 'promises') this.promises--;
+    else this[from]--;
+    if (to) this[to]++;
     if (this.watchers.size === 0) return;
-    for (const tell of this.watchers) tell(others > 0);
+    for (const tell of this.watchers) tell(to === 'others');
   }
 }
 
 /** Keeps one call in the right count of its lease. */
-class CountedCall implements Watcher {
-  state: 'promise' | 'other' | 'ended' = 'promise';
+class CountedCall implements Assembler {
+  /** It is in none once it has ended. */
+  count: Count | undefined = 'promises';
+  /** Whether it is known to have work of its own. */
+  isRun = false;
   /** The first word of a plugin on whether the call needs this target. */
   need: 'retained' | 'released' | undefined;
   readonly #lease: CountingLease;
   readonly #place: Place | undefined;
+  /** The lazy queries that this one is built from. */
+  #parts: Set<CountedCall> | undefined;
 
   constructor(lease: CountingLease, place: Place | undefined) {
     this.#lease = lease;
@@ -77,16 +96,39 @@ class CountedCall implements Watcher {
   }
 
   onValue(_: unknown, goesOn: boolean): void {
-    if (!goesOn || this.state !== 'promise') return;
-    this.state = 'other';
-    this.#lease.change(-1, 1);
+    if (goesOn) this.onStream();
+  }
+
+  onStream(): void {
+    this.isRun = true;
+    this.moveTo('others');
+  }
+
+  onPart(part: Watcher): void {
+    if (part instanceof CountedCall && this.count) (this.#parts ??= new Set()).add(part);
   }
 
   onEnd(): void {
-    const { state } = this;
-    this.state = 'ended';
-    if (state === 'promise') this.#lease.change(-1, 0);
-    else if (state === 'other') this.#lease.change(0, -1);
+    if (this.#parts) this.#spareParts();
+    this.moveTo(undefined);
+  }
+
+  moveTo(to: Count | undefined): void {
+    const from = this.count;
+    if (!from || from === to) return;
+    this.count = to;
+    this.#lease.move(from, to);
+  }
+
+  /** A part that is being awaited as well has a hold for that. */
+  #spareParts(): void {
+    const parts = this.#parts ?? [];
+    this.#parts = undefined;
+    for (const part of parts) {
+      if (part.isRun) continue;
+      part.#spareParts();
+      part.moveTo('spares');
+    }
   }
 
   /** A plugin may write its op out as JSON. */
@@ -102,7 +144,7 @@ export function release(op: Op): void {
   const call = CountedCall.of(op);
   if (!call || call.need) return;
   call.need = 'released';
-  call.onEnd();
+  call.moveTo(undefined);
 }
 
 export const isReleased = (op: Op): boolean => CountedCall.of(op)?.need === 'released';

@@ -51,6 +51,9 @@ class Iteration {
     const surface = surfaceOf(this.#iterable);
     if (isFunction(dataOf(surface, 'next'))) this.#watchSteps(surface);
     for (const key of STARTERS) this.#layOver(surface, key, (run) => this.#adopt(this.#late(run)));
+    for (const key of ['close', Symbol.asyncDispose]) {
+      if (key) this.#layOver(surface, key, (run) => this.#step(surface, run, true));
+    }
     // An SDK's stream can also end with nobody iterating: it is read through events, or aborted.
     if (!this.#watchEvents(surface)) this.#watchAborts(surface);
   }
@@ -103,7 +106,8 @@ class Iteration {
     this.#steps++;
     const settle = (end: End | undefined): void => {
       this.#steps--;
-      if (end) this.#running.delete(iterator);
+      // A loop over a cursor steps that too, by a `next()` which gives bare rows and never says `done`.
+      if (end) for (const one of [iterator, surfaceOf(this.#iterable)]) this.#running.delete(one);
       if (end || this.#isStopped) this.#note(end ?? DONE);
     };
     const onItem = (item: unknown): unknown => {

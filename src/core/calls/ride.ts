@@ -4,9 +4,10 @@
 import { isBarePromise, isObject, isPromise, isThenable } from '../base/reflect.js';
 import type { CallOp } from '../pipeline/plugin.js';
 import { realsOf } from '../wrapper/place.js';
-import type { Account } from './account.js';
+import type { Account, Watcher } from './account.js';
 import { holdTargets } from './end.js';
 import { isOngoing } from './ongoing.js';
+import { findParts, type Assembler } from './parts.js';
 import { taps } from './stand-in.js';
 import { viewOf, type Reaction, type Rider, type Subscribe } from './view.js';
 
@@ -25,6 +26,10 @@ class Ride implements Rider {
   constructor(account: Account, result: object) {
     this.#account = account;
     this.#result = result;
+  }
+
+  get watcher(): Watcher {
+    return this.#account.watcher;
   }
 
   get changesContext(): boolean {
@@ -73,6 +78,7 @@ class Ride implements Rider {
 
   onMethod(op: CallOp, run: (op: CallOp) => unknown): unknown {
     const account = this.#account;
+    findParts(account.watcher, op.args);
     const result = this.#late(() => run(op));
     if (op.key === Symbol.asyncIterator && isObject(result)) return this.#iterate(result, op);
     if (result === op.self || !isObject(result)) return result;
@@ -81,17 +87,22 @@ class Ride implements Rider {
       if (!isBarePromise(result)) return this.viewOf(result);
       return this.onThen((onValue, onError) => result.then(onValue, onError));
     }
-    if (isOngoing(result)) return account.stream(result);
+    if (isOngoing(result)) return this.#stream(result);
     return account.watcher.isBuilder?.(result) ? this.viewOf(result) : result;
   }
 
   #iterate(given: object, op: CallOp): object {
     const iterator = given === op.self ? op.target : given;
-    if (Symbol.asyncIterator in iterator) return this.#account.stream(iterator);
+    if (Symbol.asyncIterator in iterator) return this.#stream(iterator);
     // An iterator need not be iterable itself, but only an iterable can be watched.
     const iterable = { [Symbol.asyncIterator]: () => iterator };
-    this.#account.stream(iterable);
+    this.#stream(iterable);
     return iterable[Symbol.asyncIterator]();
+  }
+
+  #stream(stream: object): object {
+    (this.watcher as Assembler).onStream?.();
+    return this.#account.stream(stream);
   }
 
   /** Runs what may start the call's work, in the context that the call had. */

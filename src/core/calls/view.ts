@@ -8,6 +8,7 @@ import { Handler } from '../proxy/handler.js';
 import { Slot } from '../target/slot.js';
 import { layerOf } from '../wrapper/layer.js';
 import { directGet } from '../wrapper/read.js';
+import type { Watcher } from './account.js';
 
 export type Reaction = (outcome: unknown) => unknown;
 
@@ -15,6 +16,8 @@ export type Reaction = (outcome: unknown) => unknown;
 export type Subscribe = (onValue: Reaction, onError: Reaction) => unknown;
 
 export interface Rider {
+  /** Who is told of the outcome, if anyone. */
+  readonly watcher?: Watcher;
   /** Whether `onThen` subscribes in another context than the caller's, such as a span. */
   readonly changesContext?: boolean;
   /** The caller subscribes. */

@@ -4,6 +4,7 @@
 //   account.ts   counts what is still open of one call, and tells the watcher
 //   ride.ts      follows a lazy result through the caller's own subscriptions
 //   work.ts      waits for a stream or an iterator, which ongoing.ts has found
+//   parts.ts     finds the lazy results that another is built from
 //   prolong.ts   lets a plugin put the end off
 
 import { isAsync, isBarePromise, isObject, isThenable } from '../base/reflect.js';

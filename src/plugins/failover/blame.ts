@@ -5,8 +5,8 @@ import { DelegateError, isDelegate, isOngoing, type CallOp } from '../../core/co
 const DEPTH = 2;
 
 /** Whether an error is the member's fault, where the user has given no `when`. */
-export function isMembersFault(error: unknown, op: CallOp): boolean {
-  return !isRefusal(error) && !isUserAbort(error) && !isAborted(op);
+export function isMembersFault(error: unknown): boolean {
+  return !isRefusal(error) && !isUserAbort(error);
 }
 
 /** Another member would be refused the same. A result that fails its schema is this member's, though. */
@@ -22,7 +22,7 @@ function isUserAbort(error: unknown): boolean {
 }
 
 /** Whether an argument is an aborted signal, or has one as an option. It runs no getter of the user's. */
-function isAborted({ args }: CallOp): boolean {
+export function isAborted({ args }: CallOp): boolean {
   return args.some((arg) => holdsAbort(arg, DEPTH));
 }
 

@@ -10,7 +10,7 @@ import {
   type NamedMembers,
   type Run,
 } from '../../core/contract.js';
-import { isMembersFault, isRepeatable } from './blame.js';
+import { isAborted, isMembersFault, isRepeatable } from './blame.js';
 import type { Absence, Health } from './health.js';
 import { isPathMissing, namesFrom, pathMissing, type Next } from './members.js';
 
@@ -211,9 +211,10 @@ export class Tour {
   /** A `when` that throws, as on an error with no `response`, must not take the place of that error. */
   #isMembersFault(error: unknown): unknown {
     const { when, aside } = this.#setup;
+    if (isAborted(this.#op)) return false;
     let answer: { readonly value: unknown } | undefined;
     if (when) aside(() => (answer = { value: when(error) }));
-    return answer ? answer.value : isMembersFault(error, this.#op);
+    return answer ? answer.value : isMembersFault(error);
   }
 
   /** Members may have come and gone since the call began. */
