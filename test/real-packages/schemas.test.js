@@ -114,6 +114,10 @@ it.each([
   ["Effect's decodeUnknownResult", Schema.decodeUnknownResult(Schema.String)],
   ["Effect's decodeUnknownOption", Schema.decodeUnknownOption(Schema.String)],
   ["TypeBox's Check", (value) => Value.Check(Type.String(), value)],
+  [
+    'an error and a value',
+    (value) => [typeof value === 'string' ? undefined : new Error('no'), value],
+  ],
   ['a returned error', (value) => typeof value === 'string' || new Error('no')],
 ])('%s, as a predicate, fails where it reports a failure', async (_, predicate) => {
   const p = checked(predicate);

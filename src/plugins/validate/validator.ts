@@ -97,6 +97,7 @@ function reportsFailure(report: Members): boolean {
     [report.success, report.valid, report.ok].includes(false) ||
     report instanceof Error ||
     report.error instanceof Error ||
+    (Array.isArray(report) && report[0] instanceof Error) ||
     report[' arkKind'] === 'errors' ||
     ['Left', 'Failure', 'None'].includes(report._tag as string) ||
     (Object.keys(report).every((key) => /^(issues|value|typed)$/.test(key)) && !!issuesIn(report))
