@@ -46,6 +46,8 @@ describe('a secret with no key of its own', () => {
     ],
     ['mysql --user ada --password hunter2 shop', 'mysql --user ada --password # shop'],
     ['Host:a\nAuthorization:hunter2', 'Host:a\nAuthorization:#'],
+    [`SET "password"='it''s', "a"=1`, `SET "password"='#', "a"=1`],
+    ["SET `token` = 'x', [secret] = 'y'", "SET `token` = '#', [secret] = '#'"],
     ['got eyJhbGc.eyJzdWI.c2ln.', 'got #.'],
     [
       '-----BEGIN PRIVATE KEY-----\nabc\n-----END PRIVATE KEY-----',

@@ -27,9 +27,9 @@ const NAMED = [
   /(^(authorization|cookie|x-[\w-]{1,50}):)\S[^\r\n]*/gim,
 ];
 
-/** `name=`, `"name":` or `Name: `, as in a query, a connection string, JSON or a header. */
+/** `name=`, `"name":` or `Name: `, as in a query, SQL, a connection string, JSON or a header. */
 const LABEL =
-  /(?<![\w-])([\w-]{1,200})(?:\\{0,7}["'] ?:\s{0,9}|[ \t]{1,40}=>?[ \t]{0,9}|(?:]|%5D)?=|: {1,9})/g;
+  /(?<![\w-])([\w-]{1,200})(?:\\{0,7}["'] ?:\s{0,9}|(?:\\{0,7}["'`\]])?[ \t]{1,40}=>?[ \t]{0,9}|(?:\\{0,7}["`\]]|%5D)?=|: {1,9})/g;
 const SECRET_IN_QUERY = /^(key|sig|(.*-)?signature)$/i;
 const HEADER = /(authorization|cookie)$/i;
 
@@ -109,8 +109,10 @@ function valueAt(text: string, start: number, rest: RegExp): [start: number, end
 
 function closingQuote(text: string, from: number, quote: string): number {
   for (let at = from; at < text.length; at++) {
-    if (text.startsWith(quote, at)) return at;
-    if (text[at] === '\\') at++;
+    // SQL writes a quote inside a text twice.
+    if (quote === "'" && text.startsWith("''", at)) at++;
+    else if (text.startsWith(quote, at)) return at;
+    else if (text[at] === '\\') at++;
   }
   return text.length;
 }
