@@ -159,6 +159,14 @@ describe.each(tiers)('memoize on a %s', (_, wrap) => {
       expectRefusal(() => cached({ when: async () => false }), 'INVALID_ARGUMENT', /not async/);
     });
 
+    it('gives a query that its driver knows by its brand, and that has its own fields', async () => {
+      const BRAND = Symbol('query');
+      const query = (text) => Object.assign(Promise.resolve(text), { [BRAND]: true, text });
+      const p = wrap({ query }, { plugins: [memoize(backend())] });
+      await p.query('a');
+      expect([p.query('a'), p.query('b')].map((one) => one[BRAND] && one.text)).toEqual(['a', 'b']);
+    });
+
     it('leaves no listener on a signal that outlives its calls', async () => {
       const { p } = cached();
       const { signal } = new AbortController();

@@ -185,6 +185,8 @@ describe.each([
     expect([await p.query(1).values(), await p.query(1), runs]).toEqual([bare, named, 3]);
     const [first, second] = [p.query(2), p.query(2)];
     expect([await second, await first.values()]).toEqual([named, bare]);
+    const written = Object.assign(p.query(2), { isBare: true });
+    expect([written.isBare, await written, await p.query(2)]).toEqual([true, bare, named]);
   });
 });
 

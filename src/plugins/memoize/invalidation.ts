@@ -33,11 +33,20 @@ export function invalidating<O extends Op>(
 const IN_PLACE = 'copyWithin fill reverse sort';
 const DATE_PARTS = 'Date FullYear Hours Milliseconds Minutes Month Seconds'.split(' ');
 
+const NUMBERS = 'Int8 Int16 Int32 Uint8 Uint16 Uint32 Float16 Float32 Float64 BigInt64 BigUint64';
+/** Those of a DataView, and of Node's Buffer where there is one. */
+const BYTE_WRITERS = [
+  ...NUMBERS.split(' ').map((type) => `set${type}`),
+  ...Object.keys((globalThis as { Buffer?: { prototype: object } }).Buffer?.prototype ?? {}).filter(
+    (name) => /^(write|swap)/.test(name),
+  ),
+];
+
 /** The methods by which the built-in classes change, with no assignment for a delegate to see. */
 const CHANGES = new Map(
   Object.entries({
     Array: `${IN_PLACE} pop push shift splice unshift`,
-    Bytes: `${IN_PLACE} set`,
+    Bytes: `${IN_PLACE} set ${BYTE_WRITERS.join(' ')}`,
     Map: 'clear delete getOrInsert getOrInsertComputed set',
     WeakMap: 'delete getOrInsert getOrInsertComputed set',
     Set: 'add clear delete',

@@ -1,6 +1,7 @@
 import { remember } from '../../core/base/bounded.js';
 import { DelegateError, quote, subject } from '../../core/base/errors.js';
 import {
+  getOwnPropertyDescriptor,
   getPrototypeOf,
   isAsync,
   isBarePromise,
@@ -187,10 +188,7 @@ export class Shared implements Backend {
       this.#gives.set(op.fn, 'value');
       refuseSynchronous(op);
     }
-    this.#gives.set(
-      op.fn,
-      isBarePromise(result) ? 'promise' : (Object.create(getPrototypeOf(result)) as object),
-    );
+    this.#gives.set(op.fn, isBarePromise(result) ? 'promise' : likenessOf(result));
     this.#misses++;
     const patience = new Patience(WAITS * this.#store.timeout);
     const tags = patience.wait(this.#entries.tagsAfterStart(place));
@@ -297,6 +295,15 @@ export class Shared implements Backend {
       this.#store.report(new DelegateError('INVALID_VALUE', message, { path, cause }));
     }
   }
+}
+
+/** Its class and its brands, by which a driver knows a query inside another, and none of its data. */
+function likenessOf(result: object): object {
+  const brands = Object.getOwnPropertySymbols(result)
+    .filter((key) => getOwnPropertyDescriptor(result, key)?.value === true)
+    .map((key) => [key, { value: true }] as const);
+  const prototype = Object.create(getPrototypeOf(result), Object.fromEntries(brands)) as object;
+  return Object.create(prototype) as object;
 }
 
 const idOf = ({ fullKey, key }: Place): string => fullKey ?? key;

@@ -99,10 +99,8 @@ export class Tokens {
   /** Writes a token, and gives what the store holds after that. With `warns`, it leaves the mark too. */
   async #write(key: string, token: string, warns = false): Promise<Reading> {
     const store = this.#store;
-    const writes = [
-      store.set(key, token, this.#lifetime),
-      !warns || store.set(MARK_KEY, 'mark', SHORTEST_MS),
-    ];
+    const writes = [store.set(key, token, this.#lifetime)];
+    if (warns) writes.push(store.set(MARK_KEY, 'mark', SHORTEST_MS));
     if ((await Promise.all(writes)).includes(false)) return FAILED;
     const [after, mark] = await Promise.all([this.read(key), warns ? this.read(MARK_KEY) : 'mark']);
     return mark === undefined

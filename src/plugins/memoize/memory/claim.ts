@@ -1,7 +1,7 @@
 // A promise with methods of its own may be a query that they change, as postgres's `values()` does, or
 // a response that they use up, as ky's `json()` does. So callers share it only if they use it alike.
 
-import type { Key } from '../../../core/base/reflect.js';
+import { isFunction, type Key, type Members } from '../../../core/base/reflect.js';
 import { delegate, type Plugin } from '../../../core/contract.js';
 
 type Methods = Record<Key, (...args: unknown[]) => unknown>;
@@ -31,20 +31,26 @@ export class Claim {
     this.#onSpent = onSpent;
   }
 
-  /** Its first method call decides whether the caller shares the promise, or makes a call of its own. */
+  /** Its first call or write decides whether the caller shares the promise, or makes a call of its own. */
   viewFor(offer: Offer): object {
     let chosen: unknown;
-    const choose: Plugin = {
+    const choose = (key: Key): Methods =>
+      (chosen ??= this.#take(key, offer) ?? offer.ownCall()) as Methods;
+    const plugin: Plugin = {
       prepare: ({ key }) => typeof key === 'string' && !(key in Object.prototype),
       call: ({ key, args }) => {
         const reads = !chosen && args.length === 0 && this.#reads(key!, offer);
         const body = reads && offer.share(this.#body);
         if (body) return body;
-        chosen ??= this.#take(key!, offer) ?? offer.ownCall();
-        return (chosen as Methods)[key!]!(...args);
+        return choose(key!)[key!]!(...args);
+      },
+      set: ({ key, value }) => void ((choose(key) as Members)[key] = value),
+      get(op, next) {
+        const own = (chosen as Members | undefined)?.[op.key];
+        return own === undefined || isFunction(own) ? next(op) : own;
       },
     };
-    return delegate(this.#promise, { plugins: [choose] });
+    return delegate(this.#promise, { plugins: [plugin] });
   }
 
   #reads(key: Key, { isFirst }: Offer): boolean {
