@@ -52,7 +52,7 @@ export function chain<T extends object, Pipe extends boolean = false>(
       const isSame = self === place.object || self === op.target;
       const steps = isSame
         ? front.layer.self
-        : twinAt(placeOn(front, self as object, op, place.layer.top));
+        : twinAt(placeOn(front, self as object, op, place.layer.top, true));
       // A void step has nothing to pass on, and must not shift the next step's arguments.
       const carried = pipe && (kept ?? value !== undefined) ? values : [];
       // With the object's `then`, awaiting a chain would not give the tuple.

@@ -78,6 +78,25 @@ describe('an argument that holds a child', () => {
     expect([context.late, context.early, isDelegate(context.item)]).toEqual([1, 2, true]);
   });
 
+  it('keeps a method that it holds as a callback bound', () => {
+    const counter = {
+      n: 1,
+      read() {
+        return this.n;
+      },
+    };
+    const p = delegate({ counter, run: ({ callback }) => callback() }, { deep: true });
+    expect(p.run({ callback: p.counter.read })).toBe(1);
+    p.counter = { ...p.counter, n: 2 };
+    expect(p.counter.read()).toBe(2);
+  });
+
+  it('is not changed by a method of a collection that only looks at it', () => {
+    const p = delegate({ list: [], item: {} }, { deep: true });
+    const mine = { item: p.item };
+    expect([p.list.includes(mine), mine.item === p.item]).toEqual([false, true]);
+  });
+
   it('may also hold what cannot be looked into', () => {
     const { proxy, revoke: close } = Proxy.revocable({}, {});
     close();

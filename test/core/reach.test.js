@@ -12,7 +12,12 @@ describe('a class that is read under deep', () => {
       }
       static drop() {}
     }
-    return { models: { User: class extends Model {} }, Failure: class extends Error {} };
+    return {
+      models: { User: class extends Model {} },
+      Failure: class extends Error {
+        static from() {}
+      },
+    };
   }
 
   it.each(['models.User.drop', 'models.*'])('is guarded where a plugin names %s', (methods) => {

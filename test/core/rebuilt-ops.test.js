@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { chain, compose, delegate, revoke } from 'proxy-delegate';
+import { chain, chainResult, compose, delegate, revoke } from 'proxy-delegate';
 import { readonly } from 'proxy-delegate/plugins';
 import { expectRefusal } from '../support/index.js';
 
@@ -58,4 +58,22 @@ it('an op that was put off is refused by a wrapper in between that was revoked m
   revoke(inner);
   expect(later.length).toBe(3);
   for (const goOn of later) expectRefusal(goOn, 'REVOKED');
+});
+
+it('a wrapped chain goes on with the object that a step hands on', () => {
+  const steps = chain({ open: () => chainResult(new Set([1])) });
+  expect(delegate(steps).open().has(1)[1]).toBe(true);
+  expect(delegate({ steps }, { deep: true }).steps.open().has(1)[1]).toBe(true);
+});
+
+it('a method under self stays on the root that it was sent to, through a stack', () => {
+  const named = (name) => ({
+    name,
+    who() {
+      return this.name;
+    },
+  });
+  const call = (op, next) => next({ ...op, root: named('there') });
+  const p = delegate(delegate(named('here')), { self: true, plugins: [{ call }] });
+  expect(p.who()).toBe('there');
 });

@@ -49,7 +49,7 @@ export function isChildClass(layer: Layer, key: Key, fn: Callable): boolean {
     uses.some(({ plugin }) =>
       ([plugin.match, plugin.paths] as unknown[]).flat(Infinity).some(leadsThrough),
     ) ||
-    (deep === 'live' && lineage(fn).some(hasStaticMethods))
+    (deep === 'live' && !(fn.prototype instanceof Error) && lineage(fn).some(hasStaticMethods))
   );
 }
 

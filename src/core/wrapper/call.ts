@@ -34,7 +34,7 @@ import { wrappings, type Layer, type Wrapping } from './layer.js';
 import { onLoan, type Loan } from '../base/loans.js';
 import { MethodTable } from './method-table.js';
 import { counted, isMoved, move } from './move.js';
-import { isCollection, ownValue, withoutChildren } from './own-values.js';
+import { keepsArguments, ownValue, withoutChildren } from './own-values.js';
 import { memberAt, placeOf, serves, type Place, type Placed } from './place.js';
 import { isTimer, thisAt, thisFor } from './receiver.js';
 import { CallRecord, recordOf } from './record.js';
@@ -327,7 +327,7 @@ function withArguments<O extends Placed<CallOp | ConstructOp>>(
   const place = op.$place;
   if (!place?.layer.top.rules.settings.branches || !op.args.some(isObject))
     return last(op, op.args as unknown[]);
-  const keeps = Array.isArray(place.target) || isCollection(place.target);
+  const keeps = keepsArguments(place.target, op.key);
   const loans: Loan[] = [];
   const args = op.args.map((arg) => withoutChildren(place.layer, arg, keeps, loans));
   return loans.length ? onLoan(loans, () => last(op, args)) : last(op, args);

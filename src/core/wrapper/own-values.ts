@@ -5,6 +5,7 @@ import { entryOf } from '../base/bounded.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
+  isIndex,
   isObject,
   isPlain,
   ownKeys,
@@ -19,9 +20,14 @@ export function ownValue(layer: Layer, value: unknown): unknown {
   return wrapping?.top === layer.top && wrapping.path !== '' ? wrapping.unwrap() : value;
 }
 
-/** A back reference that was read and is written again. Under any other key, the user means the delegate. */
-function isBackReference({ top }: Layer, key: Key | undefined, value: unknown): boolean {
-  return value === top.self && !!top.backKeys?.has(key!);
+/** The same for what an object holds at `key`, which tells a copied member from a delegate that is meant. */
+function ownItem(layer: Layer, item: unknown, key: Key | undefined, keeps: boolean): unknown {
+  const { top } = layer;
+  if (item === top.self) return keeps && top.backKeys?.has(key!) ? top.unwrap() : item;
+  const method = wrappings.get(item as object)?.method;
+  // A method that is given as a callback needs its `this`.
+  const isCallback = method && !isIndex(method.key) && (method.inherited || method.key !== key);
+  return isCallback ? item : ownValue(layer, item);
 }
 
 /** What a target has kept already. Searching it again at each write would take quadratic time. */
@@ -62,15 +68,10 @@ export function withoutChildren(
     const inPlace = keeps && !(Object.isFrozen(object) && isData(object));
     changed.set(object, inPlace ? object : entryOf(copies, object, () => blankLike(object)));
   };
-  const refersBack = (object: object, item: object): boolean =>
-    item === layer.top.self &&
-    ownKeys(object).some((key) =>
-      isBackReference(layer, key, getOwnPropertyDescriptor(object, key)?.value),
-    );
   // No loop recurses, since data can be deeper than the stack.
   for (const object of holders.keys()) {
-    for (const item of itemsOf(object)) {
-      if (ownValue(layer, item) !== item || (keeps && refersBack(object, item))) change(object);
+    for (const [item, key] of itemsOf(object)) {
+      if (ownItem(layer, item, key, keeps) !== item) change(object);
       else if (!isSearched(item) || kept.has(item)) continue;
       else if (holders.has(item)) holders.get(item)!.push(object);
       else holders.set(item, [object]);
@@ -79,10 +80,7 @@ export function withoutChildren(
   for (const [object, result] of changed)
     if (result !== object) holders.get(object)!.forEach(change);
 
-  const real: Real = (item, key) =>
-    keeps && isBackReference(layer, key, item)
-      ? layer.top.unwrap()
-      : (changed.get(item as object) ?? ownValue(layer, item));
+  const real: Real = (item, key) => changed.get(item as object) ?? ownItem(layer, item, key, keeps);
   for (const [object, result] of changed) {
     refill(object, result, real);
     if (result !== object) loans?.push(loanOf(object, result));
@@ -97,22 +95,29 @@ function blankLike(object: object): object {
   return Array.isArray(object) ? [] : (Object.create(getPrototypeOf(object)) as object);
 }
 
-/** The objects that an object holds, found without running a getter. */
-function itemsOf(object: object): object[] {
+/** The objects that an object holds, with their keys, found without running a getter. */
+function itemsOf(object: object): [item: object, key?: Key | undefined][] {
+  const items: [object, (Key | undefined)?][] = [];
+  const add = (item: unknown, key?: Key): unknown => isObject(item) && items.push([item, key]);
   // Asking a long list for each descriptor is many times slower.
-  if (Array.isArray(object) && object.length > SMALL) return Object.values(object).filter(isObject);
-  const items: unknown[] = ownKeys(object).map(
-    (key): unknown => getOwnPropertyDescriptor(object, key)?.value,
-  );
+  if (Array.isArray(object) && object.length > SMALL) object.forEach((item) => add(item));
+  else for (const key of ownKeys(object)) add(getOwnPropertyDescriptor(object, key)?.value, key);
   try {
-    if (isCollection(object)) for (const entry of object.entries()) items.push(entry[0], entry[1]);
+    if (isCollection(object)) object.forEach((item, key) => (add(key), add(item)));
   } catch {
     // An heir or a Proxy of a collection has no entries to give.
   }
-  return items.filter(isObject);
+  return items;
 }
 
-export function isCollection(object: object): object is Map<unknown, unknown> | Set<unknown> {
+const STORING = new Set<Key | undefined>(['push', 'unshift', 'splice', 'fill', 'set', 'add']);
+
+/** Whether a method is known to keep its arguments. One that only looks must not change them. */
+export function keepsArguments(target: object, key: Key | undefined): boolean {
+  return STORING.has(key) && (Array.isArray(target) || isCollection(target));
+}
+
+function isCollection(object: object): object is Map<unknown, unknown> | Set<unknown> {
   return object instanceof Map || object instanceof Set;
 }
 

@@ -68,7 +68,8 @@ export class Place {
     const own = above?.supplied ?? (slot.supplier || object !== slot.object ? [object] : NONE);
     this.supplied = below ? [...new Set([...own, ...below.supplied])] : own;
     // A composition gives another part for each key, but always the same one.
-    this.moves = (slot.changes && !layer.face?.parts) || !!below?.moves;
+    const changes = slot.supplier ? slot.changes && !layer.face?.parts : object !== slot.object;
+    this.moves = changes || !!below?.moves;
     this.hides = (!layer.isInside && !!layer.top.rules.settings.hides) || !!below?.hides;
     this.plain = !below && layer.top.rules.plainCall;
   }
