@@ -169,7 +169,12 @@ export class Method implements Wrapping {
 
   functionAt(place: Place): Callable {
     const { slot } = this.layer;
-    if (this.epoch === slot.epoch && place.object === slot.object) return this.held!;
+    return this.epoch === slot.epoch && place.object === slot.object
+      ? this.held!
+      : this.#lookUp(place);
+  }
+
+  #lookUp(place: Place): Callable {
     const fn = this.#originals?.get(place.object) ?? memberAt(place, this.key);
     if (isFunction(fn)) return fn;
     throw new DelegateError(
@@ -180,14 +185,14 @@ export class Method implements Wrapping {
 
   /** Calls the method, or with a `newTarget` constructs it. */
   run(receiver: unknown, args: unknown[], newTarget?: unknown): unknown {
-    const place = placeOf(this.layer, this.key);
-    if (receiver === this.plain && place.plain) {
-      const op = callOp(this.pipeline, place, this.functionAt(place), place.object, args);
-      return place.supplied.length === 0 ? this.step(op) : counted(place, op, this.step);
+    const place = this.layer.place ?? placeOf(this.layer, this.key);
+    if (receiver !== this.plain || place.plainRoot === undefined) {
+      return newTarget
+        ? this.#construct(place, args, newTarget)
+        : this.runAt(place, receiver, args);
     }
-    return newTarget === undefined
-      ? this.runAt(place, receiver, args)
-      : this.#construct(place, args, newTarget);
+    const op = callOp(this.pipeline, place, this.functionAt(place), place.object, args);
+    return place.supplied.length === 0 ? this.step(op) : counted(place, op, this.step);
   }
 
   #construct(place: Place, args: unknown[], newTarget: unknown): object {
@@ -284,8 +289,7 @@ export function invoke(
 
 /** The last step of every call. */
 export function callTarget(op: Placed<CallOp>): unknown {
-  const place = op.$place;
-  if (place === undefined || !place.plain || op.root !== place.root) return callInGeneral(op);
+  if (op.root !== op.$place?.plainRoot) return callInGeneral(op);
   const { fn, thisArg, args } = op;
   // The engine turns a literal list into a plain call, and has to copy any other.
   const result: unknown =

@@ -43,8 +43,8 @@ export class Place {
   readonly supplied: readonly object[];
   /** Whether the layer's next operation may be on another object. */
   readonly moves: boolean;
-  /** Whether a call needs nothing but the plugins and the target. */
-  readonly plain: boolean;
+  /** The root, if a call needs nothing but the plugins and the target. One test then tells that too. */
+  readonly plainRoot: object | undefined;
   /** Whether `pick` or `omit` is in force on the way here. */
   readonly hides: boolean;
   /** The delegates that stay here: the one for callers, and the one for the target's own code. */
@@ -71,7 +71,7 @@ export class Place {
     const changes = slot.supplier ? slot.changes && !layer.face?.parts : object !== slot.object;
     this.moves = changes || !!below?.moves;
     this.hides = (!layer.isInside && !!layer.top.rules.settings.hides) || !!below?.hides;
-    this.plain = !below && layer.top.rules.plainCall;
+    this.plainRoot = !below && layer.top.rules.plainCall ? this.root : undefined;
   }
 
   /** A plugin may write its op out as JSON. */

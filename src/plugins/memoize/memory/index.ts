@@ -142,9 +142,7 @@ class SiteMemo implements Memo {
       return fail(op, error as Error);
     }
     if (keys === undefined) return next(op);
-    const receiver = receiverOf(op);
-    if (receiver !== undefined) keys = [...keys, THIS, receiver];
-    if (op.root !== op.target) memory.cache.link(op.target, ownersOf(op));
+    if (op.thisArg !== op.target || op.root !== op.target) keys = this.#locate(op, keys);
 
     const member = (this.#member ??= memory.memberAt(this.#site, isDecorated(op)));
     const shelf = member.shelves.get(op.target);
@@ -172,6 +170,13 @@ class SiteMemo implements Memo {
     return signals.length > 0 && isPromise(result)
       ? abortable(op as CallOp, result, signals)
       : result;
+  }
+
+  /** Ties the op's target to its owners, and adds to the keys what else may answer for it. */
+  #locate(op: Read, keys: readonly unknown[]): readonly unknown[] {
+    if (op.root !== op.target) this.#memory.cache.link(op.target, ownersOf(op));
+    const receiver = receiverOf(op);
+    return receiver === undefined ? keys : [...keys, THIS, receiver];
   }
 
   #keysOf(op: CallOp): readonly unknown[] | undefined {
