@@ -32,7 +32,7 @@ export default defineConfig({
           exclude: ['**/*.node.test.js'],
         },
       ),
-      project('integration', ['test/integration/*.test.js'], {
+      project('integration', ['test/integration/**/*.test.js'], {
         testTimeout: 600_000,
         hookTimeout: 600_000,
         fileParallelism: false,

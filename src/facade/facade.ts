@@ -47,7 +47,12 @@ const FACADE_OPTIONS: Record<string, Check> = {
 };
 
 /** Like `delegate`, on an ordinary object with no Proxy. Its members are fixed when it is made. */
-export function facade<T extends object>(target: TargetOrSource<T>): T;
+export function facade<
+  T extends object,
+  E extends object = Nothing,
+  Picked extends keyof T = never,
+  Omitted extends keyof T = never,
+>(target: TargetOrSource<T>): Delegated<T, E, Picked, Omitted>;
 /**
  * Like `delegate`, on an ordinary object with no Proxy. Its members are fixed when it is made.
  *

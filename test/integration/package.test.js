@@ -35,7 +35,7 @@ it.each([
   ['a git URL', () => `git+${pathToFileURL(ROOT)}`],
 ])("installed from %s, it runs the README's example and brings no other package", (_, spec) => {
   const folder = installed(spec());
-  const [example] = snippetsOf(join(ROOT, 'README.md'));
+  const [example] = snippetsOf(join(ROOT, 'README.md'), { recipes: false });
   expect(runIn(folder, runnable(example.code))).toMatch(/^find\(7\) → /);
   expect(readdirSync(join(folder, 'node_modules')).filter((name) => !name.startsWith('.'))).toEqual(
     ['proxy-delegate'],

@@ -6,7 +6,18 @@ import { expect, it, onTestFinished } from 'vitest';
 import { ROOT, run, serve } from '../support/node.js';
 import { bin, program } from './tools.js';
 
-const FOLDERS = ['core', 'calls', 'sources', 'plugins', 'facade', 'views', 'classes', '.'];
+const FOLDERS = [
+  'core',
+  'calls',
+  'sources',
+  'plugins',
+  'plugins/listeners',
+  'plugins/memoize',
+  'facade',
+  'views',
+  'classes',
+  '.',
+];
 
 /** The tests that match `names`, with the built package, as one script that prints how they went. */
 function suite(names, ...more) {

@@ -10,20 +10,23 @@ export const pages = [
     .map((name) => `docs/${name}`),
 ];
 
-/** The JavaScript and TypeScript blocks of a page. */
-export function snippetsOf(file) {
+/**
+ * The JavaScript and TypeScript blocks of a page. One that is marked `typescript` is a recipe, which
+ * needs servers or a framework around it. With `recipes: false`, those are left out.
+ */
+export function snippetsOf(file, { recipes = true } = {}) {
   const text = readFileSync(file, 'utf8');
-  return [...text.matchAll(/^```(js|ts)\n([^]*?)^```$/gm)].map(
-    ({ 1: language, 2: code, index }) => ({
-      language,
+  return [...text.matchAll(/^```(js|ts|typescript)\n([^]*?)^```$/gm)]
+    .filter(({ 1: mark }) => recipes || mark !== 'typescript')
+    .map(({ 1: mark, 2: code, index }) => ({
+      language: mark === 'js' ? 'js' : 'ts',
       code,
       heading: text
         .slice(0, index)
         .match(/(?<=^#+ ).*/gm)
         ?.at(-1),
       line: text.slice(0, index).split('\n').length,
-    }),
-  );
+    }));
 }
 
 /**

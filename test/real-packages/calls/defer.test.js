@@ -3,8 +3,8 @@ import OpenAI from 'openai';
 import { defer, delegate, swappable } from 'proxy-delegate';
 import { log, timing } from 'proxy-delegate/plugins';
 import { describe, expect, it, vi } from 'vitest';
-import { pause } from '../support/index.js';
-import { serve, unhandledIn } from '../support/node.js';
+import { pause } from '../../support/index.js';
+import { serve, unhandledIn } from '../../support/node.js';
 
 const planning = (plan) => ({ call: (op, next) => defer(op, next, plan) });
 const waiting = planning(async (run) => (await pause(), run()));

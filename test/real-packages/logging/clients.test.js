@@ -12,8 +12,8 @@ import { delegate } from 'proxy-delegate';
 import { log, validate } from 'proxy-delegate/plugins';
 import Stripe from 'stripe';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { pause } from '../support/index.js';
-import { serve } from '../support/node.js';
+import { pause } from '../../support/index.js';
+import { serve } from '../../support/node.js';
 import { everythingIn, loggers } from './loggers.js';
 
 const MARK = 'Mk7Zq9MARKED0secret4Xw';

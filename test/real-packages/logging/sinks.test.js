@@ -9,7 +9,7 @@ import { describe, expect, it } from 'vitest';
 import * as yup from 'yup';
 import { z } from 'zod';
 import { z as z3 } from 'zod3';
-import { Account, pause, thrownBy } from '../support/index.js';
+import { Account, pause, thrownBy } from '../../support/index.js';
 import { everythingIn, loggers } from './loggers.js';
 
 describe.each(Object.entries(loggers))('%s as the sink', (_, make) => {

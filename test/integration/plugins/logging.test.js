@@ -4,7 +4,7 @@ import pg from 'pg';
 import { delegate } from 'proxy-delegate';
 import { log } from 'proxy-delegate/plugins';
 import { expect, it, onTestFinished } from 'vitest';
-import { startPostgres, startRedis } from './tools.js';
+import { startPostgres, startRedis } from '../tools.js';
 
 const MARK = 'Mk7Zq9MARKED0secret4Xw';
 

@@ -3,7 +3,7 @@
 import { delegate } from 'proxy-delegate';
 import { memoize } from 'proxy-delegate/plugins';
 import { describe, expect, it } from 'vitest';
-import { deferred, pause } from '../support/index.js';
+import { deferred, pause } from '../../support/index.js';
 
 /** It fails as Keyv does: a write answers `true`, and a read `undefined`. */
 class QuietStore {

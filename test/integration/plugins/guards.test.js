@@ -2,9 +2,9 @@ import pg from 'pg';
 import { delegate } from 'proxy-delegate';
 import { hooks, readonly } from 'proxy-delegate/plugins';
 import { expect, it } from 'vitest';
-import { consoleOf } from '../support/console.js';
-import { pause } from '../support/index.js';
-import { startPostgres } from './tools.js';
+import { consoleOf } from '../../support/console.js';
+import { pause } from '../../support/index.js';
+import { startPostgres } from '../tools.js';
 
 it("an async hook stops pg's INSERT with wait, and is warned of without", async () => {
   const pool = new pg.Pool(await startPostgres());

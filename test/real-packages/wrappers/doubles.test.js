@@ -8,7 +8,7 @@ import { delegate, facade, swappable, use } from 'proxy-delegate';
 import { validate } from 'proxy-delegate/plugins';
 import sinon from 'sinon';
 import { describe, expect, it, vi } from 'vitest';
-import { Account, expectRefusal, recorder, tiers } from '../support/index.js';
+import { Account, expectRefusal, recorder, tiers } from '../../support/index.js';
 
 /** Each spies on a method, or with an answer stubs it, and gives its count of calls and its restorer. */
 const doubles = {

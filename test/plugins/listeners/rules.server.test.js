@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import { delegate, lazy, swappable } from 'proxy-delegate';
 import { keepListeners } from 'proxy-delegate/plugins';
 import { describe, expect, it } from 'vitest';
-import { expectRefusal, thrownBy, tiers } from '../support/index.js';
+import { expectRefusal, thrownBy, tiers } from '../../support/index.js';
 
 describe.each(tiers)('keepListeners on a %s', (_, wrap) => {
   function make(create = () => new EventEmitter(), options) {

@@ -3,7 +3,7 @@
 import { delegate } from 'proxy-delegate';
 import { memoize } from 'proxy-delegate/plugins';
 import { describe, expect, it, vi } from 'vitest';
-import { deferred, expectRefusal, pause, tiers } from '../support/index.js';
+import { deferred, expectRefusal, pause, tiers } from '../../support/index.js';
 
 const backends = [
   ['in memory', () => ({ key: 'value' })],

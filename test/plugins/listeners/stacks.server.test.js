@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import { compose, container, delegate, facade, lazy, revoke, swappable } from 'proxy-delegate';
 import { keepListeners } from 'proxy-delegate/plugins';
 import { describe, expect, it } from 'vitest';
-import { tiers } from '../support/index.js';
+import { tiers } from '../../support/index.js';
 
 const keeping = (options) => ({ plugins: [keepListeners()], ...options });
 

@@ -11,7 +11,7 @@ import { Server } from 'socket.io';
 import { io } from 'socket.io-client';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
-import { pause } from '../support/index.js';
+import { pause } from '../../support/index.js';
 
 function keep(first, options) {
   const source = swappable(first);
