@@ -1,8 +1,8 @@
 // classes.d.ts
 /// <reference lib="esnext.disposable" />
-import { P as Plugin } from "./plugin.js";
+import { P as Plugin } from "./typed-paths.js";
 import { R as Remaining, N as Nothing } from "./types.js";
-import { K as Keying } from "./keying.js";
+import "./slot.js";
 type Class<Instance = object> = abstract new (...args: never) => Instance;
 type Statics<C> = Omit<C, "prototype">;
 type OptionsOf<C> = C extends abstract new (options: infer Options) => unknown ? NonNullable<Options> : never;
@@ -83,6 +83,7 @@ interface Interceptor {
     <A extends object>(value: A, context: {
         readonly kind: "accessor";
     }): A;
+    <T>(target: object, key: PropertyKey, descriptor: TypedPropertyDescriptor<T>): void;
 }
 declare function intercept(...plugins: Plugin[]): Interceptor;
 type Factory = (Base: never) => Class;
@@ -95,6 +96,10 @@ declare function ownerOf(object: object, key: PropertyKey): Class | undefined;
 declare function partial<C extends Class, Fixed extends Partial<ConstructorParameters<C>> & unknown[]>(Class: C, ...fixed: Fixed): Statics<C> & (new (...args: Remaining<ConstructorParameters<C>, Fixed>) => InstanceType<C>);
 declare function recast<T extends object, Instance extends object, Values extends object = Nothing>(object: T, Subclass: Class<Instance>, values?: Values & Partial<NoInfer<Instance>>): Instance & T & Values;
 declare function required<C extends Class>(Class: C, keys: readonly (keyof InstanceType<C> | (string & {}))[]): C;
+type KeyFunction = {
+    key(args: readonly unknown[]): unknown;
+}["key"];
+type Keying = "value" | KeyFunction;
 interface UniqueOptions {
     key?: Keying | undefined;
 }
@@ -106,70 +111,78 @@ type Alternatives<T> = {
 declare function variants<C extends Class>(Base: C, alternatives: Alternatives<InstanceType<C>>): C[];
 export { type Alternatives, type Case, type Class, type FactoryOnlyOptions, type FieldsClass, type Interceptor, type Mixed, type UniqueOptions, assemble, dispatch, factoryOnly, fields, intercept, mixin, ownerOf, partial, recast, required, singleton, unique, variants };
 
-// errors.d.ts
-/// <reference lib="esnext.disposable" />
-type ErrorCode = "INVALID_ARGUMENT" | "INVALID_VALUE" | "NO_TARGET" | "UNKNOWN_MEMBER" | "KIND_MISMATCH" | "CYCLE" | "REVOKED" | "READONLY" | "NOT_LOCKABLE" | "OUT_OF_ORDER" | "STORE_FAILED" | "FACTORY_ONLY" | "NO_MATCH" | "AMBIGUOUS" | "MISSING_MEMBER";
-interface Issue {
-    readonly message: string;
-    readonly path?: readonly (PropertyKey | {
-        readonly key: PropertyKey;
-    })[] | undefined;
-}
-interface ErrorDetails {
-    readonly path?: string;
-    readonly issues?: readonly Issue[];
-    readonly cause?: unknown;
-}
-interface DelegateError extends Error, Omit<ErrorDetails, "cause"> {
-    readonly code: ErrorCode;
-}
-declare const DelegateError: {
-    new (code: ErrorCode, message: string, details?: ErrorDetails): DelegateError;
-    readonly prototype: DelegateError;
-};
-export { DelegateError as D, type ErrorCode as E, type Issue as I };
-
 // index.d.ts
 /// <reference lib="esnext.disposable" />
-import { P as Plugin, K as Kind } from "./plugin.js";
-export { C as CallOp, a as ConstructOp, D as DeleteOp, G as GetOp, M as Match, O as Op, R as ReshapeOp, S as SetOp, b as Site, m as matches } from "./plugin.js";
-import { F as Follower, S as Source, D as DelegateOptions, a as Delegated, N as Nothing, T as TargetOrSource, b as TargetOf, R as Remaining, O as Overlaid, B as BehaviourOptions, E as Extend } from "./types.js";
-export { D as DelegateError, E as ErrorCode, I as Issue } from "./errors.js";
+import { N as NamedMembers } from "./named-members.js";
+export { B as Bond, D as DelegateError, E as ErrorCode, I as Issue, R as Rescue } from "./named-members.js";
+import { C as CallOp, O as Op, K as Key, U as Unmet, P as Plugin, a as Kind } from "./typed-paths.js";
+export { A as ArgsAt, b as CallbackIn, c as ConstructOp, D as DeleteOp, E as EntryIn, G as GetOp, I as IsUnder, M as Match, d as MatchIn, e as PathIn, R as ReshapeOp, f as ResultAt, S as SetOp, g as Site, T as TableIn, V as ValueAt, m as matches } from "./typed-paths.js";
+import { T as TargetOrSource, F as Follower, S as Source } from "./slot.js";
+import { N as Nothing, H as HandleOf, W as WithHints, D as DelegateOptions, a as Delegated, S as Spelled, b as Held, c as Shape, T as TargetOf, R as Remaining, O as Overlaid, B as BehaviourOptions, E as Extend } from "./types.js";
+type Asked = "await" | "member";
+type Run = (op?: CallOp, onStart?: () => void) => Promise<unknown>;
+type Plan = (run: Run, asked: (listener?: (how: Asked) => void) => Promise<Asked>) => unknown;
+declare function defer(op: CallOp, next: (op: CallOp) => unknown, plan: Plan, like?: object): unknown;
+declare function isOngoing(value: unknown): boolean;
+type Within = <R>(run: () => R) => R;
+interface End {
+    readonly failed: boolean;
+    readonly error?: unknown;
+    readonly dropped: boolean;
+}
+interface ProlongOptions {
+    instead?: boolean | undefined;
+}
+declare function prolong(op: Op, options?: ProlongOptions): (error?: unknown, isHeard?: boolean) => void;
+declare function isProlonged(op: Op): boolean;
+declare function transform(result: unknown, onValue: (value: unknown) => unknown, onError?: (error: unknown) => unknown, onHelper?: (value: unknown, key: Key | undefined) => unknown): unknown;
+interface Watcher {
+    onValue?(value: unknown, goesOn: boolean): unknown;
+    onError?(error: unknown): unknown;
+    onEnd?(end: End): unknown;
+    within?: Within | undefined;
+    isBuilder?(value: object): boolean;
+}
+declare function watch<O extends Op, R>(op: O, next: (op: O) => R, watcher: Watcher): R;
+declare function observe<T>(result: T, onValue?: (value: Awaited<T>) => unknown, onError?: (error: unknown) => unknown): T;
+declare function mayWait(op: Op, result: unknown): boolean;
+declare function fail(op: Op, error: Error): never;
+declare function delegate<T extends object>(target: TargetOrSource<T>): T;
+declare function delegate<T extends object, E extends object = Nothing, Picked extends keyof T = never, Omitted extends PropertyKey = never, Handle = unknown, Late extends object = Unmet>(target: TargetOrSource<T> | HandleOf<Handle>, options: WithHints<DelegateOptions<T, E, Picked, Omitted, NoInfer<Handle>>, Late>): Delegated<[
+    keyof E
+] extends [
+    never
+] ? T : T & Handle, E, Picked, Omitted>;
+declare function delegate<T = never, E extends object = Nothing>(...args: Spelled<NoInfer<T>, NoInfer<E>>): Delegated<Held<T>, E>;
 declare function isDelegate(value: unknown): boolean;
 declare function unwrap<T>(value: T): T;
 declare function use(delegate: object, plugin: Plugin): () => void;
 declare function revoke(delegate: object): void;
+declare function ownersOf(op: Op): object[];
+declare function wrappersOf(op: Op): object[];
 declare function follow(delegate: object, follower: Follower): (() => void) | undefined;
-interface Handle<T> extends Source<T> {
-    readonly value: T;
-}
-type Handled<T> = (T extends object ? T : unknown) & {
-    value: T;
-};
-declare function delegate<T, E extends object>(target: Handle<T>, options: DelegateOptions<Handled<T>, E> & {
-    extend: object;
-}): Delegated<Handled<T>, E>;
-declare function delegate<T extends object, E extends object = Nothing, Picked extends keyof T = never, Omitted extends keyof T = never>(target: TargetOrSource<T>, options?: DelegateOptions<T, E, Picked, Omitted>): Delegated<T, E, Picked, Omitted>;
-declare function observe<T>(result: T, onValue?: (value: Awaited<T>) => unknown, onError?: (error: unknown) => unknown): T;
-declare function transform(result: unknown, onValue: (value: unknown) => unknown, onError?: (error: unknown) => unknown): unknown;
 declare function peek(value: unknown): unknown;
-type Shape = Class | readonly (PropertyKey | Class)[];
-type Class = abstract new (...args: never) => unknown;
-interface FacadeOptions<T, E = Nothing, Picked extends keyof T = never, Omitted extends keyof T = never> extends Omit<DelegateOptions<T, E, Picked, Omitted>, "deep" | "returns"> {
+declare function isBorrowed(op: Op): boolean;
+interface FacadeOptions<T, E = Nothing, Picked extends keyof T = never, Omitted extends PropertyKey = never> extends Omit<DelegateOptions<T, E, Picked, Omitted>, "deep" | "returns"> {
     shape?: Shape | undefined;
     codegen?: boolean | undefined;
 }
-declare function facade<T extends object, E extends object = Nothing, Picked extends keyof T = never, Omitted extends keyof T = never>(target: TargetOrSource<T>, options?: FacadeOptions<T, E, Picked, Omitted>): Delegated<T, E, Picked, Omitted>;
+declare function facade<T extends object, E extends object = Nothing, Picked extends keyof T = never, Omitted extends keyof T = never>(target: TargetOrSource<T>): Delegated<T, E, Picked, Omitted>;
+declare function facade<T extends object, E extends object = Nothing, Picked extends keyof T = never, Omitted extends PropertyKey = never, Late extends object = Unmet>(target: TargetOrSource<T>, options: WithHints<FacadeOptions<T, E, Picked, Omitted>, Late>): Delegated<T, E, Picked, Omitted>;
 interface KindOption {
     kind?: Kind | undefined;
 }
 declare function dynamic<T extends object>(resolve: () => T | null | undefined, options?: KindOption): Source<T>;
 interface Lazy<T> extends Source<T> {
     readonly loaded: boolean;
+    load(): Promise<T>;
     reset(): void;
 }
+declare function lazy<T>(factory: () => Promise<T>, options?: KindOption): Lazy<T>;
 declare function lazy<T>(factory: () => T, options?: KindOption): Lazy<T>;
-interface ReadonlyRef<T> extends Source<T> {
+interface ReadonlyRef<T> extends Source<T>, HandleOf<{
+    value: T;
+}> {
     readonly value: T;
     valueOf(): T;
 }
@@ -178,10 +191,7 @@ interface Ref<T> extends ReadonlyRef<T> {
 }
 declare function ref<T>(getter: () => T): ReadonlyRef<T>;
 declare function ref<O extends object, K extends keyof O>(object: O, key: K): Ref<O[K]>;
-interface Selector<T, Name extends string = string, Empty = never> extends Source<T> {
-    readonly active: Name;
-    readonly names: Name[];
-    select(name: Name): void;
+interface Selector<T, Name extends string = string, Empty = never> extends Source<T>, NamedMembers<Name> {
     add<Added extends string>(name: Added, member: T | Source<T>): Selector<T, Name | Added, Empty>;
     remove(name: Name): void;
     onSwap(listener: (next: T | Empty, previous: T | Empty) => void): () => void;
@@ -190,11 +200,15 @@ type EmptyOf<Member> = Member extends Source<unknown> ? undefined : never;
 declare function selector<Members extends Record<string, object>>(members: Members, initial?: NoInfer<keyof Members & string>): Selector<TargetOf<Members[keyof Members]>, keyof Members & string, EmptyOf<Members[keyof Members]>>;
 interface SwappableOptions<T> {
     retire?: ((old: T) => unknown) | undefined;
+    deadline?: number | undefined;
     onError?: ((error: unknown) => void) | undefined;
 }
 interface Swappable<T> extends Source<T> {
     swap(next: TargetOrSource<T>): T;
     onSwap(listener: (next: T, previous: T) => void): () => void;
+    hold(): (() => void) & Disposable;
+    drained(): Promise<void>;
+    close(): Promise<void>;
 }
 declare function swappable<T extends object>(first: TargetOrSource<T>, options?: SwappableOptions<T>): Swappable<T>;
 type TupleKey = number | `${number}` | "length" | typeof Symbol.iterator | typeof Symbol.toStringTag;
@@ -358,30 +372,302 @@ type Live<Shape> = Shape extends readonly unknown[] ? {
 } : never;
 declare function live<Shape extends object | [
 ]>(shape: Shape): Live<Shape>;
-export { type Chain, type ChainOptions, type ChainResult, type Composed, type Container, type ContainerOptions, DelegateOptions, Delegated, type FacadeOptions, type Lazy, type Live, Plugin, type ReadonlyRef, type Ref, type Selector, Source, type Swappable, type SwappableOptions, TargetOrSource, chain, chainResult, compose, container, delegate, dynamic, facade, follow, isDelegate, lazy, live, observe, peek, ref, revoke, selector, swappable, transform, unwrap, use };
+export { type Asked, CallOp, type Chain, type ChainOptions, type ChainResult, type Composed, type Container, type ContainerOptions, DelegateOptions, Delegated, type End, type FacadeOptions, type Lazy, type Live, NamedMembers, Op, type Plan, Plugin, type ProlongOptions, type ReadonlyRef, type Ref, type Run, type Selector, Source, type Swappable, type SwappableOptions, TargetOrSource, type Watcher, chain, chainResult, compose, container, defer, delegate, dynamic, facade, fail, follow, isBorrowed, isDelegate, isOngoing, isProlonged, lazy, live, mayWait, observe, ownersOf, peek, prolong, ref, revoke, selector, swappable, transform, unwrap, use, watch, wrappersOf };
 
-// keying.d.ts
+// named-members.d.ts
 /// <reference lib="esnext.disposable" />
-type KeyFunction = {
-    key(args: readonly unknown[]): unknown;
-}["key"];
-type Keying = "value" | KeyFunction;
-export type { Keying as K };
+import { O as Op } from "./typed-paths.js";
+import { S as Source } from "./slot.js";
+type ErrorCode = "INVALID_ARGUMENT" | "INVALID_VALUE" | "NO_TARGET" | "UNKNOWN_MEMBER" | "KIND_MISMATCH" | "CYCLE" | "REVOKED" | "READONLY" | "NOT_LOCKABLE" | "OUT_OF_ORDER" | "STORE_FAILED" | "TIMED_OUT" | "FACTORY_ONLY" | "NO_MATCH" | "AMBIGUOUS" | "MISSING_MEMBER";
+interface Issue {
+    readonly message: string;
+    readonly path?: readonly (PropertyKey | {
+        readonly key: PropertyKey;
+    })[] | undefined;
+}
+interface ErrorDetails {
+    readonly path?: string;
+    readonly issues?: readonly Issue[];
+    readonly cause?: unknown;
+}
+interface DelegateError extends Error, Omit<ErrorDetails, "cause"> {
+    readonly code: ErrorCode;
+}
+declare const DelegateError: {
+    new (code: ErrorCode, message: string, details?: ErrorDetails): DelegateError;
+    readonly prototype: DelegateError;
+};
+type Bond = "free" | "held" | "bound";
+type Rescue = (error: unknown) => Promise<void> | undefined;
+interface NamedMembers<Name extends string = string> {
+    readonly active: Name;
+    readonly names: Name[];
+    readonly selections: number;
+    select(name: Name): void;
+    sourceOf(name: Name): Source<object>;
+    load(name: Name): Promise<void> | undefined;
+    rescueWith(rescue: Rescue, bound?: (loading: Promise<unknown>) => Promise<unknown>): void;
+    nameOf(op: Op): Name | undefined;
+    bondOf(op: Op): Bond | undefined;
+    release(op: Op): void;
+    retain(op: Op): void;
+}
+export { type Bond as B, DelegateError as D, type ErrorCode as E, type Issue as I, type NamedMembers as N, type Rescue as R };
 
 // otel.d.ts
 /// <reference lib="esnext.disposable" />
 import { Tracer, Attributes } from "@opentelemetry/api";
-import { M as Match, C as CallOp, P as Plugin } from "./plugin.js";
-interface TraceOptions {
-    match?: Match | undefined;
+import { M as Match, d as MatchIn, C as CallOp, A as ArgsAt, P as Plugin } from "./typed-paths.js";
+type OfCall<Args, Result> = (op: CallOp<Args>) => Result;
+interface TraceOptions<Scope = unknown, M = Match> {
+    match?: MatchIn<Scope, M> | undefined;
     tracer?: Tracer | undefined;
-    name?: string | ((op: CallOp) => string) | undefined;
-    attributes?: ((op: CallOp) => Attributes) | undefined;
+    name?: string | OfCall<ArgsAt<Scope, M>, string> | undefined;
+    attributes?: OfCall<ArgsAt<Scope, M>, Attributes> | undefined;
 }
-declare function trace(options?: TraceOptions): Plugin;
+declare function trace<Scope = unknown, const M extends Match = Match>(options?: TraceOptions<Scope, M>): Plugin<unknown, Scope>;
 export { type TraceOptions, trace };
 
-// plugin.d.ts
+// plugins.d.ts
+/// <reference lib="esnext.disposable" />
+import { M as Match, d as MatchIn, P as Plugin, C as CallOp, A as ArgsAt, b as CallbackIn, c as ConstructOp, f as ResultAt, O as Op, R as ReshapeOp, I as IsUnder, T as TableIn, E as EntryIn, e as PathIn, K as Key, V as ValueAt } from "./typed-paths.js";
+import { N as NamedMembers, D as DelegateError, I as Issue } from "./named-members.js";
+import "./slot.js";
+interface FailoverOptions<Name extends string = string, Scope = unknown, M = Match> {
+    match: MatchIn<Scope, M>;
+    when?(error: unknown): unknown;
+    cooldown?: number | undefined;
+    timeout?: number | undefined;
+    onError?(error: unknown, name: Name): unknown;
+}
+declare function failover<Name extends string, Scope = unknown, const M extends Match = Match>(selector: NamedMembers<Name>, options: FailoverOptions<NoInfer<Name>, Scope, M>): Plugin<unknown, Scope>;
+interface RouteOptions<Scope = unknown, M = Match> {
+    match?: MatchIn<Scope, M> | undefined;
+}
+declare function route<Name extends string, Scope = unknown, const M extends Match = Match>(selector: NamedMembers<Name>, choose: (op: CallOp<NoInfer<ArgsAt<Scope, M>>>) => NoInfer<Name> | undefined, options?: RouteOptions<Scope, M>): Plugin<unknown, Scope>;
+interface HistoryOptions<Scope = unknown, M = Match> {
+    match?: MatchIn<Scope, M> | undefined;
+    max?: number | undefined;
+    clock?: (() => number) | undefined;
+}
+interface Write {
+    readonly time: number;
+    readonly value: unknown;
+}
+interface HistoryPlugin<Scope = unknown> extends Plugin<unknown, Scope> {
+    of(path: PropertyKey): Write[];
+}
+declare function history<Scope = unknown, const M extends Match = Match>(options?: HistoryOptions<Scope, M>): HistoryPlugin<Scope>;
+type Hooked<Args = readonly unknown[]> = CallOp<Args> | ConstructOp<Args>;
+interface HooksOptions<Scope = unknown, M = Match> {
+    match?: MatchIn<Scope, M> | undefined;
+    before?: CallbackIn<Scope, [
+        op: Hooked<ArgsAt<Scope, M>>
+    ]> | undefined;
+    result?: CallbackIn<Scope, [
+        value: ResultAt<Scope, M>,
+        op: Hooked<ArgsAt<Scope, M>>
+    ]> | undefined;
+    error?: CallbackIn<Scope, [
+        error: unknown,
+        op: Hooked<ArgsAt<Scope, M>>
+    ]> | undefined;
+    wait?: boolean | undefined;
+}
+declare function hooks<Scope = unknown, const M extends Match = Match>(options: HooksOptions<Scope, M>): Plugin<unknown, Scope>;
+interface KeepListenersOptions<Scope = unknown, M = Match> {
+    match?: MatchIn<Scope, M> | undefined;
+    events?: ((name: string | symbol) => boolean) | undefined;
+}
+declare function keepListeners<Scope = unknown, const M extends Match = Match>(options?: KeepListenersOptions<Scope, M>): Plugin<unknown, Scope>;
+type Logged = Exclude<Op, ReshapeOp>;
+interface LogEntry {
+    readonly kind: Logged["kind"];
+    readonly path: string;
+    readonly args?: readonly unknown[];
+    readonly value?: unknown;
+    readonly result?: unknown;
+    readonly error?: unknown;
+    readonly ms: number;
+}
+interface Logger {
+    info(fields: object, message: string): unknown;
+    error?(fields: object, message: string): unknown;
+}
+type MessageLogger = {
+    error(message: string): unknown;
+} & ({
+    info(message: string): unknown;
+    transports: unknown;
+} | {
+    info(message: string): unknown;
+    withTag: unknown;
+} | {
+    log(message: string): unknown;
+    warn(message: string): unknown;
+});
+interface LogOptions<Scope = unknown, M = Match, Hide = Match> {
+    match?: MatchIn<Scope, M> | undefined;
+    to?: ((entry: LogEntry) => unknown) | Logger | MessageLogger | undefined;
+    reads?: boolean | undefined;
+    redact?: readonly string[] | undefined;
+    hide?: MatchIn<Scope, Hide> | undefined;
+    onError?: ((error: unknown) => unknown) | undefined;
+}
+declare function log<Scope = unknown, const M extends Match = Match, const Hide extends Match = Match>(options?: LogOptions<Scope, M, Hide>): Plugin<unknown, Scope>;
+interface MemoizeStats {
+    readonly hits: number;
+    readonly misses: number;
+    readonly size: number;
+}
+type Copy = boolean | {
+    copy(result: unknown): unknown;
+}["copy"];
+interface Serializer {
+    stringify(value: unknown): string;
+    parse(text: string): unknown;
+}
+type NameOf = {
+    name(target: object): string;
+}["name"];
+interface Store {
+    get(key: string): unknown;
+    set(key: string, value: string, ttl?: number): unknown;
+    delete(key: string): unknown;
+}
+type AnyStore = Store | (Omit<Store, "delete"> & {
+    del(key: string): unknown;
+}) | {
+    setItem(key: string, value: string): unknown;
+    getMount(key: string): unknown;
+};
+interface StoreOptions {
+    store?: AnyStore | undefined;
+    namespace?: string | NameOf | undefined;
+    serializer?: Serializer | undefined;
+    timeout?: number | undefined;
+    onError?: ((error: DelegateError) => unknown) | undefined;
+}
+interface MemoizeOptions<Scope = unknown, M = Match, Changes = Match> extends StoreOptions {
+    match?: MatchIn<Scope, M> | undefined;
+    when?: CallbackIn<Scope, [
+        args: ArgsAt<Scope, M>
+    ]> | undefined;
+    max?: number | undefined;
+    ttl?: number | undefined;
+    key?: "value" | CallbackIn<Scope, [
+        args: ArgsAt<Scope, M>
+    ]> | undefined;
+    copy?: Copy | undefined;
+    invalidateOn?: MatchIn<Scope, Changes> | undefined;
+}
+interface MemoizePlugin<Scope = unknown> extends Plugin<unknown, Scope> {
+    forget(path: string | symbol, ...args: unknown[]): Promise<void> | void;
+    clear(): Promise<void> | void;
+    stats(): MemoizeStats;
+}
+declare function memoize<Scope = unknown, const M extends Match = Match, const Changes extends Match = Match>(options?: MemoizeOptions<Scope, M, Changes>): MemoizePlugin<Scope>;
+interface ReadonlyOptions<Scope = unknown, M = Match, Methods = Match> {
+    match?: MatchIn<Scope, M> | undefined;
+    methods?: MatchIn<Scope, Methods> | undefined;
+}
+declare function readonly<Scope = unknown, const M extends Match = Match, const Methods extends Match = Match>(options?: ReadonlyOptions<Scope, M, Methods>): Plugin<unknown, Scope>;
+type Order = Readonly<Record<string, readonly string[]>>;
+type OrderIn<Scope, Rules extends Order> = (IsUnder<Scope, "strict"> extends true ? never : Rules) | NoInfer<TableIn<Scope, {
+    [P in keyof Rules]: EntryIn<Scope, P, readonly PathIn<Scope, Rules[P][number]>[]>;
+}>>;
+declare function requireOrder<Scope = unknown, const Rules extends Order = Order>(order: OrderIn<Scope, Rules>): Plugin<unknown, Scope>;
+interface TimingOptions<Scope = unknown, M = Match> {
+    match?: MatchIn<Scope, M> | undefined;
+    alpha?: number | undefined;
+    clock?: (() => number) | undefined;
+}
+interface Timing {
+    readonly count: number;
+    readonly errors: number;
+    readonly mean: number;
+    readonly min: number;
+    readonly max: number;
+    readonly ema: number;
+    readonly p50: number;
+    readonly p99: number;
+}
+interface TimingPlugin<Scope = unknown> extends Plugin<unknown, Scope> {
+    stats(): Record<string, Timing>;
+    report(): string;
+}
+declare function timing<Scope = unknown, const M extends Match = Match>(options?: TimingOptions<Scope, M>): TimingPlugin<Scope>;
+type Until = "callback" | "await" | readonly Key[];
+declare function until<Scope = unknown, Paths extends PropertyKey = Key>(ends: TableIn<Scope, {
+    readonly [P in Paths]: EntryIn<Scope, P, Until>;
+}>): Plugin<unknown, Scope>;
+type Verdict = {
+    readonly value: unknown;
+    readonly issues?: undefined;
+} | {
+    readonly issues: readonly Issue[];
+    readonly cause?: unknown;
+};
+interface StandardSchema<Input = unknown, Output = unknown> {
+    readonly "~standard": {
+        readonly validate: (value: unknown) => Verdict | Promise<Verdict>;
+        readonly types?: {
+            readonly input: Input;
+            readonly output: Output;
+        } | undefined;
+    };
+}
+type Predicate = {
+    test(value: unknown): unknown;
+}["test"];
+type Validator = StandardSchema | Predicate;
+type Like<T> = T extends string ? string : T extends number ? number : T extends boolean ? boolean : T extends readonly (infer Item)[] ? readonly Like<Item>[] : T extends object ? T | {
+    readonly [K in keyof T]?: Like<T[K]> | undefined;
+} : T;
+type ValidatorOf<T, Keep> = unknown extends T ? Validator : (true extends Keep ? StandardSchema<Like<T> | undefined> | StandardSchema<unknown, Like<T> | undefined> : StandardSchema<unknown, T>) | (Predicate & {
+    readonly "~standard"?: undefined;
+});
+type ValidatorsOf<Args, Keep> = {
+    readonly [I in keyof Args]?: ValidatorOf<Args[I], Keep> | undefined;
+};
+type Table<Scope, Paths extends PropertyKey, Keep, Option extends keyof Loose> = TableIn<Scope, {
+    readonly [Path in Paths]: IsUnder<Scope, "strict"> extends true ? NoInfer<EntryIn<Scope, Path, Strict<Scope, Path, Keep>[Option]>> : Loose[Option];
+}>;
+interface Loose {
+    props: Validator;
+    args: readonly (Validator | undefined)[];
+    result: Validator;
+}
+interface Strict<Scope, Path, Keep> {
+    props: ValidatorOf<ValueAt<Scope, Path>, Keep>;
+    args: ValidatorsOf<ArgsAt<Scope, Path>, Keep>;
+    result: ValidatorOf<ResultAt<Scope, Path>, Keep>;
+}
+interface ValidateOptions<Scope = unknown, M = Match, Props extends PropertyKey = Key, Args extends PropertyKey = Key, Results extends PropertyKey = Key, Keep = boolean> {
+    match?: MatchIn<Scope, M> | undefined;
+    props?: Table<Scope, Props, Keep, "props"> | undefined;
+    args?: Table<Scope, Args, Keep, "args"> | undefined;
+    result?: Table<Scope, Results, Keep, "result"> | undefined;
+    keep?: Keep | undefined;
+    wait?: boolean | undefined;
+}
+declare function validate<Scope = unknown, const M extends Match = Match, Props extends PropertyKey = Key, Args extends PropertyKey = Key, Results extends PropertyKey = Key, Keep extends boolean = false>(options: ValidateOptions<Scope, M, Props, Args, Results, Keep>): Plugin<unknown, Scope>;
+export { type FailoverOptions, type HistoryOptions, type HistoryPlugin, type HooksOptions, type KeepListenersOptions, type LogEntry, type LogOptions, type Logger, type MemoizeOptions, type MemoizePlugin, type MemoizeStats, type MessageLogger, type ReadonlyOptions, type RouteOptions, type Serializer, type StandardSchema, type Store, type Timing, type TimingOptions, type TimingPlugin, type Until, type ValidateOptions, type Validator, type Write, failover, history, hooks, keepListeners, log, memoize, readonly, requireOrder, route, timing, until, validate };
+
+// slot.d.ts
+/// <reference lib="esnext.disposable" />
+interface Marked<T> {
+    readonly [Symbol.toStringTag]: "Source";
+    readonly "~target"?: T;
+}
+type TargetOrSource<T> = Marked<T> | T;
+interface Source<T> extends Marked<T> {
+    readonly current: T;
+}
+type Follower = (next: object | undefined, previous: object | undefined) => void;
+export type { Follower as F, Source as S, TargetOrSource as T };
+
+// typed-paths.d.ts
 /// <reference lib="esnext.disposable" />
 type Key = string | symbol;
 type Callable = (this: unknown, ...args: unknown[]) => unknown;
@@ -412,17 +698,17 @@ interface DeleteOp extends BaseOp {
     readonly kind: "delete";
     readonly key: Key;
 }
-interface CallOp extends BaseOp {
+interface CallOp<Args = readonly unknown[]> extends BaseOp {
     readonly kind: "call";
     readonly key: Key | undefined;
-    readonly args: readonly unknown[];
+    readonly args: Args;
     readonly fn: Callable;
     readonly thisArg: unknown;
 }
-interface ConstructOp extends BaseOp {
+interface ConstructOp<Args = readonly unknown[]> extends BaseOp {
     readonly kind: "construct";
     readonly key: Key | undefined;
-    readonly args: readonly unknown[];
+    readonly args: Args;
     readonly fn: Callable;
     readonly newTarget: Callable;
 }
@@ -434,9 +720,12 @@ interface ReshapeOp extends BaseOp {
 }
 type Op = GetOp | SetOp | DeleteOp | CallOp | ConstructOp | ReshapeOp;
 type Site = Pick<Op, "kind" | "key" | "path">;
-interface Plugin<State = unknown> {
+interface Plugin<State = unknown, Scope = unknown> {
     name?: string | undefined;
     match?: Match | undefined;
+    outermost?: boolean | undefined;
+    paths?: Match | undefined;
+    "~scope"?(scope: Scope): void;
     prepare?(site: Site): State | false;
     get?(op: GetOp, next: (op: GetOp) => unknown, state: State): unknown;
     set?(op: SetOp, next: (op: SetOp) => void, state: State): void;
@@ -445,159 +734,163 @@ interface Plugin<State = unknown> {
     construct?(op: ConstructOp, next: (op: ConstructOp) => object, state: State): object;
     reshape?(op: ReshapeOp, next: (op: ReshapeOp) => void, state: State): void;
 }
-export { type CallOp as C, type DeleteOp as D, type GetOp as G, type Kind as K, type Match as M, type Op as O, type Plugin as P, type ReshapeOp as R, type SetOp as S, type ConstructOp as a, type Site as b, type Key as c, matches as m };
-
-// plugins.d.ts
-/// <reference lib="esnext.disposable" />
-import { M as Match, P as Plugin, C as CallOp, a as ConstructOp, O as Op, R as ReshapeOp, c as Key } from "./plugin.js";
-import { K as Keying } from "./keying.js";
-import { D as DelegateError, I as Issue } from "./errors.js";
-interface HistoryOptions {
-    match?: Match | undefined;
-    max?: number | undefined;
-    clock?: (() => number) | undefined;
+interface On<T> {
+    readonly target: T;
 }
-interface Write {
-    readonly time: number;
-    readonly value: unknown;
+interface Under<Option extends "strict" | "deep" | "extend"> {
+    readonly option: Option;
 }
-interface HistoryPlugin extends Plugin {
-    of(path: PropertyKey): Write[];
+type TargetIn<Scope> = Scope extends On<infer T> ? T : unknown extends Scope ? unknown : never;
+type IsUnder<Scope, Option> = Option extends OptionsIn<Scope> ? true : false;
+type OptionsIn<Scope> = Scope extends Under<infer Option> ? Option : never;
+type At<T, Path> = Path extends `${infer Head}.${infer Rest}` ? Path extends keyof T ? T[Path] : Rest extends "" ? never : At<Step<T, Head>, Rest> : Step<T, Path>;
+type Step<T, Name> = unknown extends T ? unknown : Name extends `${infer Method}()` ? Returned<Step<T, Method>> : Name extends "" ? T : Member<NonNullable<T>, Name>;
+type Member<T, Name> = T extends unknown ? Name extends keyof T ? T[Name] : Name extends `${infer Index extends number & keyof T}` ? T[Index] : Name extends "*" | `Symbol(${string}` | keyof Inherited<T> ? unknown : object extends Required<T> ? unknown : never : never;
+type Inherited<T> = T extends AnyFunction ? CallableFunction : typeof Object.prototype;
+type Returned<F> = unknown extends F ? unknown : Calls<F>["result"] | Awaited<Calls<F>["result"]>;
+type AnyFunction = ((...args: never) => unknown) | (abstract new (...args: never) => unknown);
+interface Call<Args, Result> {
+    args: Args;
+    result: Result;
 }
-declare function history(options?: HistoryOptions): HistoryPlugin;
-type Hooked = CallOp | ConstructOp;
-interface HooksOptions {
-    match?: Match | undefined;
-    before?(op: Hooked): unknown;
-    result?(value: unknown, op: Hooked): unknown;
-    error?(error: unknown, op: Hooked): unknown;
+type Calls<F> = F extends {
+    (...args: infer A1): infer R1;
+    (...args: infer A2): infer R2;
+    (...args: infer A3): infer R3;
+    (...args: infer A4): infer R4;
+    (...args: infer A5): infer R5;
+    (...args: infer A6): infer R6;
+    (...args: infer A7): infer R7;
+    (...args: infer A8): infer R8;
+} ? [
+    A1,
+    A2
+] extends [
+    A2,
+    A1
+] ? Call<A2, R1 | R2> | Call<A3, R3> | Call<A4, R4> | Call<A5, R5> | Call<A6, R6> | Call<A7, R7> | Call<A8, R8> : Call<[
+    (A1 | A4 | A8)[0],
+    ...unknown[]
+], unknown> : F extends abstract new (...args: infer Args) => infer Instance ? Call<Args, Instance> : never;
+type PartsOf<M> = M extends readonly (infer Part)[] ? Match extends Part ? string : PartsOf<Part> : M;
+type Or<Known, Otherwise> = [
+    Known
+] extends [
+    never
+] ? Otherwise : Known;
+type CallsAt<T, Path> = Path extends string ? Or<string extends Path ? never : Calls<At<T, Path>>, AnyCall> : AnyCall;
+type AnyCall = Call<unknown[], unknown>;
+type ArgsAt<Scope, M> = Readonly<Or<CallsAt<TargetIn<Scope>, PartsOf<M>>["args"], unknown[]>> extends infer Args extends readonly unknown[] ? Args : readonly unknown[];
+type ResultAt<Scope, M> = Awaited<Or<CallsAt<TargetIn<Scope>, PartsOf<M>>["result"], unknown>>;
+type ValueAt<Scope, Path> = Or<At<TargetIn<Scope>, Path>, unknown>;
+type Leaf = AnyFunction | Iterable<unknown> | PromiseLike<unknown> | Date | RegExp;
+type IsNamespace<T> = [
+    T[keyof T]
+] extends [
+    object
+] ? true : false;
+type Below<T, Prefix extends string, Depth extends unknown[] = [
+]> = T extends object ? {
+    [K in keyof T & string]: `${Prefix}${K}` | (Depth["length"] extends 3 ? never : Deeper<T[K], `${Prefix}${K}.`, Depth>);
+}[keyof T & string] : never;
+type Deeper<T, Prefix extends string, Depth extends unknown[]> = unknown extends T ? never : T extends Leaf ? never : IsNamespace<T> extends true ? `${Prefix}*` | Below<T, Prefix, [
+    ...Depth,
+    0
+]> : Depth extends [
+] ? Below<T, Prefix, [
+    0,
+    0,
+    0
+]> : never;
+type Near<T, Path, Prefix extends string = ""> = Path extends `${infer Head}.${infer Rest}` ? [
+    Step<T, Head>
+] extends [
+    never
+] ? Below<T, Prefix> : Near<Step<T, Head>, Rest, `${Prefix}${Head}.`> : Below<T, Prefix>;
+type Offered<Scope, Path = ""> = IsUnder<Scope, "deep"> extends true ? Near<TargetIn<Scope>, Path> : keyof TargetIn<Scope> & string;
+type NeedsDeep<Path> = Path extends `${infer Head}.${infer Rest}` ? Head extends `${string}()` ? NeedsDeep<Rest> : true : false;
+type MayBeExtension<Scope, Path> = IsUnder<Scope, "extend"> extends true ? [
+    Step<TargetIn<Scope>, Path extends `${infer Head}.${string}` ? Head : Path>
+] extends [
+    never
+] ? true : false : false;
+type FaultOf<Scope, Path> = Path extends string ? string extends Path ? never : [
+    At<TargetIn<Scope>, Path>
+] extends [
+    never
+] ? MayBeExtension<Scope, Path> extends true ? never : "the target has no such path" : [
+    NeedsDeep<Path>,
+    IsUnder<Scope, "deep">
+] extends [
+    true,
+    false
+] ? Path extends keyof TargetIn<Scope> ? never : "this path needs the option deep" : never : never;
+type StrictPath<Scope, Path> = [
+    FaultOf<Scope, Path>
+] extends [
+    never
+] ? Path : [
+    At<TargetIn<Scope>, Path>
+] extends [
+    never
+] ? never : FaultOf<Scope, Path>;
+type Completions<Scope, Path> = Path extends "" ? Offered<Scope> : string extends Path ? never : [
+    At<TargetIn<Scope>, Path>
+] extends [
+    never
+] ? Offered<Scope, Path> : never;
+type PathIn<Scope, Path> = Path extends string ? (IsUnder<Scope, "strict"> extends true ? StrictPath<Scope, Path> : Path) | (NeedsDeep<Path> extends true ? never : keyof TargetIn<Scope> & string) | Completions<Scope, Path> : never;
+type MatchOf<Path> = Path | Exclude<Match, string | readonly Match[]> | readonly MatchOf<Path>[];
+type MatchIn<Scope, M> = unknown extends Scope ? Match : IsUnder<Scope, "strict"> extends true ? MatchOf<NoInfer<PathIn<Scope, PartsOf<M>>>> : M | MatchOf<NoInfer<PathIn<Scope, PartsOf<M>>>>;
+type CallbackIn<Scope, Params extends unknown[]> = {
+    callback(...params: Params): unknown;
+}["callback"] | (unknown extends Scope ? never : CallableFunction);
+declare const unmet: unique symbol;
+interface Unmet {
+    readonly [unmet]: never;
 }
-declare function hooks(options: HooksOptions): Plugin;
-interface KeepListenersOptions {
-    match?: Match | undefined;
-}
-declare function keepListeners(options?: KeepListenersOptions): Plugin;
-type Logged = Exclude<Op, ReshapeOp>;
-interface LogEntry {
-    readonly kind: Logged["kind"];
-    readonly path: string;
-    readonly args?: readonly unknown[];
-    readonly value?: unknown;
-    readonly result?: unknown;
-    readonly error?: unknown;
-    readonly ms: number;
-}
-interface Logger {
-    info(fields: object, message: string): unknown;
-    error?(fields: object, message: string): unknown;
-}
-interface LogOptions {
-    match?: Match | undefined;
-    to?: ((entry: LogEntry) => unknown) | Logger | undefined;
-    reads?: boolean | undefined;
-    redact?: readonly string[] | undefined;
-}
-declare function log(options?: LogOptions): Plugin;
-interface MemoizeStats {
-    readonly hits: number;
-    readonly misses: number;
-    readonly size: number;
-}
-interface Store {
-    get(key: string): unknown;
-    set(key: string, value: string, ttl?: number): unknown;
-    delete(key: string): unknown;
-}
-type NameOf = {
-    name(target: object): string;
-}["name"];
-interface StoreOptions {
-    store?: Store | undefined;
-    namespace?: string | NameOf | undefined;
-    timeout?: number | undefined;
-    onError?: ((error: DelegateError) => unknown) | undefined;
-}
-interface MemoizeOptions extends StoreOptions {
-    match?: Match | undefined;
-    max?: number | undefined;
-    ttl?: number | undefined;
-    key?: Keying | undefined;
-    invalidateOn?: Match | undefined;
-}
-interface MemoizePlugin extends Plugin {
-    clear(): Promise<void> | void;
-    stats(): MemoizeStats;
-}
-declare function memoize(options?: MemoizeOptions): MemoizePlugin;
-interface ReadonlyOptions {
-    match?: Match | undefined;
-}
-declare function readonly(options?: ReadonlyOptions): Plugin;
-declare function requireOrder(order: Readonly<Record<string, readonly string[]>>): Plugin;
-interface TimingOptions {
-    match?: Match | undefined;
-    alpha?: number | undefined;
-    clock?: (() => number) | undefined;
-}
-interface Timing {
-    readonly count: number;
-    readonly errors: number;
-    readonly mean: number;
-    readonly min: number;
-    readonly max: number;
-    readonly ema: number;
-    readonly p50: number;
-    readonly p99: number;
-}
-interface TimingPlugin extends Plugin {
-    stats(): Record<string, Timing>;
-    report(): string;
-}
-declare function timing(options?: TimingOptions): TimingPlugin;
-type Verdict = {
-    readonly value: unknown;
-    readonly issues?: undefined;
-} | {
-    readonly issues: readonly Issue[];
+type EntryIn<Scope, Path, Value> = IsUnder<Scope, "strict"> extends true ? Or<FaultOf<Scope, Path>, Value> : Value;
+type TableIn<Scope, Table> = Table | KeysIn<Scope, Table>;
+type KeysIn<Scope, Table> = unknown extends Scope ? never : Unmet & {
+    readonly [Path in Offered<Scope>]?: Path extends keyof Table ? Table[Path] : void;
 };
-interface StandardSchema {
-    readonly "~standard": {
-        readonly validate: (value: unknown) => Verdict | Promise<Verdict>;
-    };
-}
-type Predicate = {
-    test(value: unknown): unknown;
-}["test"];
-type Validator = StandardSchema | Predicate;
-interface ValidateOptions {
-    match?: Match | undefined;
-    props?: Readonly<Record<Key, Validator>> | undefined;
-    args?: Readonly<Record<Key, readonly (Validator | undefined)[]>> | undefined;
-    result?: Readonly<Record<Key, Validator>> | undefined;
-}
-declare function validate(options: ValidateOptions): Plugin;
-export { type HistoryOptions, type HistoryPlugin, type HooksOptions, type KeepListenersOptions, type LogEntry, type LogOptions, type Logger, type MemoizeOptions, type MemoizePlugin, type MemoizeStats, type ReadonlyOptions, type StandardSchema, type Store, type Timing, type TimingOptions, type TimingPlugin, type ValidateOptions, type Validator, type Write, history, hooks, keepListeners, log, memoize, readonly, requireOrder, timing, validate };
+export { type ArgsAt as A, type CallOp as C, type DeleteOp as D, type EntryIn as E, type GetOp as G, type IsUnder as I, type Key as K, type Match as M, type Op as O, type Plugin as P, type ReshapeOp as R, type SetOp as S, type TableIn as T, type Unmet as U, type ValueAt as V, type Kind as a, type CallbackIn as b, type ConstructOp as c, type MatchIn as d, type PathIn as e, type ResultAt as f, type Site as g, type On as h, type Under as i, matches as m };
 
 // types.d.ts
 /// <reference lib="esnext.disposable" />
-import { P as Plugin, M as Match } from "./plugin.js";
-interface Marked<T> {
-    readonly [Symbol.toStringTag]: "Source";
-    readonly "~target"?: T;
-}
-type TargetOrSource<T> = Marked<T> | T;
-interface Source<T> extends Marked<T> {
-    readonly current: T;
-}
-type Follower = (next: object | undefined, previous: object | undefined) => void;
+import { P as Plugin, M as Match, h as On, U as Unmet, i as Under } from "./typed-paths.js";
+import { S as Source } from "./slot.js";
+type Shape = Class | readonly (PropertyKey | Class)[];
+type Class = abstract new (...args: never) => unknown;
 type Nothing = Record<never, never>;
 type TargetOf<S> = S extends Source<infer T> ? T : S;
+interface HandleOf<Handle> {
+    readonly [Symbol.toStringTag]: "Source";
+    readonly "~handle"?: Handle;
+}
+type Held<T> = T extends object ? T : {
+    value: T;
+};
+type Spelled<T, E> = [
+    T
+] extends [
+    never
+] ? [
+    never,
+    never,
+    never
+] : [
+    target: HandleOf<{
+        value: T;
+    }> | (T & object),
+    options?: DelegateOptions<Held<T>, E>
+];
 type Overlaid<T, E> = [
     keyof E
 ] extends [
     never
 ] ? T : Pick<E, keyof E & keyof T> extends Pick<T, keyof E & keyof T> ? E & T : E & Omit<T, keyof E>;
-type Visible<T, Picked extends keyof T, Omitted extends keyof T> = [
+type Visible<T, Picked extends keyof T, Omitted extends PropertyKey> = [
     Picked
 ] extends [
     never
@@ -606,22 +899,39 @@ type Visible<T, Picked extends keyof T, Omitted extends keyof T> = [
 ] extends [
     never
 ] ? T : Omit<T, Omitted> : Pick<T, Exclude<Picked, Omitted>>;
-type Delegated<T, E = Nothing, Picked extends keyof T = never, Omitted extends keyof T = never> = Overlaid<Visible<T, Picked, Omitted>, E>;
+type Delegated<T, E = Nothing, Picked extends keyof T = never, Omitted extends PropertyKey = never> = Overlaid<Visible<T, Picked, Omitted>, E>;
 type Members<E> = {
     [K in keyof E]: E[K];
 };
 type Extend<Base, E, This> = ((base: Base) => E & ThisType<This>) | (Members<E> & ThisType<This>);
-interface BehaviourOptions {
-    plugins?: readonly Plugin[] | undefined;
-    deep?: boolean | undefined;
+interface BehaviourOptions<Scope = unknown> {
+    plugins?: readonly Plugin<unknown, Scope>[] | undefined;
+    strict?: boolean | undefined;
+    deep?: boolean | "live" | undefined;
     returns?: Match | undefined;
     self?: boolean | undefined;
 }
-interface DelegateOptions<T, E = Nothing, Picked extends keyof T = never, Omitted extends keyof T = never> extends BehaviourOptions {
-    extend?: Extend<T, E, E & T> | undefined;
+type KeysOf<T, K> = readonly ((K & NoInfer<keyof T>) | (K extends keyof T ? never : NoInfer<keyof T>))[];
+interface DelegateOptions<T, E = Nothing, Picked extends keyof T = never, Omitted extends PropertyKey = never, Handle = unknown> extends BehaviourOptions<NoInfer<On<T>>> {
+    extend?: Extend<T & Handle, E, E & T & Handle> | undefined;
+    shape?: Shape | undefined;
     pick?: readonly Picked[] | undefined;
-    omit?: readonly Omitted[] | undefined;
+    omit?: KeysOf<T, Omitted> | undefined;
 }
+type Hint<Options, Fact> = Unmet & Omit<Options, "plugins" | "extend"> & {
+    plugins?: readonly Plugin<unknown, Fact>[];
+    extend?: unknown;
+};
+type WithHints<Options, Late> = Options | (Hint<Options, Under<"strict">> & {
+    strict: true;
+}) | ("deep" extends keyof Options ? Hint<Options, Under<"deep">> & {
+    deep: true | "live";
+} : never) | (Hint<Options, Under<"extend">> & {
+    extend: object;
+}) | (Hint<Options, never> & {
+    extend?: undefined;
+}) | Absent<Options, Late>;
+type Absent<Options, Late> = Late extends unknown ? keyof Late extends never ? Hint<Options, never> : undefined : never;
 type Remaining<Args extends unknown[], Given extends unknown[]> = Given extends [
     unknown,
     ...infer More
@@ -630,4 +940,4 @@ type Remaining<Args extends unknown[], Given extends unknown[]> = Given extends 
     ...infer Rest
 ] ? Remaining<Rest, More> : [
 ] : Args;
-export type { BehaviourOptions as B, DelegateOptions as D, Extend as E, Follower as F, Nothing as N, Overlaid as O, Remaining as R, Source as S, TargetOrSource as T, Delegated as a, TargetOf as b };
+export type { BehaviourOptions as B, DelegateOptions as D, Extend as E, HandleOf as H, Nothing as N, Overlaid as O, Remaining as R, Spelled as S, TargetOf as T, WithHints as W, Delegated as a, Held as b, Shape as c };
