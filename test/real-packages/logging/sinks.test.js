@@ -41,7 +41,7 @@ describe.each(Object.entries(loggers))('%s as the sink', (_, make) => {
     const entries = await entriesOf((p) => thrownBy(() => p.fail(error(), '%c%c')));
     expect(entries).toEqual([expect.stringMatching(/(error|ERROR|"level":50)/)]);
     expect(entries[0]).toMatch(/threw \w+: out of stock/);
-    expect(entries[0]).toMatch(/at .*logging\.test\.js:\d+/);
+    expect(entries[0]).toMatch(/at .*sinks\.test\.js:\d+/);
     expect(entries[0]).not.toMatch(/hunter2|\[object Object]|INDEX_SIZE_ERR/);
   });
 
