@@ -3,6 +3,8 @@ import { JOBS, PLUGIN_COUNTS, PLUGINS, TARGETS, TIER_COLUMNS, TIERS } from './ca
 const table = (header, rows) =>
   [header, header.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
 const bytes = (cost) => `${Math.round(cost.bytes)} bytes`;
+const underLimit = (cost, limit) =>
+  cost.bytes < limit ? bytes(cost) : `**${bytes(cost)}, missed**`;
 const megabytes = (value) => `${(value / 1e6).toFixed(1)} MB`;
 const ns = (value) => value.toFixed(value < 100 ? 1 : 0);
 
@@ -56,7 +58,7 @@ export function tablesOf(runs, memory, types, machine) {
     memory: table(
       ['Measure', 'Result'],
       [
-        ['A delegate with no options (target: under 400 bytes)', bytes(memory.delegate)],
+        ['A delegate with no options (target: under 400 bytes)', underLimit(memory.delegate, 400)],
         ['A child under `deep`', bytes(memory.child)],
         ['A call under way, under `timing`', bytes(memory.call)],
         ['An entry of `memoize`', bytes(memory.entry)],
