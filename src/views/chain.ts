@@ -4,27 +4,16 @@ import { DelegateError, quote } from '../core/base/errors.js';
 import type { CallOp, GetOp, Site } from '../core/pipeline/plugin.js';
 import { isFunction, isThenable, type Key, type Members } from '../core/base/reflect.js';
 import { slots, type TargetOrSource } from '../core/target/slot.js';
-import { twinAt } from '../core/wrapper/branches.js';
 import { placeOn } from '../core/wrapper/move.js';
-import type { Place, Placed } from '../core/wrapper/place.js';
+import type { Placed } from '../core/wrapper/place.js';
 import type { Chain } from './chain-types.js';
 import { tupleOver, tuples } from './chain-result.js';
+import { isStep, outermostOf, stepsFrom } from './chain-steps.js';
 
 export interface ChainOptions<Pipe extends boolean = boolean> {
   /** A step's values come before the next step's arguments. */
   pipe?: Pipe | undefined;
 }
-
-/** The language calls these, and needs their real results. */
-const PROTOCOL = new Set<Key | undefined>([
-  'then',
-  'toJSON',
-  'toString',
-  'toLocaleString',
-  'valueOf',
-]);
-
-const isStep = (key: Key | undefined): boolean => typeof key !== 'symbol' && !PROTOCOL.has(key);
 
 /**
  * Makes every method of an object return `chainResult(object, returned)`, so that all of them chain.
@@ -43,6 +32,7 @@ export function chain<T extends object, Pipe extends boolean = false>(
 
   function call(op: Placed<CallOp>, next: (op: CallOp) => unknown): unknown {
     const place = op.$place!;
+    const { top } = place.layer;
     const returned = next(op);
     // Later steps go through all that this one did: the chain's plugins, and the wrappers around it.
     const front = outermostOf(op.$record?.front ?? place);
@@ -51,8 +41,8 @@ export function chain<T extends object, Pipe extends boolean = false>(
       const [self, ...values] = kept ?? [place.object, value];
       const isSame = self === place.object || self === op.target;
       const steps = isSame
-        ? front.layer.self
-        : twinAt(placeOn(front, self as object, op, place.layer.top, true));
+        ? stepsFrom(front, top)
+        : stepsFrom(placeOn(front, self as object, op, top, true), top, true);
       // A void step has nothing to pass on, and must not shift the next step's arguments.
       const carried = pipe && (kept ?? value !== undefined) ? values : [];
       // With the object's `then`, awaiting a chain would not give the tuple.
@@ -60,18 +50,9 @@ export function chain<T extends object, Pipe extends boolean = false>(
     };
     if (returned === op.self) return resultOf(place.object);
     if (!isThenable(returned) || tuples.has(returned)) return resultOf(returned);
-    return pending(front.layer.self, Promise.resolve(returned).then(resultOf));
+    return pending(stepsFrom(front, top), Promise.resolve(returned).then(resultOf));
   }
   return delegate(own, { plugins: [{ prepare: isStepAt, call }] }) as Chain<T, Pipe>;
-}
-
-/** A chain result only passes a step on, and the next result takes its place. */
-function outermostOf(place: Place): Place {
-  let front = place;
-  for (let at: Place | undefined = place; at; at = at.below) {
-    if (tuples.has(at.layer.self) && at.below) front = at.below;
-  }
-  return front;
 }
 
 const isStepAt = ({ key }: Site): boolean => isStep(key);
