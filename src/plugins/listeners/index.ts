@@ -5,7 +5,7 @@ import {
   delegate,
   follow,
   isBorrowed,
-  unwrap,
+  wrappersOf,
   type CallOp,
   type Match,
   type MatchIn,
@@ -81,7 +81,7 @@ export function keepListeners(options: KeepListenersOptions = {}): Plugin {
       // A method that only `extend` supplies could not be called on the next target.
       if (isBorrowed(op) || !methodAmong(op.target, [op.key as string])) return next(op);
       // Under `self`, once() would come back through on(), and count twice.
-      const direct = { ...op, thisArg: unwrap(op.self) };
+      const direct = { ...op, thisArg: wrappersOf(op)[0] ?? op.target };
       return isClaimed(op) ? next(direct) : action(direct, next);
     },
   };

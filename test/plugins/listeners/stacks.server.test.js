@@ -1,6 +1,16 @@
 import { EventEmitter } from 'node:events';
-import { compose, container, delegate, facade, lazy, revoke, swappable } from 'proxy-delegate';
-import { keepListeners } from 'proxy-delegate/plugins';
+import {
+  compose,
+  container,
+  delegate,
+  facade,
+  lazy,
+  revoke,
+  selector,
+  swappable,
+  use,
+} from 'proxy-delegate';
+import { keepListeners, route } from 'proxy-delegate/plugins';
 import { describe, expect, it } from 'vitest';
 import { tiers } from '../../support/index.js';
 
@@ -124,4 +134,24 @@ describe('keepListeners on a child', () => {
     const old = source.swap({ bus: new EventEmitter() });
     expect([fire(old.bus), fire(source.current.bus)]).toEqual([['a'], []]);
   });
+});
+
+it('a listener goes to the part of a composition that is the emitter', () => {
+  const { source, say, fire } = make();
+  const first = {};
+  const both = compose(first, source);
+  use(both, keepListeners());
+  both.on('x', say('a'));
+  expect([fire(source.current), first]).toEqual([['a'], {}]);
+  source.swap(new EventEmitter());
+  expect(fire(source.current)).toEqual(['a']);
+});
+
+it('a listener goes to the member that route has chosen', () => {
+  const [a, b] = [new EventEmitter(), new EventEmitter()];
+  const source = selector({ a, b });
+  delegate(source, { plugins: [route(source, () => 'b'), keepListeners()] }).on('x', () => {});
+  expect([a.listenerCount('x'), b.listenerCount('x')]).toEqual([0, 1]);
+  source.select('b');
+  expect(b.listenerCount('x')).toBe(1);
 });
