@@ -101,15 +101,17 @@ function awaitOverride(instance: object, key: Key, name: string, handling: Handl
   const own = getOwnPropertyDescriptor(instance, key);
   const found = findDescriptor(instance, key)!;
   const get = (): unknown => found.value;
-  function restore(): void {
-    if (getOwnPropertyDescriptor(instance, key)?.get !== get) return;
-    if (own) Reflect.defineProperty(instance, key, own);
-    else Reflect.deleteProperty(instance, key);
+  /** It fails where the subclass has sealed or frozen the instance. */
+  function restore(): boolean {
+    if (getOwnPropertyDescriptor(instance, key)?.get !== get) return true;
+    return own ? Reflect.defineProperty(instance, key, own) : Reflect.deleteProperty(instance, key);
   }
   function set(value: unknown): void {
-    restore();
-    if (value === undefined) awaitMember(instance, key, name, handling);
-    (instance as Members)[key] = value;
+    if (restore()) {
+      if (value === undefined) awaitMember(instance, key, name, handling);
+      (instance as Members)[key] = value;
+    } else if (own && !Object.isFrozen(instance)) found.value = value;
+    else throw new TypeError(`Cannot assign to ${quote(key)}: its object is locked.`);
   }
   if (found.writable && afterThisRun(restore))
     Reflect.defineProperty(instance, key, { get, set, configurable: true });

@@ -529,3 +529,21 @@ it('dispatch takes an object with no prototype for an Object', () => {
   ]);
   expectRefusal(() => dispatch([[Number], String])(heir), 'NO_MATCH', /\(Object\)/);
 });
+
+it('a subclass of a required class may seal or freeze its instance', () => {
+  class Job {
+    name = 'job';
+  }
+  class Locked extends required(Job, ['name']) {
+    runs = 0;
+    constructor(lock, name) {
+      super();
+      if (name) this.name = name;
+      lock(this);
+    }
+  }
+  const [sealed, frozen] = [new Locked(Object.seal), new Locked(Object.freeze)];
+  sealed.name = 'other';
+  expect(() => (frozen.name = 'other')).toThrow(TypeError);
+  expect([sealed.name, frozen.name]).toEqual(['other', 'job']);
+});
