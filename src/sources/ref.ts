@@ -2,6 +2,7 @@ import { demand, FUNCTION, KEY, OBJECT } from '../core/base/checks.js';
 import { DelegateError, quote } from '../core/base/errors.js';
 import {
   INSPECT,
+  isFunction,
   isObject,
   kindOf,
   type Key,
@@ -101,14 +102,16 @@ function refOver(get: () => unknown, set: (value: unknown) => void): Ref<unknown
     current: { enumerable: false },
     valueOf: { value: get },
     toString: { value: () => String(get()) },
-    toJSON: { value: () => jsonOf(get()) },
+    toJSON: { value: (key: string) => jsonOf(get(), key) },
     [Symbol.toPrimitive]: { value: (hint: string) => primitiveOf(get(), hint) },
     [INSPECT]: { value: () => ({ value: get() }) },
   });
 }
 
-function jsonOf(value: unknown): unknown {
-  return (value as { toJSON?: () => unknown } | undefined)?.toJSON?.() ?? value;
+/** JSON asks only the ref for `toJSON`, so the ref asks its value. */
+function jsonOf(value: unknown, key: string): unknown {
+  const toJSON = (value as Members | undefined)?.toJSON;
+  return isFunction(toJSON) ? toJSON.call(value, key) : value;
 }
 
 function primitiveOf(value: unknown, hint: string): unknown {

@@ -105,3 +105,14 @@ describe('live', () => {
     expectRefusal(() => live(new Map()), 'INVALID_ARGUMENT');
   });
 });
+
+it('a ref serialises as its value does, whatever toJSON gives', () => {
+  const values = {
+    date: new Date(NaN),
+    hidden: { secret: 1, toJSON() {} },
+    keyed: { toJSON: (key) => key },
+    data: { toJSON: 1 },
+  };
+  const refs = Object.fromEntries(Object.keys(values).map((key) => [key, ref(values, key)]));
+  expect(JSON.stringify(refs)).toBe(JSON.stringify(values));
+});
