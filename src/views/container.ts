@@ -3,7 +3,6 @@ import { checkDefaults, freshDefault } from '../core/delegate/defaults.js';
 import { DelegateError, list, quote } from '../core/base/errors.js';
 import { extensionFor } from '../core/delegate/extension.js';
 import { Handler } from '../core/proxy/handler.js';
-import { layerOf } from '../core/wrapper/layer.js';
 import { rulesFor, slotFor } from '../core/delegate/options.js';
 import type { Plugin } from '../core/pipeline/plugin.js';
 import { ownKeys, type Key, type Members } from '../core/base/reflect.js';
@@ -76,11 +75,12 @@ export function container(defaults: object, given: object = {}): Container<objec
     uses: [...settings.uses, { plugin: keepAttributes(keys) }],
   });
   const views = new WeakMap<object, Handler>();
+  const members = new WeakMap<object, object>();
 
   /** A view stands for its object wherever the container takes one. */
   function memberFor(object: object): object {
-    const target = layerOf(object)?.slot.object;
-    return target && views.get(target)?.self === object ? target : object;
+    const member = members.get(object);
+    return member && views.get(member)?.self === object ? member : object;
   }
 
   function newView(object: object): Handler {
@@ -122,6 +122,7 @@ export function container(defaults: object, given: object = {}): Container<objec
       const view = views.get(member) ?? newView(member);
       if (values) writeAll(view, values as Members);
       views.set(member, view);
+      members.set(view.self, member);
       return view.self as never;
     },
     attributes(object) {

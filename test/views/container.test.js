@@ -1,4 +1,4 @@
-import { container, unwrap } from 'proxy-delegate';
+import { container, revoke, swappable, unwrap } from 'proxy-delegate';
 import { validate } from 'proxy-delegate/plugins';
 import { describe, expect, it } from 'vitest';
 import { Account, expectRefusal } from '../support/index.js';
@@ -142,4 +142,12 @@ describe('container', () => {
       expectRefusal(misuse, 'INVALID_ARGUMENT');
     expect([layout.attributes(member), layout.has(stranger)]).toEqual([{ y: 0, z: 1 }, false]);
   });
+});
+
+it('a container knows its view of a source, and a view that was revoked', () => {
+  const [layout, source] = [container({ z: 0 }), swappable({})];
+  const view = layout.of(source, { z: 1 });
+  expect([layout.of(view) === view, layout.attributes(view)]).toEqual([true, { z: 1 }]);
+  revoke(view);
+  expect([layout.delete(view), layout.has(source)]).toEqual([true, false]);
 });
