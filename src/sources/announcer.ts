@@ -37,8 +37,19 @@ export class Announcer {
       for (const rank of RANKS) this.#tell(rank, change, errors);
     }
     this.#queue.length = 0;
-    if (this.#onError) for (const error of errors) this.#onError(error);
-    else throwAll(errors, 'The switch was made, but several of its callbacks threw.');
+    const unheard = errors.flatMap((error) => this.#report(error));
+    throwAll(unheard, 'The switch was made, but several of its callbacks threw.');
+  }
+
+  /** Gives what is left to throw: the error if there is no `onError`, or what that threw. */
+  #report(error: unknown): unknown[] {
+    if (!this.#onError) return [error];
+    try {
+      this.#onError(error);
+      return [];
+    } catch (thrown) {
+      return [thrown];
+    }
   }
 
   #tell(rank: Rank, change: Parameters<Follower>, errors: unknown[]): void {

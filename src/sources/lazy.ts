@@ -73,7 +73,6 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
     const value = build();
     if (!givesLater(value)) return void take(value);
     loading = finish(value, resets);
-    loads.set(source, loading);
     loading.catch((cause: unknown) => (failure = { cause }));
     return loading;
   }
@@ -84,7 +83,6 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
       value = await promise;
     } finally {
       loading = undefined;
-      loads.delete(source);
     }
     // What was begun before a reset may have been made from settings that no longer hold.
     if (resets !== resetsBefore) return load();
@@ -118,7 +116,8 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
     );
   }
 
-  const source: Lazy<unknown> = publish(slot, {
+  loads.set(slot, () => loading);
+  return publish(slot, {
     get current(): unknown {
       return start(keep) ? refuseEarly() : made?.value;
     },
@@ -134,5 +133,4 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
       announcer.announce(undefined, previous);
     },
   });
-  return source;
 }

@@ -17,11 +17,16 @@ export const KIND: Check = [
   (value) => value === 'object' || value === 'array' || value === 'function',
 ];
 
-/** The run of an async factory that is under way, by its source. */
-export const loads: WeakMap<object, Promise<unknown>> = /* @__PURE__ */ shared(
+/** How to ask a slot for the run of an async factory that is under way behind it. */
+export const loads: WeakMap<Slot, () => Promise<unknown> | undefined> = /* @__PURE__ */ shared(
   'loads',
   new WeakMap(),
 );
+
+/** The run that is to give a source its target, if one is under way. Asking starts none. */
+export function loadOf(source: object): Promise<unknown> | undefined {
+  return loads.get(slots.get(source)!)?.();
+}
 
 /** Makes `members` a source that stands for `slot`. */
 export function publish<M extends { readonly current: unknown }>(

@@ -5,7 +5,7 @@ import { Slot, type Follower, type Source, type TargetOrSource } from '../core/t
 import { realsOf } from '../core/wrapper/place.js';
 import { leaseOf } from './lease.js';
 import { Retirement } from './retirement.js';
-import { checkMember, loads, publish } from './source.js';
+import { checkMember, loadOf, publish } from './source.js';
 import { Switch } from './switch.js';
 
 export interface SwappableOptions<T> {
@@ -67,7 +67,7 @@ export function swappable(first: object, options: SwappableOptions<never> = {}):
   let isClosed = false;
 
   function switchTo(next: object): void {
-    if (next !== active.member) retirement?.noteLoads(loads.get(next), loads.get(active.member));
+    if (next !== active.member) retirement?.noteLoads(loadOf(next), loadOf(active.member));
     active.to(next);
   }
 

@@ -3,7 +3,7 @@ import type { Key } from '../core/base/reflect.js';
 import type { NamedMembers, Rescue } from '../core/pipeline/named-members.js';
 import { Slot, slots, type Follower, type Supplier } from '../core/target/slot.js';
 import { Announcer, type Rank } from './announcer.js';
-import { kindBehind } from './source.js';
+import { kindBehind, loadOf, loads } from './source.js';
 
 /** What `swappable` and `selector` share: one active member, a target or a source, that can change. */
 export class Switch {
@@ -27,6 +27,7 @@ export class Switch {
       members,
       follow: (follower) => this.subscribe('follower', follower),
     });
+    loads.set(this.slot, () => loadOf(this.member));
     this.#install(first);
   }
 

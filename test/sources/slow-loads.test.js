@@ -62,3 +62,15 @@ describe.each(tiers)('failover on a %s', (_, wrap) => {
     expect([servers.active, ...heard]).toEqual(['c', ['TIMED_OUT', 'a'], ['TIMED_OUT', 'b']]);
   });
 });
+
+it('close() retires a target that is loading behind a selector', async () => {
+  const [retired, load] = [[], deferred()];
+  const member = lazy(() => load.promise);
+  const source = swappable(selector({ member }), { retire: (old) => retired.push(old.name) });
+  void member.load();
+  const closed = source.close();
+  await pause(5);
+  load.resolve({ name: 'late' });
+  await closed;
+  expect(retired).toEqual(['late']);
+});

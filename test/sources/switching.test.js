@@ -286,3 +286,20 @@ describe('a switch', () => {
     expect(told).toEqual(['0→1', '1→2']);
   });
 });
+
+it('onError hears of every error of a switch, even if it throws at the first', () => {
+  const heard = [];
+  const raise = (message) => {
+    throw new Error(message);
+  };
+  const source = swappable(
+    {},
+    {
+      retire: () => raise('retire'),
+      onError: ({ message }) => heard.push(message) === 1 && raise('onError'),
+    },
+  );
+  source.onSwap(() => raise('listener'));
+  expect(() => source.swap({})).toThrow('onError');
+  expect(heard).toEqual(['listener', 'retire']);
+});
