@@ -229,3 +229,15 @@ describe('until', () => {
     }
   });
 });
+
+it('of two patterns that cover a path, the nearer one says how its calls end', () => {
+  const [retired, callbacks] = [[], []];
+  const make = () => ({ db: { raw: { query: (callback) => void callbacks.push(callback) } } });
+  const source = swappable(make(), { retire: () => retired.push('old') });
+  const plugins = [until({ 'db.*': 'await', 'db.raw.*': 'callback' })];
+  delegate(source, { deep: true, plugins }).db.raw.query(() => {});
+  source.swap(make());
+  expect(retired).toEqual([]);
+  callbacks[0]();
+  expect(retired).toEqual(['old']);
+});

@@ -35,6 +35,8 @@ export function until(ends: Readonly<Record<Key, Until>>): Plugin {
     demand(`${quote(path)} of until()`, how, HOW);
     return [path, typeof how === 'string' ? how : [...how]] as const;
   });
+  // Of two patterns that cover a path, the longer one is the nearer.
+  table.sort(([a], [b]) => String(b).length - String(a).length);
   const warn = warnSeldom();
 
   const plugin: Plugin<Until> = {
