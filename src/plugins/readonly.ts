@@ -28,6 +28,7 @@ const MUTATORS: ReadonlyMap<string, RegExp> = new Map([
   // Typed arrays, DataView, and Node's Buffer.
   ['ArrayBufferView', /^(copyWithin|fill|reverse|sort|set.*|swap\d+|write.*|.*Write)$/],
   ['ArrayBuffer', /^(resize|transfer.*)$/],
+  ['SharedArrayBuffer', /^grow$/],
   ['Date', /^set/],
   ...['Map', 'Set', 'WeakMap', 'WeakSet', 'URLSearchParams', 'Headers', 'FormData'].map(
     (name) => [name, COLLECTION] as const,

@@ -128,3 +128,11 @@ it('the routes that the manual lists do go round a guard, and their ways out clo
   p.arrow();
   expect([p.name, delete p.name, p.name]).toEqual(['', true, undefined]);
 });
+
+it('readonly refuses to grow a shared buffer', () => {
+  // A browser has the class only on an isolated page, so its tag stands in for it there.
+  const buffer = globalThis.SharedArrayBuffer
+    ? new SharedArrayBuffer(1, { maxByteLength: 8 })
+    : { [Symbol.toStringTag]: 'SharedArrayBuffer', grow() {} };
+  expectRefusal(() => delegate(buffer, { plugins: [readonly()] }).grow(4), 'READONLY');
+});
