@@ -1,8 +1,9 @@
 import { peek } from '../../core/contract.js';
 import { isFunction, isObject } from '../../core/base/reflect.js';
 import { secretsIn } from './in-text.js';
-import { dataOf, isExpiry, kindOf, labelsOf } from './kinds.js';
+import { dataOf, entriesOf, kindOf } from './kinds.js';
 import { MASK, type SecretNames } from './names.js';
+import { isSecretField, secretsAfter } from './places.js';
 
 /** The bounds of one search. It goes level by level, so what is near the top is found first. */
 const MAX_VALUES = 2000;
@@ -31,7 +32,7 @@ export class Echoes {
     this.#search(value, isSecret, 1);
   }
 
-  /** Notes a target's credentials. Short ones are left out: `postgres` is also a user's name. */
+  /** Notes a target's credentials, but for short ones: the password `postgres` is also a user's name. */
   learnFromTarget(target: object): void {
     this.#search(target, false, DISTINCT + 1);
   }
@@ -68,12 +69,8 @@ export class Echoes {
           if (secret.length >= shortest) this.add(secret);
       } else if (isObject(value) && depth < MAX_DEPTH && !seen.has(value)) {
         if (!isSecret) seen.add(value);
-        for (const [inner, ...labels] of valuesIn(value, MAX_VALUES - queue.length))
-          queue.push({
-            value: inner,
-            isSecret: isSecret || labels.some((label) => this.#names.has(label)),
-            depth: depth + 1,
-          });
+        for (const [inner, isNamed] of valuesIn(value, MAX_VALUES - queue.length, this.#names))
+          queue.push({ value: inner, isSecret: isSecret || isNamed, depth: depth + 1 });
       }
     }
   }
@@ -94,34 +91,34 @@ function inUrl(text: string): string {
   }
 }
 
-/** Up to `most` values, each with the names that it goes by. In a list, that is the item before. */
-function valuesIn(value: unknown, most: number): [value: unknown, ...names: unknown[]][] {
+type Found = [value: unknown, isNamed: boolean];
+
+/** Up to `most` of the values in an object, each with whether it goes by a secret's name. */
+function valuesIn(value: unknown, most: number, names: SecretNames): Found[] {
   try {
     const object = peek(value) as object | null | undefined;
     if (!object || most <= 0 || ArrayBuffer.isView(object)) return [];
     if (Array.isArray(object)) {
-      const length = Math.min(object.length, most);
-      // AUTH takes a user before the password, and SETEX an expiry before the value.
-      const command = (at: number): unknown =>
-        (dataOf(object, at - 2) === 'AUTH' || isExpiry(object, at - 1)) && dataOf(object, at - 2);
-      return Array.from({ length }, (_, at) => [
-        dataOf(object, at),
-        dataOf(object, at - 1),
-        command(at),
-      ]);
+      let namedUpTo = -1;
+      return Array.from({ length: Math.min(object.length, most) }, (_, at) => {
+        const [item, isNamed] = [dataOf(object, at), at <= namedUpTo];
+        namedUpTo = Math.max(namedUpTo, at + secretsAfter(item, object, at, 'any', names));
+        return [item, isNamed];
+      });
     }
+    if (object instanceof URL) return [[object.href, false]];
     const { form } = kindOf(object);
-    if (object instanceof URL) return [[object.href]];
-    if (form === 'Map' || form === 'pairs') {
-      const reader = (form === 'Map' ? Map.prototype : object) as Map<unknown, unknown>;
-      const found: [unknown, unknown][] = [];
-      for (const [key, inner] of reader.entries.call(object))
-        if (found.push([inner, key]) >= most) break;
+    if (form === 'Map' || form === 'Set' || form === 'pairs') {
+      const found: Found[] = [];
+      for (const [key, inner] of entriesOf(object, form))
+        if (found.push([inner, form !== 'Set' && names.has(key)]) >= most) break;
       return found;
     }
     // Of a function, such as an axios instance, only what has been put on it counts.
     const keys = isFunction(object) ? Object.keys(object) : Object.getOwnPropertyNames(object);
-    return keys.slice(0, most).map((key) => [dataOf(object, key), key, ...labelsOf(object, key)]);
+    return keys
+      .slice(0, most)
+      .map((key) => [dataOf(object, key), isSecretField(object, key, names)]);
   } catch {
     // What cannot be read here is not shown either.
     return [];

@@ -1,4 +1,4 @@
-import type { Op, ReshapeOp, Site } from '../../core/contract.js';
+import type { Op, ReshapeOp } from '../../core/contract.js';
 import { isObject, isPlain, type Members } from '../../core/base/reflect.js';
 import { Echoes } from './echoes.js';
 import { errorLike, isError, issuesOf } from './errors.js';
@@ -6,6 +6,7 @@ import { maskText } from './in-text.js';
 import { dataOf, read } from './kinds.js';
 import type { Masker } from './mask.js';
 import { MASK, type SecretNames } from './names.js';
+import { lastStepOf } from './places.js';
 
 export type Logged = Exclude<Op, ReshapeOp>;
 
@@ -37,14 +38,6 @@ export interface Outcome {
   readonly ms: number;
 }
 
-export function memberAt({ kind, key, path }: Site, names: SecretNames, isHidden: boolean): Member {
-  const steps = path.replaceAll('()', '').split('.');
-  const isCall = kind === 'call' || kind === 'construct';
-  // Many SDKs keep ordinary methods below `auth`, as in `auth.getUser()`.
-  const isSecret = steps.some((step) => names.has(step) && !(isCall && step === 'auth'));
-  return { names, isHidden, isSecret: isSecret || (key !== undefined && names.hasKey(key)) };
-}
-
 export function entryFor(op: Logged, member: Member, outcome: Outcome, masker: Masker): LogEntry {
   const { names, isHidden, isSecret } = member;
   const { failed, value, ms } = outcome;
@@ -67,39 +60,35 @@ function unkeyed(argument: unknown): unknown {
     : argument;
 }
 
-/** Whether it is an array, or with `orRecord` a plain object. A revoked Proxy refuses to say. */
-function isList(value: unknown, orRecord = false): boolean {
+/** A revoked Proxy throws when it is asked what it is. Then the answer is no. */
+function holds(test: () => boolean): boolean {
   try {
-    return Array.isArray(value) || (orRecord && isPlain(value));
+    return test();
   } catch {
     return false;
   }
 }
 
-/** `getAccessToken()` and `get('authorization')` do. Whether there is one is no secret. */
+const isList = (value: unknown): value is unknown[] => holds(() => Array.isArray(value));
+
+/** Whether the result is a secret as a whole, as that of `getAccessToken()` or `get('authorization')`. */
 function givesSecret(op: Logged, { names, isSecret }: Member, result: unknown): boolean {
   if (!('args' in op)) return isSecret;
+  // Whether there is a secret is no secret.
   if (result === undefined || result === null || typeof result === 'boolean') return false;
   if (isSecret) return true;
   // A sentence or a query may end in such a word too.
   const isName = (one: unknown): boolean => names.has(one) && !(one as string).includes(' ');
   const asked = op.args.at(-1);
-  if (isName(asked)) return true;
+  if (isName(asked) || (typeof result === 'string' && isName(lastStepOf(asked)))) return true;
   // `mGet(['token'])` gives a list of values with no names. Rows have names of their own.
-  if (isList(asked) && isList(result) && !isObject(read(result, '0')) && someItem(asked, isName))
+  const isBareList = isList(asked) && isList(result) && !isObject(read(result, '0'));
+  if (isBareList && holds(() => Object.keys(asked).some((at) => isName(dataOf(asked, at)))))
     return true;
   // `get('token', fallback)` gives one, and `set('token', value)` may give the one before.
   const [first] = op.args;
   if (typeof result === 'string') return result !== 'OK' && names.has(first);
-  return isName(first) && isList(result, true);
-}
-
-function someItem(list: unknown, test: (item: unknown) => boolean): boolean {
-  try {
-    return Object.keys(list as object).some((at) => test(dataOf(list as object, at)));
-  } catch {
-    return false;
-  }
+  return isName(first) && holds(() => Array.isArray(result) || isPlain(result));
 }
 
 function errorOf(op: Logged, member: Member, error: unknown, masker: Masker): unknown {

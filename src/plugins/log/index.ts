@@ -10,12 +10,12 @@ import {
   type Site,
 } from '../../core/contract.js';
 import { warnSeldom } from '../warn.js';
-import { entryFor, memberAt } from './entry.js';
-import type { LogEntry, Logged, Member, Outcome } from './entry.js';
+import { entryFor, type LogEntry, type Logged, type Member, type Outcome } from './entry.js';
 import { maskText } from './in-text.js';
 import { read } from './kinds.js';
 import { Masker } from './mask.js';
 import { SecretNames } from './names.js';
+import { isSecretMember } from './places.js';
 import { isLogger, needsJson, sinkFor, type Logger, type MessageLogger } from './sinks.js';
 
 export type { LogEntry, Logger };
@@ -135,7 +135,7 @@ export function log(options: LogOptions = {}): Plugin {
         (error) => report(site.path, error),
       );
     }
-    return memberAt(site, names, isHidden);
+    return { names, isHidden, isSecret: isSecretMember(site, names) };
   }
 
   const plugin: Plugin<Member> = {

@@ -91,21 +91,10 @@ export function dataOf(object: object, key: PropertyKey): unknown {
   return getOwnPropertyDescriptor(object, key)?.value;
 }
 
-const LABELS = ['name', 'key', 'field', 'Name', 'Key'];
-const NONE: readonly never[] = [];
-
-/** What a record calls the value under this key, as in `{ name: 'Cookie', value }`. */
-export function labelsOf(object: object, key: Key): readonly unknown[] {
-  const isValue = key === 'value' || key === 'Value' || key === 'args';
-  return isValue ? LABELS.map((label) => dataOf(object, label)) : NONE;
-}
-
-/** Whether an item stands between a name and its value, as in `setex('token', 60, value)`. */
-export function isExpiry(list: readonly unknown[], at: number): boolean {
-  const item = dataOf(list, at);
-  const isCount = typeof item === 'number' || (typeof item === 'string' && /^\d+$/.test(item));
-  const value = dataOf(list, at + 1);
-  return isCount && typeof value === 'string' && typeof dataOf(list, at + 2) !== 'string';
+/** The entries of a collection. A subclass of Map or Set has no say in them, as it has none in a sink. */
+export function entriesOf(object: object, form: Kind['form']): Iterable<[unknown, unknown]> {
+  const reader = form === 'Map' ? Map.prototype : form === 'Set' ? Set.prototype : object;
+  return (reader as Map<unknown, unknown>).entries.call(object);
 }
 
 export function nameOf(fn: object): string {

@@ -11,31 +11,28 @@ import {
   type Key,
   type Members,
 } from '../../core/base/reflect.js';
-import type { Echoes } from './echoes.js';
+import { Echoes } from './echoes.js';
 import { errorLike, inheritedKeys, issuesOf, PARTS, type ErrorParts } from './errors.js';
 import { maskText } from './in-text.js';
 import {
   byName,
   classOf,
   dataOf,
-  isExpiry,
+  entriesOf,
   isInternal,
   isMachinery,
   isStream,
   kindOf,
-  labelsOf,
   nameOf,
   read,
   type Kind,
 } from './kinds.js';
 import { MASK, type SecretNames } from './names.js';
+import { isOption, isSecretField, namingOf, secretsAfter, type Naming } from './places.js';
 import { fieldsByJson, GETTER, isBare, isHook, jsonOf, showsItsFields } from './printing.js';
 
 const CUT = '[cut]';
 const UNREADABLE = '[unreadable]';
-
-/** The commands of Redis that write a value after its name. */
-const COMMAND = /^(h?m?set(nx)?|p?setex|getset|config)$/i;
 
 /** How much of one value is searched for secrets. What lies beyond is cut, never passed on. */
 const MAX_VALUES = 10_000;
@@ -47,7 +44,7 @@ const CHARACTERS_PER_VALUE = 100;
  * if all that a sink could find in it was searched and is harmless. Anything else is copied.
  */
 export class Masker {
-  /** For a failed call: the secrets that its error may repeat. */
+  /** The secrets that an error may repeat, or the command line in a program's result. */
   echoes: Echoes | undefined;
   /** Whether a bigint was passed on, which a sink that writes JSON may refuse. */
   hasBigint = false;
@@ -69,7 +66,7 @@ export class Masker {
   /** A secret's name hides the argument after it: `hset('user:1', 'password', value)`. */
   maskArguments(args: readonly unknown[]): unknown[] {
     this.#left = MAX_VALUES;
-    return this.#items(args, 1);
+    return this.#items(args, 'any');
   }
 
   #value(value: unknown): unknown {
@@ -132,18 +129,14 @@ export class Masker {
   }
 
   #list(list: unknown[], kind: Kind): unknown[] {
-    // A flat list of headers has a name at each even place, and a command may have one anywhere.
-    const verb = dataOf(list, 0);
-    const isCommand = typeof verb === 'string' && COMMAND.test(verb);
-    const copy = this.#items(list, isCommand ? 1 : list.length % 2 === 0 ? 2 : 0);
+    const copy = this.#items(list, namingOf(list));
     for (let at = 0; at < copy.length; at++)
       if (copy[at] === GETTER || !Object.is(copy[at], list[at])) return copy;
     const hasItemsAlone = ownKeys(list).length === copy.length + 1;
     return hasItemsAlone && showsItsFields(list, kind) ? list : copy;
   }
 
-  /** A secret's name may stand at every `step`th place, or with 0 at none. */
-  #items(list: readonly unknown[], step: number): unknown[] {
+  #items(list: readonly unknown[], naming: Naming): unknown[] {
     const copy: unknown[] = [];
     const { length } = list;
     let hiddenUpTo = -1;
@@ -155,10 +148,9 @@ export class Masker {
       const descriptor = getOwnPropertyDescriptor(list, at);
       const item: unknown = descriptor?.value;
       copy.push(descriptor?.get ? GETTER : at <= hiddenUpTo ? MASK : this.#value(item));
-      // The AUTH of Redis and SMTP takes a user before the password.
-      if (item === 'AUTH' || (item === 'auth' && at === 0)) hiddenUpTo = at + 2;
-      else if (at + 1 < length && (at % step === 0 || isOption(item)) && this.#names.has(item))
-        hiddenUpTo = Math.max(hiddenUpTo, step === 1 && isExpiry(list, at + 1) ? at + 2 : at + 1);
+      if (at <= hiddenUpTo && typeof item === 'string' && isOption(dataOf(list, at - 1)))
+        (this.echoes ??= new Echoes(this.#names)).add(item);
+      hiddenUpTo = Math.max(hiddenUpTo, at + secretsAfter(item, list, at, naming, this.#names));
     }
     return copy;
   }
@@ -167,7 +159,7 @@ export class Masker {
     const isInstance = kind.form === 'instance';
     if (isInstance && isStream(object)) return byName(object);
     const all = ownKeys(object);
-    // Under symbols, a class keeps what is its own business.
+    // A class keeps its internal state under symbols, so those are left out.
     const keys = isInstance ? all.filter((key) => typeof key === 'string') : all;
     if (isInstance && keys.length === 0) return byName(object);
     if (isMachinery(object, keys, kind)) return this.#client(object, keys);
@@ -199,17 +191,11 @@ export class Masker {
   }
 
   #field(object: object, key: Key, value: unknown): unknown {
-    if (this.#hides(object, key)) return MASK;
+    if (isSecretField(object, key, this.#names)) return MASK;
     return isInternal(key, value) && !isPlain(object) ? byName(value) : this.#value(value);
   }
 
-  /** Also `{ name: 'Cookie', value }`, and a command such as `{ name: 'auth', args }`. */
-  #hides(object: object, key: Key): boolean {
-    const names = this.#names;
-    return names.hasKey(key) || labelsOf(object, key).some((label) => names.has(label));
-  }
-
-  /** Its name, and beside that the keys of the credentials that it has been given. */
+  /** A client shows its class, and the names of the credentials that it holds. */
   #client(object: object, keys: readonly Key[]): unknown {
     const masked = keys
       .filter((key) => typeof dataOf(object, key) === 'string' && this.#names.hasKey(key))
@@ -229,12 +215,9 @@ export class Masker {
 
   #collection(object: object, kind: Kind): unknown {
     const { form } = kind;
-    const reader = (form === 'Map' ? Map.prototype : form === 'Set' ? Set.prototype : object) as {
-      entries(): Iterable<[unknown, unknown]>;
-    };
     const entries: [unknown, unknown][] = [];
     let isSame = true;
-    for (const [key, inner] of reader.entries.call(object)) {
+    for (const [key, inner] of entriesOf(object, form)) {
       if (--this.#left < 0) {
         entries.push(['…', CUT]);
         isSame = false;
@@ -290,11 +273,6 @@ export class Masker {
     const value: unknown = descriptor.value;
     return !isObject(value) && this.#field(error, key, value) === read(error, key);
   }
-}
-
-/** As `--password` is, among the arguments of a program. */
-function isOption(item: unknown): boolean {
-  return typeof item === 'string' && item.startsWith('--');
 }
 
 function put(object: object, key: Key, value: unknown): void {

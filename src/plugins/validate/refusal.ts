@@ -2,6 +2,7 @@ import { DelegateError, subject, type Issue } from '../../core/base/errors.js';
 import type { Op } from '../../core/contract.js';
 import { Echoes } from '../log/echoes.js';
 import { MASK, SecretNames } from '../log/names.js';
+import { isSecretMember } from '../log/places.js';
 import { printable } from '../text.js';
 import type { Verdict } from './validator.js';
 
@@ -26,7 +27,7 @@ export function invalid(
 /** The first issues as one line. Schemas like to quote what they refuse, so secrets are taken out. */
 function describe(op: Op, value: unknown, issues: readonly Issue[]): string {
   const names = new SecretNames([]);
-  const isSecret = names.has(op.path.split('.').at(-1));
+  const isSecret = isSecretMember(op, names);
   const echoes = new Echoes(names);
   echoes.learn(value, isSecret);
   return Array.from(issues.slice(0, MAX_ISSUES), ({ path = [], message }) => {
