@@ -41,12 +41,11 @@ export function chainResult<T extends object, Values extends unknown[]>(
   return tupleOver([self, ...values], self) as ChainResult<T, Values>;
 }
 
-/** The core would turn a method's `return this` into the tuple, whose values are then outdated. */
+/** The core gives `op.self` for a method's `return this`. That must not be the tuple, whose values are outdated. */
 const KEEP_RESULT: Plugin = {
   call(op, next) {
-    const result = next(op);
     const { object } = placeOfOp(op)!;
-    return result === op.self && object !== tuples.get(op.self) ? object : result;
+    return next(object === tuples.get(op.self) ? op : { ...op, self: object });
   },
 };
 

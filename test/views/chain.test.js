@@ -1,4 +1,5 @@
 import { chain, chainResult, delegate, swappable } from 'proxy-delegate';
+import { memoize } from 'proxy-delegate/plugins';
 import { describe, expect, it } from 'vitest';
 import { Account, expectRefusal, pause, recorder } from '../support/index.js';
 
@@ -124,4 +125,9 @@ describe('chain', () => {
     expect(chained.plus(1)[1]).toBe(11);
     expectRefusal(() => chain({}, { pipes: true }), 'INVALID_ARGUMENT');
   });
+});
+
+it('a step whose result comes from a cache is a chain result', () => {
+  const cached = delegate(chain({ add: (n) => n + 1 }), { plugins: [memoize()] });
+  expect(cached.add(1).add(1)[1]).toBe(2);
 });
