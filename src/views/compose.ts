@@ -1,6 +1,8 @@
 import { demand, OBJECT } from '../core/base/checks.js';
 import { delegate } from '../core/delegate/delegate.js';
 import { DelegateError } from '../core/base/errors.js';
+import { loadingOf } from '../core/delegate/loading.js';
+import { layerOf } from '../core/wrapper/layer.js';
 import { peek } from '../core/wrapper/print.js';
 import {
   getOwnPropertyDescriptor,
@@ -54,10 +56,21 @@ export function compose<Parts extends readonly object[]>(
   }
 
   const atHand = (): object[] => parts.filter(peek);
+
+  function servingAtHand(key: Key | undefined): object | undefined {
+    const among = atHand();
+    const part = serving(key, among);
+    // A member that no part at hand has may belong to one that has yet to load.
+    return key === undefined || among.length === parts.length || (part && offers(part, key))
+      ? part
+      : undefined;
+  }
+
   const slot = new Slot(undefined, {
     kind: kindOf(first),
     resolve: (key) => serving(key, parts)!,
-    atHand: (key) => serving(key, atHand()),
+    atHand: servingAtHand,
+    load: (key) => loadingFor(key, parts),
     members: () => parts,
   });
   return viewOver(slot, {
@@ -68,6 +81,16 @@ export function compose<Parts extends readonly object[]>(
       ),
     print: () => merged(atHand().map(peek) as object[]),
   }) as never;
+}
+
+/** Loads the parts that are asked for `key`, in turn. It gives a promise at the first that takes time. */
+function loadingFor(key: Key | undefined, parts: readonly object[]): Promise<void> | undefined {
+  for (const part of parts) {
+    const layer = layerOf(part);
+    const loading = layer && loadingOf(layer.slot, key);
+    if (loading || key === undefined || offers(part, key)) return loading;
+  }
+  return undefined;
 }
 
 /** The own properties of all parts on one object, to print. */

@@ -116,3 +116,13 @@ it('a ref serialises as its value does, whatever toJSON gives', () => {
   const refs = Object.fromEntries(Object.keys(values).map((key) => [key, ref(values, key)]));
   expect(JSON.stringify(refs)).toBe(JSON.stringify(values));
 });
+
+it('a call to a method of the shape waits for the parts that it has to ask, and no others', async () => {
+  const parts = [{ a: () => 'a' }, { b: () => 'b' }, { c: () => 'c' }].map((part) =>
+    lazy(async () => part),
+  );
+  const all = delegate(compose(...parts), { shape: ['a', 'b', 'c'] });
+  expect(await all.b()).toBe('b');
+  expect([all.a(), all.onModuleInit, parts[2].loaded]).toEqual(['a', undefined, false]);
+  expect(await all.c()).toBe('c');
+});
