@@ -81,10 +81,12 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
     let value: unknown;
     try {
       value = await promise;
+    } catch (error) {
+      if (resets === resetsBefore) throw error;
     } finally {
       loading = undefined;
     }
-    // What was begun before a reset may have been made from settings that no longer hold.
+    // A run that began before a reset has succeeded or failed with settings that may no longer hold.
     if (resets !== resetsBefore) return load();
     failure = undefined;
     return isObject(value) || value == null ? keepTarget(value) : keep(value);

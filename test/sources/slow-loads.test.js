@@ -74,3 +74,15 @@ it('close() retires a target that is loading behind a selector', async () => {
   await closed;
   expect(retired).toEqual(['late']);
 });
+
+it('the failure of a run that began before a reset is dropped, and the factory runs again', async () => {
+  const runs = [deferred(), deferred()];
+  let started = 0;
+  const source = lazy(() => runs[started++].promise);
+  const before = source.load();
+  source.reset();
+  const after = source.load();
+  runs[0].reject(new Error('old credentials'));
+  runs[1].resolve({ name: 'new' });
+  expect(await Promise.all([before, after])).toEqual([{ name: 'new' }, { name: 'new' }]);
+});
