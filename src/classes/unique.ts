@@ -8,7 +8,7 @@ import { guardedClass, staticsOnSelf, type Guard } from './guarded-class.js';
 import { activeSubclasses } from './subclass.js';
 
 export interface UniqueOptions {
-  /** As for `memoize`. By default, primitives are compared by value and objects by identity. */
+  /** As for `memoize`, but `undefined` is a key too. By default, primitives are compared by value and objects by identity. */
   key?: Keying | undefined;
 }
 
@@ -29,7 +29,7 @@ export function unique<C extends Class>(Class: C, options: UniqueOptions = {}): 
   });
   const guard = sharing(Class, (prototype, make, args) => {
     const tree = entryOf(trees, prototype, (): Instances => new KeyTree());
-    const keys = keysOf(options.key, args);
+    const keys = keysFor(options.key, args);
     const known = tree.find(keys)?.value?.deref();
     if (known) return known;
     const instance = make();
@@ -39,6 +39,14 @@ export function unique<C extends Class>(Class: C, options: UniqueOptions = {}): 
     return instance;
   });
   return guardedClass(Class, guard, staticsOnSelf(Class));
+}
+
+/** Keeps the items of a key that is an array apart from a key that equals its only item. */
+const ITEMS = Symbol('items');
+
+function keysFor(keying: Keying | undefined, args: readonly unknown[]): readonly unknown[] {
+  const keys = keysOf(keying, args);
+  return keying && Array.isArray(keys[0]) ? [ITEMS, ...(keys[0] as unknown[])] : keys;
 }
 
 /**

@@ -547,3 +547,9 @@ it('a subclass of a required class may seal or freeze its instance', () => {
   expect(() => (frozen.name = 'other')).toThrow(TypeError);
   expect([sealed.name, frozen.name]).toEqual(['other', 'job']);
 });
+
+it('unique compares a key that is an array item by item', () => {
+  const Point = unique(class {}, { key: ([key]) => key });
+  const kept = new Point([1, 2]);
+  expect([new Point([1, 2]) === kept, new Point([1]) === new Point(1)]).toEqual([true, false]);
+});
