@@ -3,6 +3,7 @@ import { demand, RECORD, type Check } from '../core/base/checks.js';
 import { DelegateError, list, quote } from '../core/base/errors.js';
 import {
   fail,
+  isBorrowed,
   matches,
   ownersOf,
   watch,
@@ -81,7 +82,7 @@ export function requireOrder(order: Order): Plugin {
       const message = `Cannot use ${quote(path)} yet: ${list(missing)} must succeed on this target first. Call ${missing.length > 1 ? 'them' : 'it'}, and wait for the end.`;
       return fail(op, new DelegateError('OUT_OF_ORDER', message, { path }));
     }
-    if (op.kind === 'get' || !role.meets.length) return next(op);
+    if (op.kind === 'get' || !role.meets.length || isBorrowed(op)) return next(op);
     const done = entryOf(succeeded, root, () => new Set<string>());
     return watch(op, next, { onValue: () => role.meets.forEach((met) => done.add(met)) });
   }

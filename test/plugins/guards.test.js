@@ -135,3 +135,9 @@ it('requireOrder refuses rules that cannot be met', () => {
   expectRefusal(() => requireOrder({ a: ['b'], b: ['a'] }), 'CYCLE', /"a" after "b" after "a"/);
   expectRefusal(() => requireOrder({ a: 'b' }), 'INVALID_ARGUMENT', /a list of paths/);
 });
+
+it('requireOrder does not count a call that was borrowed for another object', () => {
+  const db = delegate({ open() {}, query() {} }, { plugins: [requireOrder({ query: ['open'] })] });
+  db.open.call({});
+  expectRefusal(() => db.query(), 'OUT_OF_ORDER');
+});

@@ -5,6 +5,7 @@ import {
   delegate,
   follow,
   isBorrowed,
+  isDelegate,
   wrappersOf,
   type CallOp,
   type Match,
@@ -93,6 +94,8 @@ export function keepListeners(options: KeepListenersOptions = {}): Plugin {
  * whose source would then keep it alive for nothing. A delegate over it is told only of its own.
  */
 function hasSwitches({ self, path, key }: CallOp): boolean {
+  // Under intercept(), `self` is a plain instance.
+  if (!isDelegate(self)) return false;
   const stop = follow(path === key ? self : delegate(self), () => {});
   stop?.();
   return !!stop;

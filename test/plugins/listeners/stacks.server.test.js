@@ -10,6 +10,7 @@ import {
   swappable,
   use,
 } from 'proxy-delegate';
+import { intercept } from 'proxy-delegate/classes';
 import { keepListeners, route } from 'proxy-delegate/plugins';
 import { describe, expect, it } from 'vitest';
 import { tiers } from '../../support/index.js';
@@ -154,4 +155,9 @@ it('a listener goes to the member that route has chosen', () => {
   expect([a.listenerCount('x'), b.listenerCount('x')]).toEqual([0, 1]);
   source.select('b');
   expect(b.listenerCount('x')).toBe(1);
+});
+
+it('under intercept there is nothing to follow, and a listener is simply added', () => {
+  const Emitter = intercept(keepListeners())(class extends EventEmitter {});
+  expect(new Emitter().on('x', () => {}).listenerCount('x')).toBe(1);
 });
