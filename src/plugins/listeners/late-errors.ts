@@ -1,6 +1,6 @@
 import { isFunction, isPromise } from '../../core/base/reflect.js';
 import { BY_EVENT, callOn, isDomStyle, methodAmong } from './request.js';
-import { Subscription } from './subscription.js';
+import { helperOn, type Subscription } from './subscription.js';
 
 /**
  * A replaced pool or socket can still fail while it drains, and an 'error' that nobody hears ends a
@@ -9,9 +9,8 @@ import { Subscription } from './subscription.js';
 export class LateErrors {
   /** The delegate's listeners for 'error'. */
   readonly #listeners = new Set<Subscription>();
-  /** There is one for each style of adding, since ws gives the two styles different arguments. */
-  readonly #relays = new WeakMap<object, Subscription[]>();
-  readonly #refs = new WeakMap<object, WeakRef<object>>();
+  /** A target has one relay for each style of adding, since ws gives the two styles different arguments. */
+  readonly #covers = new WeakMap<object, { relays: Subscription[]; ref: WeakRef<object> }>();
   /** The targets that have relays. Those that were collected go whenever the set has doubled. */
   readonly #replaced = new Set<WeakRef<object>>();
   #sweepAt = 8;
@@ -32,42 +31,31 @@ export class LateErrors {
     this.uncover(target);
     const styles = new Set([...this.#listeners].map(({ request }) => isDomStyle(request.method)));
     if (!styles.size) return;
-    this.#relays.set(
-      target,
-      [...styles].flatMap((dom) => this.#relayOn(target, dom) ?? []),
-    );
+    const relays = [...styles].flatMap((dom) => this.#relayOn(target, dom) ?? []);
     const ref = new WeakRef(target);
-    this.#refs.set(target, ref);
+    this.#covers.set(target, { relays, ref });
     if (this.#replaced.add(ref).size < this.#sweepAt) return;
     for (const old of this.#replaced) if (!old.deref()) this.#replaced.delete(old);
     this.#sweepAt = Math.max(8, this.#replaced.size * 2);
   }
 
   uncover(target: object | undefined): void {
-    const relays = target && this.#relays.get(target);
-    if (!relays) return;
-    this.#relays.delete(target);
-    this.#replaced.delete(this.#refs.get(target)!);
-    for (const relay of relays) relay.removeFrom(target);
+    const cover = target && this.#covers.get(target);
+    if (!cover) return;
+    this.#covers.delete(target);
+    this.#replaced.delete(cover.ref);
+    for (const relay of cover.relays) relay.removeFrom(target);
   }
 
   #relayOn(target: object, dom: boolean): Subscription | undefined {
     const method = methodAmong(target, dom ? ['addEventListener'] : ['on', 'addListener']);
     if (!method) return undefined;
     const listener = (...args: unknown[]): unknown => this.#pass(target, dom, args);
-    const relay = new Subscription({
-      family: BY_EVENT,
-      method,
-      event: 'error',
-      listener,
-      rest: [],
-    });
-    relay.answered(relay.addTo(target));
-    return relay;
+    return helperOn(target, { family: BY_EVENT, method, event: 'error', listener, rest: [] });
   }
 
   #pass(from: object, dom: boolean, args: unknown[]): unknown {
-    for (const { place } of [...this.#listeners]) place?.refresh();
+    for (const { channel } of [...this.#listeners]) channel?.refresh();
     const hearers = [...this.#listeners].filter((one) => isDomStyle(one.request.method) === dom);
     // The last listener turned out to be spent. The relay must not hide what Node would throw.
     if (!this.#listeners.size && methodAmong(from, ['rawListeners'])) {

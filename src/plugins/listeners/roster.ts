@@ -4,9 +4,9 @@ import { CountedChannel } from './channels/counted.js';
 import { channelFor } from './channels/index.js';
 import { LateErrors } from './late-errors.js';
 import { callOn, methodAmong } from './request.js';
-import { Subscription, type Owner, type Place } from './subscription.js';
+import { helperOn, type Holder, type Owner, type Subscription } from './subscription.js';
 
-// Listeners that hear of other listeners leave first or arrive last, so a move is no news to them.
+// The listeners of these events leave first, or arrive last, so that they do not hear the others move.
 const HEARS_REMOVALS = ['removeListener', 'listenerRemoved'];
 const HEARS_ADDITIONS = ['newListener', 'listenerAdded'];
 
@@ -30,11 +30,11 @@ export class Roster implements Owner {
   /** Runs the call that adds a listener to `target`, and keeps it if the emitter does. */
   add(subscription: Subscription, target: object, run: () => unknown): unknown {
     if (this.#subscriptions.size >= this.#sweepAt) {
-      for (const place of byPlace(this.#subscriptions).keys()) place.refresh();
+      for (const channel of byChannel(this.#subscriptions).keys()) channel.refresh();
       this.#sweepAt = Math.max(8, this.#subscriptions.size * 2);
     }
     const result = channelFor(target, subscription.request).add(subscription, run);
-    if (subscription.place) {
+    if (subscription.channel) {
       this.#subscriptions.add(subscription);
       this.#lateErrors.add(subscription);
       this.#follow();
@@ -53,7 +53,7 @@ export class Roster implements Owner {
       return subscription.cancel();
     // emittery holds a function once, and any of its unsubscribe functions removes it, at any time.
     for (const one of this.#subscriptions) {
-      const holdsOnce = one.place instanceof CountedChannel;
+      const holdsOnce = one.channel instanceof CountedChannel;
       if (holdsOnce && !one.promised && one.isTwinOf(subscription)) one.cancel();
     }
   }
@@ -85,13 +85,15 @@ export class Roster implements Owner {
     };
 
     const all = [...this.#subscriptions];
-    const leaving = all.filter((one) => from && one.place?.target === from);
+    const leaving = all.filter((one) => from && one.channel?.target === from);
     // A composition also tells of its other parts, which must not get the listeners that wait.
-    const waiting = all.filter((one) => !one.place && to && methodAmong(to, [one.request.method]));
+    const waiting = all.filter(
+      (one) => !one.channel && to && methodAmong(to, [one.request.method]),
+    );
 
-    for (const [place, group] of [...byPlace(lastIf(HEARS_REMOVALS, leaving))].reverse()) {
-      attempt(() => place.refresh());
-      attempt(() => place.release(group.filter((one) => !one.ended)));
+    for (const [channel, group] of [...byChannel(lastIf(HEARS_REMOVALS, leaving))].reverse()) {
+      attempt(() => channel.refresh());
+      attempt(() => channel.release(group.filter((one) => !one.ended)));
       for (const one of group) attempt(() => one.leave());
     }
     if (leaving.length) attempt(() => this.#lateErrors.cover(from!));
@@ -115,12 +117,11 @@ export class Roster implements Owner {
 
 function attach(subscription: Subscription, target: object): void {
   channelFor(target, subscription.request).add(subscription, () => subscription.addTo(target));
-  if (!subscription.place) return subscription.end();
+  if (!subscription.channel) return subscription.end();
   if (!subscription.doubted) return;
-  // The twin comes and goes once more, and the emitter takes this one with it if that is its rule.
-  const twin = new Subscription(subscription.request);
-  twin.answered(twin.addTo(target));
-  twin.removeFrom(target);
+  // The caller's removal of a twin is repeated here, so that this emitter's rule decides whether it
+  // takes this listener too.
+  helperOn(target, subscription.request).removeFrom(target);
 }
 
 function lastIf(names: readonly unknown[], subscriptions: readonly Subscription[]): Subscription[] {
@@ -129,11 +130,11 @@ function lastIf(names: readonly unknown[], subscriptions: readonly Subscription[
   return [...subscriptions].sort((a, b) => isLast(a) - isLast(b));
 }
 
-function byPlace(subscriptions: Iterable<Subscription>): Map<Place, Subscription[]> {
-  const groups = new Map<Place, Subscription[]>();
+function byChannel(subscriptions: Iterable<Subscription>): Map<Holder, Subscription[]> {
+  const groups = new Map<Holder, Subscription[]>();
   for (const one of subscriptions) {
-    if (!one.place) continue;
-    if (!groups.get(one.place)?.push(one)) groups.set(one.place, [one]);
+    if (!one.channel) continue;
+    if (!groups.get(one.channel)?.push(one)) groups.set(one.channel, [one]);
   }
   return groups;
 }

@@ -58,10 +58,10 @@ class Ticket {
     this.#undos.push(() => roster.unsubscribe(subscription));
     subscription.onPromise = (promise) => this.settleBy(promise);
     // emittery's abort is its unsubscribe function, and so also ends a repeat that it ignored.
-    if (!subscription.place || subscription.place instanceof CountedChannel)
+    if (!subscription.channel || subscription.channel instanceof CountedChannel)
       this.#signal = subscription.signal;
     // A repeat is never moved, and must not hold on to this target.
-    if (!subscription.place) subscription.leave();
+    if (!subscription.channel) subscription.leave();
   }
 
   addStaying(undo: (() => unknown) | undefined): void {

@@ -8,8 +8,8 @@ export interface Owner {
   forget(subscription: Subscription): void;
 }
 
-/** Where a subscription is at the moment. */
-export interface Place {
+/** What a subscription needs of the channel that holds it. */
+export interface Holder {
   readonly target: object;
   refresh(): void;
   release(leaving: readonly Subscription[]): void;
@@ -22,7 +22,7 @@ export class Subscription {
   readonly request: Request;
   readonly owner: Owner | undefined;
   /** It is `undefined` while there is no target to be on, and after the end. */
-  place: Place | undefined;
+  channel: Holder | undefined;
   ended = false;
   /** The listener as its target holds it: for `once`, Node keeps a wrapper of its own. */
   stored: unknown;
@@ -54,7 +54,7 @@ export class Subscription {
     return this.request.rest[0] as AddEventListenerOptions | undefined;
   }
 
-  /** Whether a removal names this listener. What it leaves out, it means all of. */
+  /** Whether a removal names this listener. One that gives no listener, or no context, names them all. */
   isNamedBy(removal: Request): boolean {
     const { request } = this;
     if (removal.listener != null) {
@@ -63,7 +63,7 @@ export class Subscription {
     }
     if (isDomStyle(removal.method)) return removal.listener != null;
     const [context, onlyOnce] = removal.rest;
-    const sameContext = !context || context === (request.rest[0] || this.place?.target);
+    const sameContext = !context || context === (request.rest[0] || this.channel?.target);
     return sameContext && (!onlyOnce || this.once);
   }
 
@@ -113,7 +113,8 @@ export class Subscription {
         `Cannot take a listener off the old target: nothing there undoes ${quote(method)}. Leave that method out with "match".`,
       );
     }
-    // To eventemitter3, no context means every context. It stores the emitter for none.
+    // eventemitter3's remover takes four arguments, and with no context removes those of every context.
+    // A listener that was added with none has the emitter as its context.
     const narrow = !dom && ((target as Members)[remover] as Callable).length === 4;
     const tail = narrow ? [rest[0] || target, this.once] : rest;
     callOn(target, remover, [...addressOf(request), dom ? listener : this.stored, ...tail]);
@@ -121,16 +122,16 @@ export class Subscription {
 
   /** Lets go of everything that is tied to the target. */
   leave(): void {
-    const { place } = this;
-    this.place = undefined;
-    place?.dismiss(this);
+    const { channel } = this;
+    this.channel = undefined;
+    channel?.dismiss(this);
     this.stored = this.undo = undefined;
   }
 
   /** Removes the listener from wherever it is now, for good. */
   cancel(): void {
-    this.place?.refresh();
-    this.place?.cancel(this);
+    this.channel?.refresh();
+    this.channel?.cancel(this);
     this.end();
   }
 
@@ -139,4 +140,11 @@ export class Subscription {
     this.leave();
     this.owner?.forget(this);
   }
+}
+
+/** Adds a listener of the plugin's own, which is never moved. */
+export function helperOn(target: object, request: Request): Subscription {
+  const helper = new Subscription(request);
+  helper.answered(helper.addTo(target));
+  return helper;
 }

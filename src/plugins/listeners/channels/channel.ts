@@ -1,15 +1,17 @@
 import type { Request } from '../request.js';
-import type { Place, Subscription } from '../subscription.js';
+import type { Holder, Subscription } from '../subscription.js';
 
 /**
  * The subscriptions to one event of one real object, whichever delegates they came through.
  * Emitters differ on repeats, and on what a removal takes. So the caller's call runs as it is, and
  * a subclass finds out what it did, from as much as the emitter shows.
  */
-export abstract class Channel implements Place {
+export abstract class Channel implements Holder {
   readonly target: object;
   /** Oldest first. */
   protected readonly subscriptions: Set<Subscription> = new Set();
+  /** Those that the emitter's list or count did not grow for, since it keeps them somewhere else. */
+  protected readonly unseen: WeakSet<Subscription> = new WeakSet();
   readonly #onEmpty: () => void;
   #adding = 0;
 
@@ -37,7 +39,7 @@ export abstract class Channel implements Place {
       this.refresh();
       if (this.admit(subscription, () => subscription.answered((result = run())))) {
         this.subscriptions.add(subscription);
-        subscription.place = this;
+        subscription.channel = this;
       }
     } finally {
       this.#adding--;
@@ -79,12 +81,13 @@ export abstract class Channel implements Place {
   }
 
   /**
-   * Settles a removal whose effect cannot be seen. Some emitters take one of several twins, and
+   * Settles a removal for the `unseen` among those that it named. Some emitters take one of several twins, and
    * some take all. One is ended here, and the next target is left to decide about the rest.
    */
   protected assumeLoss(named: readonly Subscription[], all: boolean): void {
-    for (const one of named) {
-      if (all || one === named.at(-1)) one.end();
+    const unseen = named.filter((one) => this.unseen.has(one));
+    for (const one of unseen) {
+      if (all || one === unseen.at(-1)) one.end();
       else one.doubted = true;
     }
   }

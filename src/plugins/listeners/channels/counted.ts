@@ -9,9 +9,7 @@ import { Channel } from './channel.js';
 export class CountedChannel extends Channel {
   readonly #count: () => number;
   #lastCount = 0;
-  /** Those that the count did not rise for, since the emitter keeps them somewhere else. */
-  readonly #uncounted = new WeakSet<Subscription>();
-  /** Those since whose adding the count has never fallen by itself. */
+  /** Those that cannot have been spent, since the count has not fallen after they were added. */
   #untouched = new WeakSet<Subscription>();
 
   constructor(target: object, onEmpty: () => void, count: () => number) {
@@ -23,7 +21,7 @@ export class CountedChannel extends Channel {
     const last = this.#lastCount;
     const count = this.#count();
     if (count < last) this.#untouched = new WeakSet();
-    const counted = [...this.subscriptions].filter((one) => !this.#uncounted.has(one));
+    const counted = [...this.subscriptions].filter((one) => !this.unseen.has(one));
     // An event spends every `once` that is there, so the spent ones are the oldest.
     const gone = count
       ? counted.filter((one) => one.once && !one.promised).slice(0, -count)
@@ -40,7 +38,7 @@ export class CountedChannel extends Channel {
       one.removeFrom(this.target);
       const left = (taken.get(listener) ?? 0) + before - this.#count();
       if (left > 0) taken.set(listener, left - 1);
-      else if (!this.#uncounted.has(one) && !this.#isHiddenOnce(one)) one.end();
+      else if (!this.unseen.has(one) && !this.#isHiddenOnce(one)) one.end();
     }
   }
 
@@ -52,7 +50,7 @@ export class CountedChannel extends Channel {
     if (count > before) return true;
     if (subscription.signal?.aborted) return false;
     if (count) return !this.repeats(subscription);
-    this.#uncounted.add(subscription);
+    this.unseen.add(subscription);
     return !subscription.once;
   }
 
@@ -61,11 +59,7 @@ export class CountedChannel extends Channel {
     return () => {
       const lost = before - this.#count();
       if (lost > 0) for (const one of all ? named : named.slice(-lost)) one.end();
-      else
-        this.assumeLoss(
-          named.filter((one) => this.#uncounted.has(one)),
-          all,
-        );
+      else this.assumeLoss(named, all);
     };
   }
 

@@ -1,6 +1,6 @@
 import { isFunction } from '../../../core/base/reflect.js';
 import { methodAmong } from '../request.js';
-import { Subscription } from '../subscription.js';
+import { helperOn, type Subscription } from '../subscription.js';
 import { align, type Entry } from './align.js';
 import { Channel } from './channel.js';
 
@@ -8,8 +8,6 @@ import { Channel } from './channel.js';
 export class ListedChannel extends Channel {
   readonly #list: () => readonly unknown[];
   #entries: Entry[] = [];
-  /** Those that the list did not grow for, since the emitter keeps them somewhere else. */
-  readonly #unlisted = new WeakSet<Subscription>();
 
   constructor(target: object, onEmpty: () => void, list: () => readonly unknown[]) {
     super(target, onEmpty);
@@ -29,7 +27,7 @@ export class ListedChannel extends Channel {
     );
     // Removing a lasting listener could take a `once` of the same function, so those go first.
     for (const one of [...leaving].reverse().sort((a, b) => +b.once - +a.once)) {
-      if (isShared && !this.#unlisted.has(one)) this.#removeAmongTwins(one);
+      if (isShared && !this.unseen.has(one)) this.#removeAmongTwins(one);
       else one.removeFrom(this.target);
     }
     this.#entries = this.#entries.filter((entry) => !ours.has(entry.subscription));
@@ -51,17 +49,14 @@ export class ListedChannel extends Channel {
       ({ subscription: one }) => one?.owner === owner && one?.request.listener === listener,
     );
     if (isRepeat || subscription.once) return false;
-    this.#unlisted.add(subscription);
+    this.unseen.add(subscription);
     return true;
   }
 
   protected expectLoss(named: readonly Subscription[], all: boolean): () => void {
     return () => {
       this.#catchUp(named);
-      this.assumeLoss(
-        named.filter((one) => this.#unlisted.has(one)),
-        all,
-      );
+      this.assumeLoss(named, all);
     };
   }
 
@@ -75,7 +70,7 @@ export class ListedChannel extends Channel {
         : +subscription.once * 2;
     });
     this.#entries = entries;
-    for (const { subscription } of gone) if (subscription?.place === this) subscription.end();
+    for (const { subscription } of gone) if (subscription?.channel === this) subscription.end();
     return fresh;
   }
 
@@ -98,7 +93,7 @@ export class ListedChannel extends Channel {
       const method = isWrapper ? methodAmong(this.target, request.family.adders)! : request.method;
       const owed = count(twin, before) - count(twin) - +(twin === stored);
       for (let added = 0; added < owed; added++)
-        new Subscription({ ...request, method, listener: twin }).addTo(this.target);
+        helperOn(this.target, { ...request, method, listener: twin });
     }
   }
 }

@@ -1,6 +1,6 @@
 import { isObject } from '../../../core/base/reflect.js';
 import { isDomStyle, methodAmong } from '../request.js';
-import { Subscription } from '../subscription.js';
+import { helperOn, type Subscription } from '../subscription.js';
 import { Channel } from './channel.js';
 
 /** For an emitter that shows nothing of what it holds, as an `EventTarget`. */
@@ -27,6 +27,7 @@ export class SilentChannel extends Channel {
       add();
       return false;
     }
+    this.unseen.add(subscription);
     if (subscription.once && isObject(subscription.request.listener)) this.#mark(subscription);
     try {
       add();
@@ -46,8 +47,7 @@ export class SilentChannel extends Channel {
       this.#markers.delete(subscription);
       subscription.end();
     };
-    const marker = new Subscription({ ...subscription.request, listener: spend });
-    marker.answered(marker.addTo(this.target));
+    const marker = helperOn(this.target, { ...subscription.request, listener: spend });
     if (!subscription.ended) this.#markers.set(subscription, marker);
   }
 
