@@ -67,7 +67,7 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
     },
   });
 
-  /** Runs the factory if it must, and gives a promise if that takes time. `take` gets a value that did not. */
+  /** Runs the factory if it must. An async one gives a promise here, and any other gives `take` its value. */
   function start(take: (value: unknown) => unknown): Promise<unknown> | undefined {
     if (made || loading) return loading;
     const value = build();

@@ -5,7 +5,10 @@ import type { CountingLease } from './lease.js';
 /** How long it waits for what is no promise, where there is no `deadline`. */
 export const GRACE_MS = 30_000;
 
-/** How long it waits once only spare queries are left. One of them may be run next, as a page is after its count. */
+/**
+ * How long it waits once only spare queries are left. One of them may still be run, as the query for
+ * a page is after it has served in the query for the count.
+ */
 const SPARE_MS = 2000;
 
 /**

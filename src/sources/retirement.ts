@@ -34,7 +34,7 @@ export class Retirement {
     this.#current = current;
   }
 
-  /** Before the listeners, which may call the new target, or ask for `drained`. */
+  /** Runs before the listeners of a switch, since they may call the new target or ask for `drained`. */
   readonly welcome: Follower = (next, previous) => {
     if (previous && !this.#leaving.has(previous)) void this.#expect(previous);
     if (!next) return;
@@ -42,7 +42,7 @@ export class Retirement {
     this.#remove(next)?.settle();
   };
 
-  /** After the listeners, one of which may have switched back. */
+  /** Runs after the listeners, since one of them may have switched back. */
   readonly dismiss: Follower = (_, previous) => {
     const leaving = previous && this.#leaving.get(previous);
     if (!leaving || leaving.stopWaiting || previous === this.#current()) return;

@@ -15,7 +15,7 @@ export function objectOf(op: Op): object | undefined {
   return place && sourcePlace(place).object;
 }
 
-/** Whether a slot passes a test, or that of one of its members does, at any depth. */
+/** Whether a slot passes a test, or the slot of one of its members does, at any depth. */
 function includes(slot: Slot, test: (slot: Slot) => boolean): boolean {
   const members = [...(slot.supplier?.members?.() ?? [])];
   return (
@@ -23,6 +23,7 @@ function includes(slot: Slot, test: (slot: Slot) => boolean): boolean {
   );
 }
 
+/** How firmly an operation is tied to its member of the selector with this slot, as `Bond` lists. */
 export function bondOf(op: Op, slot: Slot): Bond | undefined {
   const place = placeOfOp(op);
   if (!place) return undefined;

@@ -78,7 +78,7 @@ export function swappable(first: object, options: SwappableOptions<never> = {}):
     swap(next: object): object {
       if (isClosed) refuseClosed('swap');
       checkMember(slot, next, 'swap');
-      // A source that has no target yet stands for it.
+      // Where the member is a source with no target yet, the caller gets that source.
       const previous = slot.atHand() ?? active.member;
       if (isPromised(next) && !isPromised(previous)) refusePromised();
       switchTo(next);

@@ -45,7 +45,7 @@ export function chain<T extends object, Pipe extends boolean = false>(
         : stepsFrom(placeOn(front, self as object, op, top, true), top, true);
       // A void step has nothing to pass on, and must not shift the next step's arguments.
       const carried = pipe && (kept ?? value !== undefined) ? values : [];
-      // With the object's `then`, awaiting a chain would not give the tuple.
+      // If the tuple forwarded the object's `then`, awaiting a chain would not give the tuple.
       return tupleOver([self, ...values], carrying(steps, carried), 'then');
     };
     if (returned === op.self) return resultOf(place.object);
@@ -60,7 +60,7 @@ const isStepAt = ({ key }: Site): boolean => isStep(key);
 /** A chain whose next step gets `carried` before its own arguments. */
 function carrying(steps: object, carried: readonly unknown[]): object {
   if (!carried.length) return steps;
-  // The step goes on afresh, so that this wrapper is no part of the later ones.
+  // With `next`, this wrapper would be the step's outermost one, and add its values to later steps too.
   const call = ({ fn, args }: CallOp): unknown => fn.apply(steps, [...carried, ...args]);
   return delegate(steps, { plugins: [{ prepare: isStepAt, call }] });
 }

@@ -1,14 +1,9 @@
 import { demand, type Check } from '../core/base/checks.js';
 import { DelegateError, quote } from '../core/base/errors.js';
-import {
-  getOwnPropertyDescriptor,
-  getPrototypeOf,
-  isPlain,
-  ownKeys,
-  type Key,
-} from '../core/base/reflect.js';
+import { getOwnPropertyDescriptor, isPlain, ownKeys, type Key } from '../core/base/reflect.js';
 import { Slot, slots, type Source } from '../core/target/slot.js';
 import type { TargetOf } from '../core/delegate/types.js';
+import { blankLike } from '../core/wrapper/own-values.js';
 import { viewOver } from './view.js';
 
 type Same<A, B> =
@@ -80,10 +75,6 @@ export function live<Shape extends object | []>(shape: Shape): Live<Shape> {
   }
 
   return viewOver(new Slot(entries), { print }) as Live<Shape>;
-}
-
-function blankLike(shape: object): object {
-  return Array.isArray(shape) ? [] : (Object.create(getPrototypeOf(shape)) as object);
 }
 
 function accessorFor(

@@ -91,7 +91,7 @@ export function withoutChildren(
   return real(value);
 }
 
-function blankLike(object: object): object {
+export function blankLike(object: object): object {
   return Array.isArray(object) ? [] : (Object.create(getPrototypeOf(object)) as object);
 }
 
