@@ -388,6 +388,7 @@ interface Issue {
 interface ErrorDetails {
     readonly path?: string;
     readonly issues?: readonly Issue[];
+    readonly isResult?: true;
     readonly cause?: unknown;
 }
 interface DelegateError extends Error, Omit<ErrorDetails, "cause"> {

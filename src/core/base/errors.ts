@@ -31,6 +31,8 @@ export interface ErrorDetails {
   readonly path?: string;
   /** What the schema found, for `INVALID_VALUE`. */
   readonly issues?: readonly Issue[];
+  /** For `INVALID_VALUE`: what was refused is a call's result, so the call has been made. */
+  readonly isResult?: true;
   readonly cause?: unknown;
 }
 

@@ -1,18 +1,41 @@
-import { getOwnPropertyDescriptor, isObject, isPlain, ownKeys } from '../../core/base/reflect.js';
+import { quote, subject } from '../../core/base/errors.js';
+import { isObject, isPlain } from '../../core/base/reflect.js';
 import { DelegateError, isDelegate, isOngoing, type CallOp } from '../../core/contract.js';
+import { fieldsOf, instancesIn, isData } from '../held.js';
+import type { Setup } from './setup.js';
 
-/** How deep in the arguments to look: octokit has `{ request: { signal } }`, and S3 `{ input: { Body } }`. */
+/** How deep in the arguments to look for a signal: octokit has `{ request: { signal } }`. */
 const DEPTH = 2;
 
-/** Whether an error is the member's fault, where the user has given no `when`. */
-export function isMembersFault(error: unknown): boolean {
-  return !isRefusal(error) && !isUserAbort(error);
+/** A member could not be asked, or did not answer. That is its fault, whatever `when` says. */
+export class Unreachable extends Error {
+  constructor(cause: unknown) {
+    super('', { cause });
+  }
+}
+
+export function timedOut({ path }: CallOp, name: string, timeout: number): Unreachable {
+  const message = `Cannot wait for ${subject(path)} on the member ${quote(name)}: it gave no answer in ${timeout} ms. Check that member, or raise "timeout".`;
+  return new Unreachable(new DelegateError('TIMED_OUT', message, { path }));
+}
+
+export function stillLoading({ path }: CallOp, name: string): Unreachable {
+  const message = `Cannot call ${subject(path)} on the member ${quote(name)}: it is still loading, and this call cannot wait. Await its load() first.`;
+  return new Unreachable(new DelegateError('NO_TARGET', message, { path }));
+}
+
+/** If `when` throws, as on an error with no `response`, the default rules decide. */
+export function isMembersFault({ when, aside }: Setup, op: CallOp, error: unknown): boolean {
+  if (isAborted(op)) return false;
+  let answer: { readonly value: unknown } | undefined;
+  if (when) aside(() => (answer = { value: when(error) }));
+  return answer ? !!answer.value : !isRefusal(error) && !isUserAbort(error);
 }
 
 /** Another member would be refused the same. A result that fails its schema is this member's, though. */
 function isRefusal(error: unknown): boolean {
   if (!(error instanceof DelegateError)) return false;
-  if (error.code === 'INVALID_VALUE') return !/^Cannot \w+ the result\b/.test(error.message);
+  if (error.code === 'INVALID_VALUE') return !error.isResult;
   return ['INVALID_ARGUMENT', 'READONLY', 'OUT_OF_ORDER'].includes(error.code);
 }
 
@@ -22,7 +45,7 @@ function isUserAbort(error: unknown): boolean {
 }
 
 /** Whether an argument is an aborted signal, or has one as an option. It runs no getter of the user's. */
-export function isAborted({ args }: CallOp): boolean {
+function isAborted({ args }: CallOp): boolean {
   return args.some((arg) => holdsAbort(arg, DEPTH));
 }
 
@@ -32,31 +55,21 @@ function holdsAbort(value: unknown, depth: number): boolean {
   if (value instanceof AbortSignal) return value.aborted;
   if (typeof Request === 'function' && value instanceof Request) return value.signal.aborted;
   if (depth === 0 || !isPlain(value)) return false;
-  return ownKeys(value).some((key) =>
-    holdsAbort(getOwnPropertyDescriptor(value, key)?.value, depth - 1),
-  );
+  return fieldsOf(value).some((field) => holdsAbort(field, depth - 1));
 }
 
 /** A stream in the arguments is read once. Another member would get what is left, and take it for the whole. */
 export function isRepeatable(op: CallOp): boolean {
-  return !isAborted(op) && !op.args.some((arg) => holdsStream(arg, DEPTH));
-}
-
-function holdsStream(value: unknown, depth: number): boolean {
-  if (isDelegate(value)) return isOngoing(value);
-  if (!isObject(value) || ArrayBuffer.isView(value)) return false;
-  const isData = isPlain(value) || Array.isArray(value);
-  if (!isData && isStream(value)) return true;
-  if (depth === 0 || (!isData && depth < DEPTH)) return false;
   // A command has its input in a plain object. A stream that an instance holds itself is its own socket.
-  return ownKeys(value).some((key) => {
-    const item: unknown = getOwnPropertyDescriptor(value, key)?.value;
-    return (isData || (!isDelegate(item) && isPlain(item))) && holdsStream(item, depth - 1);
-  });
+  const inputs = op.args
+    .filter((arg): arg is object => isObject(arg) && !isData(arg))
+    .flatMap((command) => fieldsOf(command).filter((field) => isData(field) && isPlain(field)));
+  return !isAborted(op) && !instancesIn([...op.args, ...inputs]).some(isStream);
 }
 
 /** A form of the package form-data is a stream of Node's first kind, which has only `pipe` and events. */
 function isStream(value: object): boolean {
+  if (isDelegate(value)) return isOngoing(value);
   if (typeof Request === 'function' && value instanceof Request) return value.body !== null;
   const isIterator = 'next' in value && Symbol.iterator in value;
   return isOngoing(value) || isIterator || ('pipe' in value && 'on' in value);

@@ -9,12 +9,12 @@ import {
   type NamedMembers,
   type Plugin,
 } from '../../core/contract.js';
-import { warnSeldom } from '../warn.js';
 import { isRepeatable } from './blame.js';
 import { healthOf } from './health.js';
 import { checkedBond, SELECTOR, type Next } from './members.js';
 import { inTime, rescue } from './rescue.js';
-import { Tour, type Setup, type Start } from './tour.js';
+import { sparing, type Setup } from './setup.js';
+import { Tour, type Start } from './tour.js';
 
 export interface FailoverOptions<Name extends string = string, Scope = unknown, M = Match> {
   /** The calls that are safe to run twice. */
@@ -40,7 +40,7 @@ interface Site {
   isBlind: boolean;
 }
 
-/** A promise would pass for a yes to every error. */
+/** The promise of an `async` function would count as a yes for every error. */
 const AT_ONCE: Check = [
   'a function that is not async',
   (value) => isFunction(value) && !isAsync(value),
@@ -85,7 +85,7 @@ export function failover(selector: NamedMembers, options: FailoverOptions): Plug
     (loading) => inTime(setup, selector.active, loading),
   );
 
-  /** The general way. */
+  /** Handles any call. `call` below is a fast path for when all is well. */
   function tour(op: CallOp, next: Next, site: Site): unknown {
     try {
       const bond = checkedBond('failover', selector, op);
@@ -107,6 +107,7 @@ export function failover(selector: NamedMembers, options: FailoverOptions): Plug
     const probe = mayProbe ? health.takeDue(cooldown) : undefined;
     const onBlind = (): void => {
       site.isBlind = true;
+      // The member is due again, for a call that can show whether it works.
       probe!.since = -Infinity;
     };
     return { home: active, selections, isAstray: name !== active, probe, onBlind };
@@ -148,21 +149,4 @@ export function failover(selector: NamedMembers, options: FailoverOptions): Plug
 /** Whether a call could go on to another member, if the one that it tries first were still down. */
 function canBeSaved(op: CallOp): boolean {
   return isRepeatable(op) && !(isProlonged(op) && isFunction(op.args.at(-1)));
-}
-
-/** A listener that throws or rejects is reported to the console, and the call goes on. */
-function sparing(): Setup['aside'] {
-  const warn = warnSeldom();
-  const report = (cause: unknown): void => {
-    const reason = cause instanceof Error ? cause.message : 'it gave no reason';
-    warn(new Error(`A callback failed during a failover, which went on: ${reason}`, { cause }));
-  };
-  return (action) => {
-    try {
-      const result = action();
-      if (isThenable(result)) result.then(undefined, report);
-    } catch (error) {
-      report(error);
-    }
-  };
 }

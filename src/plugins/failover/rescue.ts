@@ -1,11 +1,11 @@
 import { quote } from '../../core/base/errors.js';
 import { DelegateError } from '../../core/contract.js';
 import { namesFrom } from './members.js';
-import type { Setup } from './tour.js';
+import type { Setup } from './setup.js';
 
 /** Leaves an active member that cannot give a target for the next one that can. */
 export function rescue(setup: Setup, error: unknown): Promise<void> | undefined {
-  // Any other refusal is of this use, as that of a field which is read while its object is loading.
+  // Any other refusal is not the member's fault, as when a field is read while its object is loading.
   if (error instanceof DelegateError && !['NO_TARGET', 'TIMED_OUT'].includes(error.code))
     throw error;
   const { selector, health, onError, aside } = setup;

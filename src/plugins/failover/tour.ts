@@ -1,29 +1,16 @@
-import { quote, subject } from '../../core/base/errors.js';
 import { isBarePromise, isObject, isThenable } from '../../core/base/reflect.js';
 import {
   defer,
-  DelegateError,
   isOngoing,
   isProlonged,
   mayWait,
   type CallOp,
-  type NamedMembers,
   type Run,
 } from '../../core/contract.js';
-import { isAborted, isMembersFault, isRepeatable } from './blame.js';
-import type { Absence, Health } from './health.js';
+import { isMembersFault, isRepeatable, stillLoading, timedOut, Unreachable } from './blame.js';
+import type { Absence } from './health.js';
 import { isPathMissing, namesFrom, pathMissing, type Next } from './members.js';
-
-/** What all calls under one `failover` share. */
-export interface Setup {
-  readonly selector: NamedMembers;
-  readonly health: Health;
-  readonly timeout: number | undefined;
-  readonly when: ((error: unknown) => unknown) | undefined;
-  readonly onError: ((error: unknown, name: string) => unknown) | undefined;
-  /** Runs code of the user's whose failure must not cost the caller its result. */
-  readonly aside: (action: () => unknown) => void;
-}
+import type { Setup } from './setup.js';
 
 /** Where a call begins. */
 export interface Start {
@@ -37,13 +24,6 @@ export interface Start {
   readonly probe?: Absence | undefined;
   /** Is told if the call's result cannot show whether its member works. */
   readonly onBlind?: (() => void) | undefined;
-}
-
-/** A member could not be asked, or did not answer. That is its fault, whatever `when` says. */
-class Unreachable extends Error {
-  constructor(cause: unknown) {
-    super('', { cause });
-  }
 }
 
 /** One call's way from member to member. */
@@ -74,7 +54,11 @@ export class Tour {
     try {
       const loading = this.#load();
       if (loading && this.#probe && !this.#failed.size) this.#putProbeOff(this.#probe, loading);
-      else if (loading) this.#refuseLoading(loading);
+      else if (loading) {
+        // The load goes on, so that a later call finds the member ready.
+        loading.catch(() => {});
+        throw stillLoading(this.#op, this.#name);
+      }
       result = this.#next(this.#placedOp());
     } catch (error) {
       return this.afterThrow(error);
@@ -84,7 +68,7 @@ export class Tour {
     return this.#handOver(result, isOngoing(result));
   }
 
-  /** Follows a result that `until` may know as a builder. `defer` hands any other back as it is. */
+  /** Follows a result that is no thenable, if `until` says that it is a builder. */
   build(result: unknown): unknown {
     const given = isObject(result) ? this.follow(result) : result;
     return given === result ? this.#handOver(result, true) : given;
@@ -138,7 +122,7 @@ export class Tour {
     }
   }
 
-  /** Its time runs from when it is waited for, since a lazy query does nothing before that. */
+  /** The timeout starts when the attempt is awaited, since a lazy query does nothing before that. */
   #attempt(run: Run, isMade: boolean): Promise<unknown> {
     const { timeout } = this.#setup;
     const probe = this.#probe;
@@ -148,7 +132,8 @@ export class Tour {
       const onStart = (): void => {
         if (isOver) return;
         if (probe) probe.isTried = true;
-        if (timeout !== undefined) timer ??= setTimeout(() => reject(this.#timedOut()), timeout);
+        if (timeout !== undefined)
+          timer ??= setTimeout(() => reject(timedOut(this.#op, this.#name, timeout)), timeout);
       };
       const loading = isMade ? undefined : this.#load();
       const op = isMade ? this.#op : this.#placedOp();
@@ -199,22 +184,13 @@ export class Tour {
     const isUnreachable = thrown instanceof Unreachable;
     const error = isUnreachable ? (thrown as Unreachable).cause : thrown;
     if (selector.bondOf(op) === 'bound') throw error;
-    if (!isUnreachable && !this.#isMembersFault(error)) throw error;
+    if (!isUnreachable && !isMembersFault(this.#setup, op, error)) throw error;
 
     this.#failed.add(name);
     aside(() => onError?.(error, name));
     const following = isRepeatable(op) ? this.#following() : undefined;
     if (following === undefined) throw error;
     this.#name = following;
-  }
-
-  /** A `when` that throws, as on an error with no `response`, must not take the place of that error. */
-  #isMembersFault(error: unknown): unknown {
-    const { when, aside } = this.#setup;
-    if (isAborted(this.#op)) return false;
-    let answer: { readonly value: unknown } | undefined;
-    if (when) aside(() => (answer = { value: when(error) }));
-    return answer ? answer.value : isMembersFault(error);
   }
 
   /** Members may have come and gone since the call began. */
@@ -224,7 +200,7 @@ export class Tour {
     return [...this.#order, ...names].find((one) => !this.#failed.has(one) && names.includes(one));
   }
 
-  /** Only the first of the calls that failed together finds the selection as it was. */
+  /** Selects the member that has answered. Of the calls that failed together, only the first does. */
   #succeed(): void {
     const { selector, health, aside } = this.#setup;
     const name = this.#name;
@@ -233,13 +209,7 @@ export class Tour {
     if (selector.names.includes(name)) aside(() => health.select(name, this.#failed));
   }
 
-  #timedOut(): Unreachable {
-    const { path } = this.#op;
-    const message = `Cannot wait for ${subject(path)} on the member ${quote(this.#name)}: it gave no answer in ${this.#setup.timeout} ms. Check that member, or raise "timeout".`;
-    return new Unreachable(new DelegateError('TIMED_OUT', message, { path }));
-  }
-
-  /** This call goes home, and the first one after the member has loaded tries that. */
+  /** A member that is still loading is tried by the first call after that. This call goes home. */
   #putProbeOff(probe: Absence, loading: Promise<void>): void {
     const { onError, aside } = this.#setup;
     const end = (since: number): unknown => Object.assign(probe, { isTried: false, since });
@@ -249,13 +219,5 @@ export class Tour {
       (error) => (end(Date.now()), aside(() => onError?.(error, probe.name))),
     );
     this.#name = this.#start.home;
-  }
-
-  /** The load goes on, so that a later call finds the member ready. */
-  #refuseLoading(loading: Promise<void>): never {
-    loading.catch(() => {});
-    const { path } = this.#op;
-    const message = `Cannot call ${subject(path)} on the member ${quote(this.#name)}: it is still loading, and this call cannot wait. Await its load() first.`;
-    throw new Unreachable(new DelegateError('NO_TARGET', message, { path }));
   }
 }

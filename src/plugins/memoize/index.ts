@@ -12,7 +12,7 @@ import type { Backend, Memo, MemoizeStats } from './backend.js';
 import { invalidating, orChange } from './invalidation.js';
 import { Memory } from './memory/index.js';
 import { checkMemoize, type MemoizeOptions } from './options.js';
-import { Shared } from './shared.js';
+import { Shared } from './shared/index.js';
 
 export type { MemoizeOptions };
 

@@ -11,10 +11,10 @@ import { DelegateError, quote } from '../../core/base/errors.js';
 import { isAsync, isFunction } from '../../core/base/reflect.js';
 import { KEYING } from '../../core/base/value-key.js';
 import type { ArgsAt, CallbackIn, Match, MatchIn } from '../../core/contract.js';
-import type { Copy } from './backend.js';
-import { SERIALIZER, type Serializer } from './codec.js';
-import { NAMESPACE, type NameOf } from './names.js';
-import { STORE, type AnyStore } from './store.js';
+import type { Copy } from './results.js';
+import { SERIALIZER, type Serializer } from './shared/codec.js';
+import { NAMESPACE, type NameOf } from './shared/names.js';
+import { STORE, type AnyStore } from './shared/store.js';
 
 export interface StoreOptions {
   /** Shares the results of async methods between processes: Keyv, cache-manager or unstorage. */

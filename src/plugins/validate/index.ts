@@ -13,7 +13,7 @@ import {
 import { givesPromise, refuseCall } from '../waiting.js';
 import { asWritten } from '../written.js';
 import { Tables, type Rules, type ValidateOptions } from './options.js';
-import { asynchronous, invalid } from './refusal.js';
+import { asynchronous, invalid, RESULT } from './refusal.js';
 import { judge, throwBehindPromise, type Validator, type Verdict } from './validator.js';
 
 type Called = CallOp | ConstructOp;
@@ -105,7 +105,7 @@ function checkResult(op: Called, result: unknown, rules: Rules): unknown {
   const validator = rules.result;
   if (!validator) return result;
   const output = (value: unknown, verdict: Verdict): unknown =>
-    outputOf(op, rules, 'the result', value, verdict);
+    outputOf(op, rules, RESULT, value, verdict);
   const check = (value: unknown): unknown =>
     transform(judge(validator, value), (verdict) => output(value, verdict as Verdict));
 

@@ -115,9 +115,11 @@ export class Tables {
   }
 
   rulesFor(site: Site): Rules {
+    const args = find(this.args, site);
     return {
       prop: find(this.props, site),
-      args: find(this.args, site),
+      // A hole in the list lets its argument pass, as `undefined` does.
+      args: args && [...args],
       result: find(this.results, site),
       ...this.#flags,
     };

@@ -8,6 +8,8 @@ import type { Verdict } from './validator.js';
 
 const MAX_ISSUES = 3;
 
+export const RESULT = 'the result';
+
 /** The error for a value that was refused. `what` names it, as in `argument 1`. */
 export function invalid(
   op: Op,
@@ -20,7 +22,12 @@ export function invalid(
   return new DelegateError(
     'INVALID_VALUE',
     `Cannot accept ${what} for ${subject(op.path)}: ${found}. Give a value that its schema allows.`,
-    { path: op.path, issues, ...('cause' in verdict && { cause: verdict.cause }) },
+    {
+      path: op.path,
+      issues,
+      ...(what === RESULT && { isResult: true }),
+      ...('cause' in verdict && { cause: verdict.cause }),
+    },
   );
 }
 

@@ -1,65 +1,14 @@
 import { MAX_NAMES, remember } from '../../../core/base/bounded.js';
-import { KeyTree } from '../../../core/base/key-tree.js';
-import {
-  isAsync,
-  isBarePromise,
-  isPromise,
-  isThenable,
-  type Key,
-} from '../../../core/base/reflect.js';
-import {
-  defer,
-  fail,
-  isProlonged,
-  observe,
-  ownersOf,
-  transform,
-  type CallOp,
-  type GetOp,
-  type Op,
-  type Site,
-} from '../../../core/contract.js';
-import {
-  isEnvelope,
-  isSingleUse,
-  withCopy,
-  type Backend,
-  type Memo,
-  type MemoizeStats,
-} from '../backend.js';
-import { Cache, type Entry, type Scope } from './cache.js';
-import { Claim } from './claim.js';
-import { Flight, signalsIn, throwIfAborted, untilAborted, type Signals } from '../flight.js';
-import { isDecorated, keysFor, receiverOf } from '../identity.js';
+import type { Key } from '../../../core/base/reflect.js';
+import { ownersOf, type Op, type Site } from '../../../core/contract.js';
+import type { Backend, Memo, MemoizeStats } from '../backend.js';
+import { keysFor } from '../identity.js';
 import type { MemoizeOptions } from '../options.js';
-
-/** Comes between the arguments and the receiver among the keys, and cannot be taken for either. */
-const THIS = Symbol('this');
-const NONE: readonly never[] = [];
-
-type Read = CallOp | GetOp;
-
-/** The entries of one method or getter, for each real object. */
-class Member {
-  readonly site: Site;
-  readonly isDecorated: boolean;
-  readonly shelves: WeakMap<object, Shelf> = new WeakMap();
-  /** Whether a promise of this member has ever turned out to hold a stream. */
-  streams = false;
-
-  constructor(site: Site, decorated: boolean) {
-    this.site = site;
-    this.isDecorated = decorated;
-  }
-}
-
-interface Shelf {
-  readonly tree: KeyTree<Entry>;
-  readonly scope: Scope;
-}
+import { Cache } from './cache.js';
+import { Member, SiteMemo, THIS, type Ledger } from './memo.js';
 
 /** Keeps results in this process. */
-export class Memory implements Backend {
+export class Memory implements Backend, Ledger {
   hits = 0;
   misses = 0;
   readonly cache: Cache;
@@ -100,11 +49,11 @@ export class Memory implements Backend {
 
   forget(path: Key, args: readonly unknown[]): void {
     if (this.#hasOverflowed) return this.clear();
-    for (const { site, shelves } of this.#members.get(path) ?? NONE) {
-      const keys = site.kind === 'get' ? NONE : keysFor(this.options.key, args);
+    for (const { site, shelves } of this.#members.get(path) ?? []) {
+      const keys = site.kind === 'get' ? [] : keysFor(this.options.key, args);
       this.cache.forget((target) => {
         const node = keys && shelves.get(target)?.tree.find(keys);
-        return [node?.value ?? NONE, node?.child(THIS)?.values() ?? NONE].flat();
+        return [node?.value ?? [], node?.child(THIS)?.values() ?? []].flat();
       });
     }
   }
@@ -116,177 +65,4 @@ export class Memory implements Backend {
   stats(): MemoizeStats {
     return { hits: this.hits, misses: this.misses, size: this.cache.count() };
   }
-}
-
-class SiteMemo implements Memo {
-  readonly #memory: Memory;
-  readonly #site: Site;
-  readonly #key: MemoizeOptions['key'];
-  readonly #when: MemoizeOptions['when'];
-  /** It takes a first op to tell which member this is. */
-  #member: Member | undefined;
-
-  constructor(memory: Memory, site: Site) {
-    this.#memory = memory;
-    this.#site = site;
-    this.#key = memory.options.key;
-    this.#when = memory.options.when;
-  }
-
-  recall<O extends Read>(op: O, next: (op: O) => unknown): unknown {
-    const memory = this.#memory;
-    let keys: readonly unknown[] | undefined;
-    try {
-      keys = op.kind === 'call' ? this.#keysOf(op) : NONE;
-    } catch (error) {
-      return fail(op, error as Error);
-    }
-    if (keys === undefined) return next(op);
-    if (op.thisArg !== op.target || op.root !== op.target) keys = this.#locate(op, keys);
-
-    const member = (this.#member ??= memory.memberAt(this.#site, isDecorated(op)));
-    const shelf = member.shelves.get(op.target);
-    const entry = shelf?.tree.find(keys)?.value;
-    const hit = entry !== undefined && memory.cache.use(entry) ? entry : undefined;
-    if (hit === undefined || !hit.isPlain) return this.#answer(op, next, shelf, keys, hit);
-    memory.hits++;
-    return hit.result;
-  }
-
-  /** All but a plain hit. It stands apart so that `recall` is short enough to be inlined. */
-  #answer<O extends Read>(
-    op: O,
-    next: (op: O) => unknown,
-    shelf: Shelf | undefined,
-    keys: readonly unknown[],
-    hit: Entry | undefined,
-  ): unknown {
-    // With the default key a signal is an argument like any other, so all who share a call share it.
-    const signals = this.#key !== undefined && op.kind === 'call' ? signalsIn(op.args) : NONE;
-    if (signals.length > 0 && signals.some(({ aborted }) => aborted)) return next(op);
-    const result = hit
-      ? this.#serve(op, next, hit, signals)
-      : this.#compute(op, next, shelf ?? this.#newShelf(op.target), keys, signals);
-    return signals.length > 0 && isPromise(result)
-      ? abortable(op as CallOp, result, signals)
-      : result;
-  }
-
-  /** Ties the op's target to its owners, and adds to the keys what else may answer for it. */
-  #locate(op: Read, keys: readonly unknown[]): readonly unknown[] {
-    if (op.root !== op.target) this.#memory.cache.link(op.target, ownersOf(op));
-    const receiver = receiverOf(op);
-    return receiver === undefined ? keys : [...keys, THIS, receiver];
-  }
-
-  #keysOf(op: CallOp): readonly unknown[] | undefined {
-    if (isProlonged(op) || (this.#when !== undefined && !this.#when(op.args))) return undefined;
-    return keysFor(this.#key, op.args);
-  }
-
-  #newShelf(target: object): Shelf {
-    const shelf = { tree: new KeyTree<Entry>(), scope: this.#memory.cache.scopeOf(target) };
-    this.#member!.shelves.set(target, shelf);
-    return shelf;
-  }
-
-  /** A hit that needs more than the entry's result: a copy, or a wait of the caller's own. */
-  #serve<O extends Read>(op: O, next: (op: O) => unknown, entry: Entry, signals: Signals): unknown {
-    const { copy } = this.#memory.options;
-    const { flight, claim, result } = entry;
-    this.#memory.hits++;
-    const ownCall = (): unknown => (throwIfAborted(signals), next(op));
-    const share = (outcome: unknown): unknown => {
-      if (flight?.isAbandoned) return undefined;
-      return withCopy(copy, op.path, flight ? joined(outcome, flight, signals, ownCall) : outcome);
-    };
-    if (claim) return claim.viewFor({ isFirst: false, share, ownCall });
-    // A method that makes its own promise may count on callers getting that very one.
-    const isOwnPromise = op.kind === 'get' || !isAsync(op.fn);
-    const isAsItIs = isOwnPromise && this.#key === undefined && !copy && !this.#member!.streams;
-    return isAsItIs ? result : share(result);
-  }
-
-  #compute<O extends Read>(
-    op: O,
-    next: (op: O) => unknown,
-    { tree, scope }: Shelf,
-    keys: readonly unknown[],
-    signals: Signals,
-  ): unknown {
-    const { cache, options } = this.#memory;
-    this.#memory.misses++;
-    const began = cache.clock;
-    const flight = signals.length > 0 ? new Flight() : undefined;
-    let result = flight ? flight.lead(op as CallOp, next as never, signals) : next(op);
-    if (result === op.self || !isReusable(result) || isProlonged(op)) return result;
-
-    if (!cache.wasEmptied(scope, began) && !flight?.isAbandoned) {
-      const entry = cache.add(scope, tree, keys, result);
-      entry.isPlain = !options.copy;
-      if (isThenable(result)) result = this.#await(entry, flight);
-      if (entry.claim) {
-        const share = (outcome: unknown): unknown => withCopy(options.copy, op.path, outcome);
-        return entry.claim.viewFor({ isFirst: true, share, ownCall: () => next(op) });
-      }
-    }
-    return withCopy(options.copy, op.path, result);
-  }
-
-  /** Keeps the entry of a promise unless that fails, is given up, or turns out to hold a stream. */
-  #await(entry: Entry, flight: Flight | undefined): unknown {
-    const { cache, options } = this.#memory;
-    const drop = (): void => cache.drop(entry);
-    const hasHelpers = !isBarePromise(entry.result as object);
-    entry.isPlain = false;
-    entry.flight = flight ?? new Flight();
-    // A first caller with no signal stays to the end.
-    if (flight) flight.onAbandon = drop;
-    else entry.flight.join(NONE);
-    const keep = (value: unknown): void => {
-      if (isSingleUse(hasHelpers && isEnvelope(value) ? value.data : value))
-        return ((this.#member!.streams = true), drop());
-      if (flight) flight.onAbandon = undefined;
-      entry.flight = undefined;
-      entry.isPlain = !options.copy && options.key === undefined && !hasHelpers;
-      cache.renew(entry);
-    };
-    entry.result = observe(entry.result, keep, drop);
-    if (hasHelpers) entry.claim = new Claim(entry.result as object, drop);
-    return entry.result;
-  }
-}
-
-/** A wait for a run that another caller began. If that gives a stream, this caller needs its own. */
-function joined(
-  result: unknown,
-  flight: Flight,
-  signals: Signals,
-  ownCall: () => unknown,
-): unknown {
-  const leave = flight.join(signals);
-  return transform(
-    observe(result, leave, leave),
-    (value) => (isSingleUse(value) ? ownCall() : value),
-    undefined,
-    (value, helper) =>
-      isSingleUse(isEnvelope(value) ? value.data : value)
-        ? (ownCall() as Record<Key, () => unknown>)[helper!]!()
-        : value,
-  );
-}
-
-/** A thenable that is no promise is a query that its caller may still change, so it is not shared. */
-function isReusable(result: unknown): boolean {
-  return isThenable(result)
-    ? isPromise(result) && !(Symbol.asyncIterator in result)
-    : !isSingleUse(result);
-}
-
-function abortable(op: CallOp, result: Promise<unknown>, signals: Signals): unknown {
-  return defer(
-    op,
-    () => result,
-    async (run) => untilAborted(signals, run()),
-  );
 }

@@ -1,19 +1,19 @@
 // Other processes know an object only by a name: the namespace of its root, and its path from there.
 // Where that name could stand for two objects, the entry gets a variant that no other process has.
 
-import { entryOf, remember } from '../../core/base/bounded.js';
-import { demand, type Check } from '../../core/base/checks.js';
-import { DelegateError, quote } from '../../core/base/errors.js';
+import { entryOf, remember } from '../../../core/base/bounded.js';
+import { demand, type Check } from '../../../core/base/checks.js';
+import { DelegateError, quote } from '../../../core/base/errors.js';
 import {
   findDescriptor,
   isFunction,
   isObject,
   lineage,
   sourceOf,
-} from '../../core/base/reflect.js';
-import { isDelegate, ownersOf, type CallOp, type Op } from '../../core/contract.js';
+} from '../../../core/base/reflect.js';
+import { isDelegate, ownersOf, type CallOp, type Op } from '../../../core/contract.js';
 import { digest, random } from './format.js';
-import { isDecorated, receiverOf } from './identity.js';
+import { isDecorated, receiverOf } from '../identity.js';
 
 /** Written as a method, so that the function may declare the type of its target. */
 export type NameOf = { name(target: object): string }['name'];
@@ -48,7 +48,7 @@ export class Names {
 
   namespaceOf(op: Op): string {
     const namespace = this.#namespace;
-    if (typeof namespace === 'string') return (this.#serve(op, namespace), namespace);
+    if (typeof namespace === 'string') return this.#serve(op, namespace);
     // As with any member of a composition, the first part that has a name gives it.
     const name = namespace(op.root) || this.#namesOfParts(op)[0];
     demand('the result of "namespace"', name, NAME);
@@ -103,12 +103,14 @@ export class Names {
     return entryOf(this.#ids, object, random);
   }
 
-  #serve(op: Op, namespace: string): void {
+  /** Gives a string namespace back, unless it serves another target already. */
+  #serve(op: Op, namespace: string): string {
     const served = this.#served.map((root) => root.deref());
-    if (served.includes(op.root)) return;
+    if (served.includes(op.root)) return namespace;
     const owners: unknown[] = ownersOf(op);
     if (served.every((root) => owners.includes(root))) {
-      return void this.#served.push(new WeakRef(op.root));
+      this.#served.push(new WeakRef(op.root));
+      return namespace;
     }
     throw new DelegateError(
       'INVALID_ARGUMENT',
@@ -122,7 +124,7 @@ export class Names {
     return owners.slice(owners.indexOf(op.root) + 1).flatMap((part) => this.#tryName(part) ?? []);
   }
 
-  /** What the function has no name for cannot have been cached under one. */
+  /** If the function has no name for an object, nothing has been cached under one, so that is no error. */
   #tryName(object: object): string | undefined {
     try {
       const name = typeof this.#namespace === 'string' ? undefined : this.#namespace(object);

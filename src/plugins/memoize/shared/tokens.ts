@@ -9,7 +9,7 @@
 // first tokens, and since one of those may have been written over an invalidation, only if the mark
 // that each invalidation leaves is absent after that.
 
-import { remember } from '../../core/base/bounded.js';
+import { remember } from '../../../core/base/bounded.js';
 import { MARK_KEY, newToken, probeKey } from './format.js';
 import { FAILED, LONGEST_MS, type GuardedStore } from './store.js';
 
@@ -96,18 +96,15 @@ export class Tokens {
     return false;
   }
 
-  /** Writes a token, and gives what the store holds after that. With `warns`, it leaves the mark too. */
-  async #write(key: string, token: string, warns = false): Promise<Reading> {
+  /** Writes a token, and gives what the store holds after that. With `marks`, it leaves the mark too. */
+  async #write(key: string, token: string, marks = false): Promise<Reading> {
     const store = this.#store;
     const writes = [store.set(key, token, this.#lifetime)];
-    if (warns) writes.push(store.set(MARK_KEY, 'mark', SHORTEST_MS));
+    if (marks) writes.push(store.set(MARK_KEY, 'mark', SHORTEST_MS));
     if ((await Promise.all(writes)).includes(false)) return FAILED;
-    const [after, mark] = await Promise.all([this.read(key), warns ? this.read(MARK_KEY) : 'mark']);
-    return mark === undefined
-      ? store.failed('write', 'an invalidation could not be read back')
-      : mark === FAILED
-        ? mark
-        : after;
+    const [after, mark] = await Promise.all([this.read(key), marks ? this.read(MARK_KEY) : 'mark']);
+    if (mark === undefined) return store.failed('write', 'an invalidation could not be read back');
+    return mark === FAILED ? FAILED : after;
   }
 
   /** Whether nobody has invalidated anything of late. One read may fail silently, so there are two. */

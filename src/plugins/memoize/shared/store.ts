@@ -1,6 +1,6 @@
-import type { Check } from '../../core/base/checks.js';
-import { DelegateError } from '../../core/base/errors.js';
-import { isFunction, isObject, type Members } from '../../core/base/reflect.js';
+import type { Check } from '../../../core/base/checks.js';
+import { DelegateError } from '../../../core/base/errors.js';
+import { isFunction, isObject, type Members } from '../../../core/base/reflect.js';
 
 /** Keyv, or anything with its methods. They may answer at once or with a promise. */
 export interface Store {
@@ -57,16 +57,16 @@ export class GuardedStore {
 
   constructor(store: AnyStore, timeout: number, onError: (error: DelegateError) => unknown) {
     this.#store = store as Methods;
-    this.timeout = timeout;
+    this.timeout = Math.min(timeout, LONGEST_MS);
     this.#onError = onError;
   }
 
-  /** The last that was heard of a request is that it timed out. */
+  /** Whether a request has timed out, and no answer has come since. */
   get hangs(): boolean {
     return this.#overdue > 0;
   }
 
-  /** No value proves nothing: Keyv and cache-manager answer so for a read that failed, too. */
+  /** `undefined` does not prove a key absent: Keyv and cache-manager give that for a failed read too. */
   get(key: string): Promise<unknown> {
     return this.#ask('read', () => this.#store.get(key));
   }

@@ -1,5 +1,7 @@
-import { remember } from '../../core/base/bounded.js';
-import { DelegateError, quote, subject } from '../../core/base/errors.js';
+// One call's way to its answer: from the store, from a run that is under way, or from the method.
+
+import { remember } from '../../../core/base/bounded.js';
+import { DelegateError, subject } from '../../../core/base/errors.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
@@ -7,36 +9,24 @@ import {
   isBarePromise,
   isPromise,
   isThenable,
-  type Key,
-} from '../../core/base/reflect.js';
-import {
-  defer,
-  fail,
-  isBorrowed,
-  isProlonged,
-  type Asked,
-  type CallOp,
-  type Op,
-  type Plan,
-  type Site,
-} from '../../core/contract.js';
-import { warnSeldom } from '../warn.js';
-import { copied, isSingleUse, type Backend, type Memo, type MemoizeStats } from './backend.js';
+} from '../../../core/base/reflect.js';
+import { defer, isProlonged, type Asked, type CallOp, type Plan } from '../../../core/contract.js';
+import type { MemoizeStats } from '../backend.js';
+import { Flight, throwIfAborted, untilAborted, type Signals } from '../flight.js';
+import { textFor } from '../identity.js';
+import type { MemoizeOptions } from '../options.js';
+import { copied, isSingleUse, ownOf } from '../results.js';
 import { Codec } from './codec.js';
-import { Entries, type Place } from './entries.js';
-import { Flight, signalsIn, throwIfAborted, untilAborted, type Signals } from './flight.js';
-import { addressOf, callText, generationKey, stampKey, type Tags } from './format.js';
-import { textFor } from './identity.js';
-import { Names } from './names.js';
-import type { MemoizeOptions } from './options.js';
-import { GuardedStore, Patience, type AnyStore } from './store.js';
+import type { Entries, Place } from './entries.js';
+import type { Tags } from './format.js';
+import { Patience, type GuardedStore } from './store.js';
 
-type Next = (op: CallOp) => unknown;
+export type Next = (op: CallOp) => unknown;
 /** Runs the method: for a flight that others may join, or for this caller alone. */
 type Attempt = (flight?: Flight) => Promise<unknown>;
 
 /** One call, and its place in the store. */
-interface Request {
+export interface Request {
   readonly op: CallOp;
   readonly args: string;
   readonly place: Place;
@@ -46,9 +36,9 @@ interface Request {
 /** A run of the method that other calls in this process may share. */
 interface Run {
   readonly flight: Flight;
-  /** By the clock of `Shared`. */
+  /** By the clock of `Calls`. */
   readonly began: number;
-  /** A first call gets them only after it has begun, and then the promise makes way for them. */
+  /** For a method's first call, which begins before they are read, this is a promise until they are. */
   tags: Tags | undefined | Promise<Tags | undefined>;
   readonly expires: number;
   /** Settles once the result has been offered to the store. */
@@ -58,85 +48,32 @@ interface Run {
 /** How many times `timeout` one call waits for the store, at most. */
 const WAITS = 3;
 
-/** Keeps results in a store that many processes share. */
-export class Shared implements Backend {
+export class Calls {
   readonly #options: MemoizeOptions;
   readonly #store: GuardedStore;
   readonly #entries: Entries;
-  readonly #names: Names;
   readonly #codec: Codec;
   readonly #runs = new Map<string, Run>();
-  /** A function that is not declared `async` shows what it gives at its first call. */
+  /** What each method that is not `async` gave at first. An object is the likeness of a query. */
   readonly #gives = new WeakMap<object, 'promise' | 'value' | object>();
   /** Puts the beginnings of calls and runs in order. */
   #clock = 0;
   #hits = 0;
   #misses = 0;
 
-  constructor(store: AnyStore, options: MemoizeOptions) {
+  constructor(store: GuardedStore, entries: Entries, options: MemoizeOptions) {
     this.#options = options;
-    this.#store = new GuardedStore(store, options.timeout ?? 250, options.onError ?? warnSeldom());
-    this.#entries = new Entries(this.#store, options.ttl);
-    this.#names = new Names(options.namespace!);
+    this.#store = store;
+    this.#entries = entries;
     this.#codec = new Codec(options.serializer);
-  }
-
-  memoFor(site: Site): Memo {
-    // Neither a symbol nor a path that was cut is a name that another process would know.
-    if (typeof site.key === 'symbol' || site.path.includes('…')) {
-      return { recall: (op, next) => next(op) };
-    }
-    return { recall: (op, next) => this.#recall(op as CallOp, next as Next, site) };
-  }
-
-  emptier(op: Op): () => Promise<unknown> {
-    const own = this.#names.namespacesToEmpty(op);
-    return () => this.#invalidate(new Set([...own, ...this.#names.readersOf(op)]));
-  }
-
-  async forget(path: Key, given: readonly unknown[]): Promise<void> {
-    const args = textFor(this.#options.key, given);
-    if (typeof path === 'symbol' || args === undefined) return;
-    const call = callText(path, args);
-    const places = [...this.#names.known.keys()].map((name) => this.#placeOf(name, call));
-    await this.#entries.forget(this.#stampKey(call), places);
-  }
-
-  async clear(): Promise<void> {
-    await this.#invalidate(this.#names.known.keys());
   }
 
   stats(): MemoizeStats {
     return { hits: this.#hits, misses: this.#misses, size: this.#runs.size };
   }
 
-  #invalidate(namespaces: Iterable<string>): Promise<unknown> {
-    return Promise.all(Array.from(namespaces, (name) => this.#entries.invalidate(name)));
-  }
-
-  #placeOf(namespace: string, call: string, variant?: string): Place {
-    return {
-      ...addressOf(namespace, call, variant),
-      generationKey: generationKey(namespace),
-      stampKey: this.#stampKey(call),
-      isWellKnown: typeof this.#options.namespace === 'string',
-    };
-  }
-
-  /** A function's namespaces share their stamps, so `forget` reaches those that it has never seen. */
-  #stampKey(call: string): string {
-    const { namespace } = this.#options;
-    return stampKey(typeof namespace === 'string' ? namespace : '', call);
-  }
-
-  #recall(op: CallOp, next: Next, site: Site): unknown {
-    let request: Request | undefined;
-    try {
-      request = this.#requestFor(op, site);
-    } catch (error) {
-      return fail(op, error as Error);
-    }
-    if (!request) return next(op);
+  recall(request: Request, next: Next): unknown {
+    const { op } = request;
     const gives = isAsync(op.fn) ? 'promise' : this.#gives.get(op.fn);
     if (gives === undefined) return this.#firstCall(request, next);
     if (gives === 'value') refuseSynchronous(op);
@@ -161,24 +98,7 @@ export class Shared implements Backend {
     return defer(op, (one) => step(one), plan, like);
   }
 
-  /** Gives nothing for a call that is not to be cached. */
-  #requestFor(op: CallOp, site: Site): Request | undefined {
-    const { key, when } = this.#options;
-    // The namespace names the target, and says nothing of another `this`.
-    if ((op.key !== undefined && isBorrowed(op)) || isProlonged(op)) return undefined;
-    const args = when && !when(op.args) ? undefined : textFor(key, op.args);
-    if (args === undefined) return undefined;
-    // The path of a child that a call returned leaves out that call's arguments.
-    if (op.path.includes('()')) refuseResultOf(op.path);
-    const signals = signalsIn(op.args);
-    if (signals.some(({ aborted }) => aborted)) return undefined;
-    const namespace = this.#names.namespaceToRead(op);
-    const variant = this.#names.variantOf(op, namespace, site);
-    const place = this.#placeOf(namespace, callText(op.path, args), variant);
-    return { op, args, place, signals };
-  }
-
-  /** It has to run before the store can answer, so it is never served from there. */
+  /** Only a run shows whether a method that is not `async` gives a promise, so its first call is a miss. */
   #firstCall(request: Request, next: Next): unknown {
     const { op, place, signals } = request;
     const [flight, began] = [new Flight(), ++this.#clock];
@@ -199,7 +119,7 @@ export class Shared implements Backend {
       const share = (how: Asked): void => {
         if (how === 'member') return;
         const outcome = this.#share(request, attempt, { flight, began, tags }, patience);
-        answer = outcome.then(({ value }) => this.#ownOf(op, value));
+        answer = outcome.then(({ value }) => ownOf(this.#options.copy, op.path, value));
         // If the attempt fails, the caller hears of that.
         answer.catch(() => {});
       };
@@ -235,7 +155,7 @@ export class Shared implements Backend {
     if (!run) {
       this.#misses++;
       const { value } = await this.#start(request, attempt, tags, patience);
-      return this.#ownOf(op, value);
+      return ownOf(this.#options.copy, op.path, value);
     }
     this.#hits++;
     const { value, isShared } = await run.outcome.finally(run.flight.join(signals));
@@ -282,22 +202,20 @@ export class Shared implements Backend {
     return remember(this.#runs, id, run).outcome;
   }
 
-  #ownOf(op: CallOp, value: unknown): unknown {
-    return isSingleUse(value) ? value : copied(this.#options.copy, op.path, value);
-  }
-
   async #put(path: string, place: Place, tags: Tags, value: unknown): Promise<void> {
     try {
       await this.#entries.put(place, tags, this.#codec.pack(value));
     } catch (cause) {
       const why = cause instanceof Error ? cause.message : 'the serializer threw';
       const message = `Cannot store the result of ${subject(path)}, so it is not cached: ${why}. Return plain data within the limits, or pass a "serializer" that knows it.`;
-      this.#store.report(new DelegateError('INVALID_VALUE', message, { path, cause }));
+      this.#store.report(
+        new DelegateError('INVALID_VALUE', message, { path, isResult: true, cause }),
+      );
     }
   }
 }
 
-/** Its class and its brands, by which a driver knows a query inside another, and none of its data. */
+/** An object with a result's class and brands, but not its data. A driver knows a subquery by those. */
 function likenessOf(result: object): object {
   const brands = Object.getOwnPropertySymbols(result)
     .filter((key) => getOwnPropertyDescriptor(result, key)?.value === true)
@@ -321,14 +239,6 @@ function refuseSynchronous({ path }: CallOp): never {
   throw new DelegateError(
     'INVALID_ARGUMENT',
     `Cannot cache ${subject(path)} in a store: it is synchronous, and cannot wait for one. Leave it out of "match", or use memoize() without a store.`,
-    { path },
-  );
-}
-
-function refuseResultOf(path: string): never {
-  throw new DelegateError(
-    'INVALID_ARGUMENT',
-    `Cannot cache ${quote(path)} in a store: its object came from a call, and has no name that another process would know. Leave it out of "match".`,
     { path },
   );
 }

@@ -1,4 +1,4 @@
-import { remember } from '../../core/base/bounded.js';
+import { remember } from '../../../core/base/bounded.js';
 import {
   decode,
   encode,
