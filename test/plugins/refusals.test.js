@@ -10,6 +10,21 @@ describe('a refusal of validate', () => {
     expect([0, 1].map((n) => thrownBy(() => p.echo(n)).isResult)).toEqual([undefined, true]);
   });
 
+  it('is made where a predicate answers with a list of errors', () => {
+    const errors = [{ type: 'number', message: 'id must be a number', path: '/id' }];
+    const saving = (answer) =>
+      delegate(
+        { save: () => 'saved' },
+        { plugins: [validate({ args: { save: [() => answer] } })] },
+      );
+    for (const answer of [errors, { errors }])
+      expect(thrownBy(() => saving(answer).save({})).issues).toEqual([
+        { message: errors[0].message },
+      ]);
+    for (const answer of [[], { errors: [] }, ['match'], { id: 1, errors }])
+      expect(saving(answer).save({})).toBe('saved');
+  });
+
   it('leaves out a value below a secret name', () => {
     const quoting = (value) => {
       throw new Error(`${value} is too short`);

@@ -97,15 +97,23 @@ function reportsFailure(report: Members): boolean {
     [report.success, report.valid, report.ok].includes(false) ||
     report instanceof Error ||
     report.error instanceof Error ||
-    (Array.isArray(report) && report[0] instanceof Error) ||
+    (Array.isArray(report) && (report[0] instanceof Error || isIssues(report))) ||
+    (Array.isArray(report.errors) &&
+      report.errors.length > 0 &&
+      Object.keys(report).length === 1) ||
     report[' arkKind'] === 'errors' ||
     ['Left', 'Failure', 'None'].includes(report._tag as string) ||
     (Object.keys(report).every((key) => /^(issues|value|typed)$/.test(key)) && !!issuesIn(report))
   );
 }
 
-function issuesIn({ issues, error }: Members): readonly Issue[] | undefined {
-  const found = issues ?? (error as Members | undefined)?.issues;
+function issuesIn(report: Members): readonly Issue[] | undefined {
+  const found = [report.issues, (report.error as Members | undefined)?.issues].find(isIssues);
+  // The items of a bare list are no Standard Schema's, and may have a `path` of any type.
+  return found ?? [report, report.errors].find(isIssues)?.map(({ message }) => ({ message }));
+}
+
+function isIssues(list: unknown): list is Issue[] {
   const isIssue = (one: Partial<Issue> | undefined): boolean => typeof one?.message === 'string';
-  return Array.isArray(found) && found.length > 0 && found.every(isIssue) ? found : undefined;
+  return Array.isArray(list) && list.length > 0 && list.every(isIssue);
 }

@@ -1,7 +1,7 @@
 import { delegate } from 'proxy-delegate';
 import { log } from 'proxy-delegate/plugins';
 import { describe, expect, it } from 'vitest';
-import { thrownBy } from '../support/index.js';
+import { thrownBy } from '../../support/index.js';
 
 const MASK = '[redacted]';
 

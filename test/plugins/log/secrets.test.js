@@ -1,7 +1,7 @@
 import { delegate } from 'proxy-delegate';
 import { log } from 'proxy-delegate/plugins';
 import { describe, expect, it, vi } from 'vitest';
-import { Account, expectRefusal, pause, thrownBy } from '../support/index.js';
+import { Account, expectRefusal, pause, thrownBy } from '../../support/index.js';
 
 const MASK = '[redacted]';
 

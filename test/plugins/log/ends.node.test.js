@@ -1,7 +1,7 @@
 import { PassThrough } from 'node:stream';
 import { log } from 'proxy-delegate/plugins';
 import { describe, expect, it } from 'vitest';
-import { pause, tiers } from '../support/index.js';
+import { pause, tiers } from '../../support/index.js';
 
 /** Each step gives a new query, which runs only when it is awaited. */
 class Builder {
