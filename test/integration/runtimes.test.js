@@ -12,6 +12,7 @@ const FOLDERS = [
   'sources',
   'plugins',
   'plugins/listeners',
+  'plugins/log',
   'plugins/memoize',
   'facade',
   'views',
