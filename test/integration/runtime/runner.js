@@ -18,7 +18,7 @@ setState({}, expect);
 
 export const vi = { spyOn };
 
-const tests = [];
+export const tests = [];
 const titles = [];
 
 function withEach(define) {

@@ -1,0 +1,58 @@
+// Turns the instrumented source, and each test file, into the body of a function. Calling such a
+// function gives a fresh copy of its modules in about a millisecond.
+
+import { readdirSync, readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { build } from 'esbuild';
+
+const FOLDERS = /^(core|calls|sources|plugins|facade|views|classes)\/|^pairs/;
+/** These run the compiler, or weigh the heap after many thousands of calls. */
+const TOO_SLOW = /\/(intercept|decorator-types|memory|growth)\.node\./;
+
+const ENTRIES = `
+  export * as 'proxy-delegate' from './src/index.ts';
+  export * as 'proxy-delegate/plugins' from './src/plugins.ts';
+  export * as 'proxy-delegate/classes' from './src/classes.ts';
+  export * as 'proxy-delegate/otel' from './src/otel.ts';`;
+
+/** Stryker's own switches look up globals and count at every expression, which is most of a run. */
+const cheapSwitches = {
+  name: 'cheap switches',
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /\.ts$/ }, ({ path }) => ({
+      loader: 'ts',
+      contents: readFileSync(path, 'utf8')
+        .replace(/stryMutAct_\w+\("(\d+)"\)/g, '($mutant === $1 && $step())')
+        .replace(/stryCov_\w+\((?=")/g, '$step('),
+    })),
+};
+
+async function bodyOf(options) {
+  const { outputFiles } = await build({
+    absWorkingDir: process.cwd(),
+    bundle: true,
+    format: 'cjs',
+    packages: 'external',
+    tsconfigRaw: '{}',
+    banner: { js: '"use strict";' },
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': JSON.stringify(pathToFileURL(resolve('test/support/node.js'))) },
+    ignoreAnnotations: true,
+    write: false,
+    logLevel: 'error',
+    ...options,
+  });
+  return outputFiles[0].text;
+}
+
+export async function bundle() {
+  const stdin = { contents: ENTRIES, resolveDir: process.cwd() };
+  const library = await bodyOf({ stdin, plugins: [cheapSwitches] });
+  const files = {};
+  for (const name of readdirSync('test', { recursive: true }).sort()) {
+    if (!name.endsWith('.test.js') || !FOLDERS.test(name) || TOO_SLOW.test(name)) continue;
+    files[name] = await bodyOf({ entryPoints: [`test/${name}`] });
+  }
+  return { library, files };
+}
