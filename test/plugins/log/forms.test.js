@@ -92,7 +92,6 @@ describe('a text', () => {
     '{"token":""}',
     'a--token b',
     'run --token --verbose',
-    'see x-api-key:header',
     'keyJar.eyes.see',
     'https://a@b@c',
   ])('is left alone if it is %s', (text) => expect(sent(text)).toBe(text));

@@ -155,7 +155,11 @@ describe('a store', () => {
     ['read the store of memoize(): Refused.', { get: () => Promise.reject(cause) }, cause],
     ['read the store of memoize(): it threw.', { get: () => Promise.reject(5) }, 5],
     ['write the store of memoize(): Refused.', { set: () => Promise.reject(cause) }, cause],
-    ['write the store of memoize(): set() answered false.', { set: () => false }, expect.any(Error)],
+    [
+      'write the store of memoize(): set() answered false.',
+      { set: () => false },
+      expect.any(Error),
+    ],
     ['write the store of memoize(): what was written could not be read back.', {}, undefined],
   ])('that fails is reported as: Cannot %s', async (message, methods, cause) => {
     const { load, errors } = processOf({ get: noop, set: noop, delete: noop, ...methods }, 1);
