@@ -103,7 +103,7 @@ class Runner {
 
     let attempt = attempts(this.#code, mutant);
     let nrOfTests = 0;
-    for (const test of choose(covering, mutant)) {
+    for (const test of choose(covering, mutant, !testFilter)) {
       nrOfTests++;
       if (!(await attempt(test))) continue;
       // A failure counts only if it comes again in a new world, and goes away without the mutant.
