@@ -1,13 +1,12 @@
 import { entryOf } from '../core/base/bounded.js';
 import { isPromise } from '../core/base/reflect.js';
-import { placeOfOp } from '../core/calls/end.js';
 import { findParts, type Assembler } from '../core/calls/parts.js';
 import { building, isProlonged } from '../core/calls/prolong.js';
 import { watch, type Watcher } from '../core/calls/watch.js';
 import type { CallOp, Op } from '../core/pipeline/plugin.js';
 import { leases, type Lease } from '../core/target/lease.js';
 import { layerOf } from '../core/wrapper/layer.js';
-import type { Place, Placed } from '../core/wrapper/place.js';
+import { placeOfOp, type Place, type Placed } from '../core/wrapper/place.js';
 
 /** An op with its count. `{ ...op }` carries that along, to other places too. */
 type Counted = Placed & { $count?: CountedCall };

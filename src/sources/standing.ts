@@ -1,6 +1,6 @@
 // Where an operation stands among the members of a selector.
 
-import { placeOfOp } from '../core/calls/end.js';
+import { placeOfOp } from '../core/wrapper/place.js';
 import type { Op } from '../core/pipeline/plugin.js';
 import type { Bond } from '../core/pipeline/named-members.js';
 import { Slot, slots } from '../core/target/slot.js';

@@ -1,7 +1,7 @@
 import { demand, OBJECT } from '../core/base/checks.js';
 import type { Plugin } from '../core/pipeline/plugin.js';
 import { isIndex, offers, type Key } from '../core/base/reflect.js';
-import { placeOfOp } from '../core/calls/end.js';
+import { placeOfOp } from '../core/wrapper/place.js';
 import { shared } from '../core/base/shared.js';
 import { Slot } from '../core/target/slot.js';
 import { viewOver } from './view.js';

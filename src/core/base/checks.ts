@@ -1,5 +1,5 @@
 import { DelegateError, list, quote } from './errors.js';
-import { isFunction, isKey, isObject, kindOf, tagOf } from './reflect.js';
+import { isFunction, isKey, isObject, kindOf, tagOf, type Members } from './reflect.js';
 
 /** What an argument must be: in words, and as a test. */
 export type Check = readonly [expected: string, test: (value: unknown) => boolean];
@@ -42,14 +42,18 @@ export function demand(what: string, value: unknown, [expected, test]: Check): v
 
 /** Refuses an option that is unknown or fails its check. One that is `undefined` is absent. */
 export function checkOptions(caller: string, options: object, checks: Record<string, Check>): void {
-  demand(`the options of ${caller}()`, options, RECORD);
-  for (const [name, value] of Object.entries(options)) {
+  // Wording a refusal takes longer than making a delegate, so each test comes first.
+  if (!RECORD[1](options)) demand(`the options of ${caller}()`, options, RECORD);
+  for (const name of Object.keys(options)) {
     if (!Object.hasOwn(checks, name)) {
       throw new DelegateError(
         'INVALID_ARGUMENT',
         `Cannot use ${quote(name)} as an option of ${caller}(). Choose from ${list(Object.keys(checks))}.`,
       );
     }
-    if (value !== undefined) demand(`${quote(name)} of ${caller}()`, value, checks[name]!);
+    const value = (options as Members)[name];
+    const check = checks[name]!;
+    if (value !== undefined && !check[1](value))
+      demand(`${quote(name)} of ${caller}()`, value, check);
   }
 }

@@ -103,6 +103,11 @@ export function findDescriptor(object: object | null, key: Key): PropertyDescrip
   return getOwnPropertyDescriptor(object, key) ?? findDescriptor(getPrototypeOf(object), key);
 }
 
+/** The value of a data property, own or inherited. No getter runs. */
+export function dataOf(object: object, key: Key): unknown {
+  return key in object ? findDescriptor(object, key)?.value : undefined;
+}
+
 /** Like `key in object`, but what every object inherits does not count. */
 export function offers(object: object, key: Key): boolean {
   if (!(key in object)) return false;
@@ -114,13 +119,14 @@ export function offers(object: object, key: Key): boolean {
   );
 }
 
+interface Signature {
+  readonly name: string;
+  readonly length: number;
+}
+
 /** Gives `wrapper` the name and the arity of `original`. */
-export function nameLike<F extends object>(
-  wrapper: F,
-  original: { name: string; length: number },
-): F {
-  return Object.defineProperties(wrapper, {
-    name: { value: original.name },
-    length: { value: original.length },
-  });
+export function nameLike<F extends Signature>(wrapper: F, { name, length }: Signature): F {
+  if (wrapper.name !== name) Object.defineProperty(wrapper, 'name', { value: name });
+  if (wrapper.length !== length) Object.defineProperty(wrapper, 'length', { value: length });
+  return wrapper;
 }

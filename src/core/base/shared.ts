@@ -1,6 +1,6 @@
 // The number changes with the shape of what is shared. To a release with another number, a delegate
 // is an ordinary Proxy.
-const KEY = Symbol.for('proxy-delegate/2');
+const KEY = Symbol.for('proxy-delegate/3');
 
 /**
  * One value for every copy of the library in this realm. A program can load the ES module and the

@@ -95,7 +95,7 @@ class KeyWriter extends Allowance {
     let text = '[';
     for (let index = 0; index < array.length; index++) {
       if (index > 0) text += ',';
-      text += this.write(isGiven ? dataOf(array, index) : array[index], depth + 1);
+      text += this.write(isGiven ? memberOf(array, index) : array[index], depth + 1);
     }
     return `${text}]`;
   }
@@ -106,7 +106,7 @@ class KeyWriter extends Allowance {
     if (Object.getOwnPropertySymbols(object).length > 0) refuse('a symbol key');
     let text = '';
     for (const { name, label } of membersOf(names)) {
-      const value = dataOf(object, name);
+      const value = memberOf(object, name);
       if (depth === 1 && typeof value === 'object' && value && this.#isIgnored?.(value)) continue;
       check(this.characters(name.length));
       text += (text ? ',' : '') + label + this.write(value, depth + 1);
@@ -143,7 +143,7 @@ function quoted(text: string): string {
   return /[^ !#-[\]-~]/.test(text) ? JSON.stringify(text) : `"${text}"`;
 }
 
-function dataOf(owner: object, key: string | number): unknown {
+function memberOf(owner: object, key: string | number): unknown {
   const descriptor = getOwnPropertyDescriptor(owner, key) ?? refuse('an array with holes');
   return descriptor.get ? refuse('a getter') : descriptor.value;
 }

@@ -4,9 +4,9 @@
 
 import { isAsync, isObject, isPlain, isPromise, isThenable, tagOf } from '../base/reflect.js';
 import type { CallOp } from '../pipeline/plugin.js';
-import type { Placed } from '../wrapper/place.js';
+import { placeOfOp, type Placed } from '../wrapper/place.js';
 import { Attempt, isRunning, type Uses } from './attempt.js';
-import { holdTargets, placeOfOp } from './end.js';
+import { holdTargets } from './end.js';
 import { isOngoing } from './ongoing.js';
 import { building } from './prolong.js';
 import { standInFor, taps, type Script, type Tap, type Use } from './stand-in.js';

@@ -1,8 +1,7 @@
 // How a call can end, and what all who wait for that have in common.
 
-import type { Op } from '../pipeline/plugin.js';
 import { leases } from '../target/lease.js';
-import type { Place, Placed } from '../wrapper/place.js';
+import type { Place } from '../wrapper/place.js';
 import type { End } from '../wrapper/record.js';
 
 export type OnEnd = (end: End) => void;
@@ -43,5 +42,3 @@ export function holdTargets(place: Place | undefined): (() => void) | undefined 
   const releases = place.supplied.map((object) => leases.get(object)?.hold());
   return () => releases.splice(0).forEach((release) => release?.());
 }
-
-export const placeOfOp = (op: Op): Place | undefined => (op as Placed).$place;

@@ -3,6 +3,7 @@
 
 import {
   apply,
+  dataOf,
   getOwnPropertyDescriptor,
   isFunction,
   isObject,
@@ -13,7 +14,6 @@ import {
 } from '../base/reflect.js';
 import type { CallRecord, End } from '../wrapper/record.js';
 import { DONE, failure, worseOf, type OnEnd } from './end.js';
-import { dataOf } from './ongoing.js';
 import { STARTERS, surfaceOf, unfrozen } from './unfrozen.js';
 
 /** Stands in for a method, which `run` runs. */

@@ -1,21 +1,16 @@
 // Which values have work behind them. Looking runs no getter of the user's, and loads no source.
 
 import {
+  dataOf,
   findDescriptor,
   getOwnPropertyDescriptor,
   isFunction,
   isObject,
   isPlain,
-  type Key,
 } from '../base/reflect.js';
 import { realsOf } from '../wrapper/place.js';
 
 export type Sort = 'node stream' | 'web stream' | 'response' | 'iterable';
-
-/** The value of a data property, own or inherited. */
-export function dataOf(object: object, key: Key): unknown {
-  return key in object ? findDescriptor(object, key)?.value : undefined;
-}
 
 export function sortOf(value: object): Sort | undefined {
   try {

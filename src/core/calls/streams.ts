@@ -1,9 +1,16 @@
 // How the end of a Node stream, a web stream or a `Response` is seen without reading it. Each function
 // returns false if there is no end to wait for, or no way to see it.
 
-import { isFunction, isObject, lineage, type Callable, type Members } from '../base/reflect.js';
+import {
+  dataOf,
+  isFunction,
+  isObject,
+  lineage,
+  type Callable,
+  type Members,
+} from '../base/reflect.js';
 import { abandoned, DONE, DROPPED, failure, type OnEnd } from './end.js';
-import { dataOf, sortOf } from './ongoing.js';
+import { sortOf } from './ongoing.js';
 
 interface StreamState {
   readonly destroyed?: boolean;

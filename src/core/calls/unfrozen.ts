@@ -1,11 +1,10 @@
 // An iterator is watched by laying methods over its own. A frozen one can take none, so its caller
 // gets a delegate of it that can.
 
-import { apply, isFunction, type Callable, type Key } from '../base/reflect.js';
+import { apply, dataOf, isFunction, type Callable, type Key } from '../base/reflect.js';
 import { shared } from '../base/shared.js';
 import { plainDelegate } from '../proxy/handler.js';
 import { Slot } from '../target/slot.js';
-import { dataOf } from './ongoing.js';
 
 /** What gives an iterator. The helpers of an SDK's stream, such as `tee()`, start from `iterator()`. */
 export const STARTERS: readonly Key[] = [Symbol.asyncIterator, 'iterator'];

@@ -8,10 +8,11 @@
 //   prolong.ts   lets a plugin put the end off
 
 import { isAsync, isBarePromise, isObject, isThenable } from '../base/reflect.js';
-import type { Op } from '../pipeline/plugin.js';
+import type { CallOp, Op } from '../pipeline/plugin.js';
+import { callTarget } from '../wrapper/call.js';
+import { placeOfOp } from '../wrapper/place.js';
 import { recordOf, type Within } from '../wrapper/record.js';
 import { Account, type Watcher } from './account.js';
-import { placeOfOp } from './end.js';
 import { isOngoing } from './ongoing.js';
 import { building, wasHeard } from './prolong.js';
 import { ride } from './ride.js';
@@ -37,6 +38,7 @@ export function watch<O extends Op, R>(op: O, next: (op: O) => R, watcher: Watch
   } catch (error) {
     return account.begin().reject(error);
   }
+  if (isNewPromise(op, next, result)) return derive(account, result) as R;
   if (mayWait(op, result)) return take(account, result) as R;
   account.begin().give(result);
   return result;
@@ -48,7 +50,21 @@ function take(account: Account, result: unknown): unknown {
     const isBuilder = isObject(result) && account.watcher.isBuilder?.(result) && !isOngoing(result);
     return isBuilder ? ride(account, result) : account.begin().fulfil(result);
   }
-  if (!isBarePromise(result)) return ride(account, result);
+  return isBarePromise(result) ? derive(account, result) : ride(account, result);
+}
+
+/** What an `async` method has just given is a bare promise. Finding that out takes as long as the call. */
+function isNewPromise(op: Op, next: unknown, result: unknown): result is Promise<unknown> {
+  if (next !== callTarget || op.root !== placeOfOp(op)?.plainRoot) return false;
+  // A wrapper may only pose as such a method.
+  return isAsync((op as CallOp).fn) && result instanceof Promise && isUnadorned(result);
+}
+
+function isUnadorned(promise: Promise<unknown>): boolean {
+  return promise.constructor === Promise && Object.keys(promise).length === 0;
+}
+
+function derive(account: Account, result: Promise<unknown>): Promise<unknown> {
   account.begin();
   const derived: Promise<unknown> = result.then(
     (value) => account.fulfil(value),

@@ -42,12 +42,11 @@ export function rulesFor(caller: string, options?: AnyOptions, checks = OPTIONS)
   const branches = !!deep || returns !== undefined;
   const picked = pick && new Set(pick.map(toKey)).add('constructor');
   const omitted = omit && new Set(omit.map(toKey));
-  const uses = [...(returns === undefined ? [] : [wrapResults(returns)]), ...plugins].map(
-    (plugin) => admit(plugin),
-  );
+  const uses = returns === undefined ? [] : [admit(wrapResults(returns))];
+  for (const plugin of plugins) uses.push(admit(plugin));
   return new Rules({
     uses,
-    ...pathCheck(uses, options),
+    paths: pathCheck(uses, options),
     deep,
     branches,
     extended: !!extend,

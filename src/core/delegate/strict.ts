@@ -5,7 +5,7 @@ import { remember } from '../base/bounded.js';
 import { DelegateError, quote } from '../base/errors.js';
 import { findDescriptor, isObject, lineage, type Members } from '../base/reflect.js';
 import type { Use } from '../pipeline/pipeline.js';
-import type { Settings } from '../pipeline/rules.js';
+import type { PathCheck } from '../pipeline/rules.js';
 import { layerOf, type Layer } from '../wrapper/layer.js';
 import { realsOf } from '../wrapper/place.js';
 import type { AnyOptions } from './types.js';
@@ -17,10 +17,7 @@ const warned = new Map<string, true>();
 const ABSENT = 'it does not exist. Correct it';
 
 /** Makes the check, if there is anything to check. It runs on the first target, until it passes. */
-export function pathCheck(
-  uses: readonly Use[],
-  options: AnyOptions,
-): Pick<Settings, 'onFirstTarget' | 'mayRefuse'> | undefined {
+export function pathCheck(uses: readonly Use[], options: AnyOptions): PathCheck | undefined {
   const { strict } = options;
   if (strict === false || !uses.some(({ plugin }) => plugin.match ?? plugin.paths)) return;
 
@@ -36,7 +33,7 @@ export function pathCheck(
     remember(warned, message, true);
   }
 
-  function onFirstTarget(_: object, self: object): void {
+  function run(self: object): void {
     if (!uses.length || !isAtHand(self)) return;
     for (const { plugin } of uses) {
       for (const given of ([plugin.match, plugin.paths] as unknown[]).flat(Infinity)) {
@@ -48,12 +45,12 @@ export function pathCheck(
     uses = [];
   }
 
-  return { onFirstTarget, mayRefuse: () => !!strict && uses.length > 0 };
+  return { run, mayRefuse: () => !!strict && uses.length > 0 };
 }
 
 /** Runs the check on a new delegate whose target is known already. */
 export function checkPathsEarly({ slot, rules, self }: Layer): void {
-  if (slot.object) rules.settings.onFirstTarget?.(slot.object, self);
+  if (slot.object) rules.settings.paths?.run(self);
 }
 
 /** Whether an object can be looked into without loading a source. */

@@ -13,10 +13,16 @@ export interface Settings {
   readonly extended?: boolean | undefined;
   /** Whether the delegate has children, through `deep` or `returns`. */
   readonly branches?: boolean | undefined;
-  /** Is shown each real target before the first op on it is made. It refuses one by throwing. */
-  readonly onFirstTarget?: ((target: object, delegate: object) => void) | undefined;
-  /** Whether that may yet refuse a target, so that no call may take a short cut round it. */
-  readonly mayRefuse?: (() => boolean) | undefined;
+  /** Absent where no plugin names a path. */
+  readonly paths?: PathCheck | undefined;
+}
+
+/** The check of the plugins' paths against the target. */
+export interface PathCheck {
+  /** Runs before the first op on each real target. It refuses one by throwing. */
+  run(delegate: object): void;
+  /** Whether it may yet refuse a target, so that no call may take a short cut round it. */
+  mayRefuse(): boolean;
 }
 
 /** Settings, and what follows from them. Rules never change: `use` makes new ones. */
@@ -27,19 +33,19 @@ export class Rules {
   /** Whether a read or a write can go straight to the target. */
   readonly directGet: boolean;
   readonly directSet: boolean;
-  /** Whether a method of the target gets the target as `this`, and its arguments as they are. */
-  readonly plainCall: boolean;
+  /** Whether members are hidden or added. */
+  readonly shapes: boolean;
   readonly #uses: readonly Use[];
   #pipelines: Map<string, Pipeline> | undefined;
 
   constructor(settings: Settings) {
     const { uses, deep, takesDelegate, hides, extended, branches } = settings;
-    const plain = !(deep || takesDelegate || hides || extended);
     this.settings = settings;
+    this.shapes = !!(hides ?? extended);
+    const plain = !(deep || takesDelegate || this.shapes);
     this.watchesReads = !!takesDelegate || uses.some(({ plugin }) => plugin.get);
     this.directGet = plain && !this.watchesReads;
     this.directSet = plain && !branches && !uses.some(({ plugin }) => plugin.set);
-    this.plainCall = !(branches || takesDelegate);
     this.#uses = uses.some(isOutermost)
       ? [...uses.filter(isOutermost), ...uses.filter((use) => !isOutermost(use))]
       : uses;

@@ -17,17 +17,23 @@ import {
   isFunction,
   ownKeys,
   type Key,
+  type Kind,
   type Members,
 } from '../base/reflect.js';
 import type { Slot } from '../target/slot.js';
 
-export function standInFor(slot: Slot): object {
-  const { kind } = slot;
+/** It is half the size of `{}`, and has no property for the engine to check after each trap. */
+class Delegate {}
+(Delegate.prototype as Members)[INSPECT] = print;
+
+function blankOf(kind: Kind): object {
+  if (kind === 'object') return new Delegate();
   // A bound function can be constructed, yet has no `prototype` that it would have to report.
-  const standIn = (
-    kind === 'function' ? function () {}.bind(0) : kind === 'array' ? [] : {}
-  ) as Members;
-  standIn[INSPECT] = print;
+  return Object.assign(kind === 'array' ? [] : function () {}.bind(0), { [INSPECT]: print });
+}
+
+export function standInFor(slot: Slot): object {
+  const standIn = blankOf(slot.kind) as Members;
   if (!isLockedIn(slot)) return standIn;
   // Locking will strip the print hook. A second Proxy keeps it, at a cost that only targets which
   // are locked from the start have to pay.

@@ -30,34 +30,49 @@ export function wrapperFor(method: Method, fn: Callable, forward: Forward): Call
   if (method.key === PROMISIFY && isFunction(method.layer.self)) {
     return promisified(method.layer, method.layer.method);
   }
+  const { name } = fn;
   // A Proxy that makes its members on demand, as an RPC client does, has one for `name` too.
-  if (isObject(fn.name)) return proxyFor(method, fn, forward);
-  const isSimple = ownKeys(fn).every(
-    (key) =>
-      key === 'name' ||
-      key === 'length' ||
-      // A copied prototype leads back to the function, and an own function can hold the target.
-      (method.inherited && (key === 'prototype' || key === 'arguments' || key === 'caller')),
-  );
-  return isSimple ? disguise(closureFor(method), method, fn) : proxyFor(method, fn, forward);
+  if (isObject(name)) return proxyFor(method, fn, forward);
+  const keys = ownKeys(fn).filter((key) => key !== 'name' && key !== 'length');
+  // A copied prototype leads back to the function, and an own function can hold the target.
+  const isSimple = keys.every((key) => method.inherited && OF_OLD_FUNCTIONS.includes(key));
+  if (!isSimple) return proxyFor(method, fn, forward);
+  const closure = closureFor(method, typeof name === 'string' ? name : '');
+  const isMethod = method.inherited && !keys.length && !/^bound /.test(name);
+  return disguise(isMethod ? closure : constructible(closure, method), method, fn);
 }
 
-/** The short cut `direct`. It must stay this short. With more in it, the engine stops inlining it at its call sites. */
-function closureFor(method: Method): Callable {
+const OF_OLD_FUNCTIONS: readonly Key[] = ['prototype', 'arguments', 'caller'];
+
+/**
+ * The short cut `direct`. It must stay this short, or the engine stops inlining it at its call sites.
+ * Written as a method under a computed key, it needs neither a new name nor a new `prototype`, which
+ * would take six times as long as making it.
+ */
+function closureFor(method: Method, name: string): Callable {
   const { layer } = method;
+  const holder: Record<string, Callable> = {
+    [name](...args) {
+      const { slot } = layer;
+      if (this !== method.direct || method.epoch !== slot.epoch) return method.run(this, args);
+      const { object } = slot;
+      const result: unknown = apply(method.held!, object, args);
+      return result === object ? this : result;
+    },
+  };
+  return holder[name]!;
+}
+
+/** For a function that is no method of a class, and so may be called with `new`. */
+function constructible(closure: Callable, method: Method): Callable {
   return function (...args) {
-    const { slot } = layer;
-    if (this !== method.direct || method.epoch !== slot.epoch)
-      return method.run(this, args, new.target);
-    const { object } = slot;
-    const result: unknown = apply(method.held!, object, args);
-    return result === object ? this : result;
+    return new.target ? method.run(this, args, new.target) : apply(closure, this, args);
   };
 }
 
 /** Makes a closure look like `fn`, and lets `unwrap` see through it. */
 export function disguise(closure: Callable, method: Method, fn: Callable): Callable {
-  closure.prototype = fn.prototype as unknown;
+  if (Object.hasOwn(closure, 'prototype')) closure.prototype = fn.prototype as unknown;
   copyMetadata(fn, closure);
   wrappings.set(closure, method);
   return Object.setPrototypeOf(nameLike(closure, fn), FORWARDER) as Callable;

@@ -1,7 +1,7 @@
 import { mayUseThis } from '../base/source-text.js';
 import type { Layer, Written } from './layer.js';
 import {
-  findDescriptor,
+  dataOf,
   getOwnPropertyDescriptor,
   isFunction,
   isIndex,
@@ -77,7 +77,7 @@ export function noteWritten(
   isDefined: boolean,
 ): void {
   const written = (layer.written ??= new WeakMap<object, Written>());
-  const before: unknown = findDescriptor(object, key)?.value;
+  const before = dataOf(object, key);
   const replacesMethod = isFunction(before) && written.get(before) !== 'callback';
   if (isDefined && 'isSinonProxy' in fn) written.set(fn, 'checked');
   else if (!replacesMethod || !mayUseThis(fn)) written.set(fn, 'callback');

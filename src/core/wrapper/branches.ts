@@ -34,6 +34,7 @@ export function tiedBranch(parent: Layer, path: string, sample: object, pinned: 
     if (place === undefined) return quiet ? undefined : (top.slot.resolve(key) as never);
     return pinned ? place : placeAt(layer, place.object, key, quiet, place.above, place.key);
   });
+  layer.isPinned = pinned;
   return layer;
 }
 
@@ -65,6 +66,7 @@ function newTwin(place: Place, inside: boolean): Layer {
     // A method of one part of a composition still reaches the others.
     const locate = twin.locate!;
     const { slot } = layer;
+    twin.isPinned = false;
     twin.locate = (asked, quiet) => {
       const here = locate(asked, quiet);
       const part = here && (quiet ? slot.atHand(asked) : slot.resolve(asked));

@@ -18,6 +18,7 @@ import { entryOf, remember } from '../base/bounded.js';
 import { DelegateError, quote } from '../base/errors.js';
 import {
   apply,
+  dataOf,
   findDescriptor,
   getPrototypeOf,
   isBarePromise,
@@ -35,7 +36,7 @@ import { onLoan, type Loan } from '../base/loans.js';
 import { MethodTable } from './method-table.js';
 import { counted, isMoved, move } from './move.js';
 import { keepsArguments, ownValue, withoutChildren } from './own-values.js';
-import { memberAt, placeOf, serves, type Place, type Placed } from './place.js';
+import { memberAt, onlyPlaceOf, placeOf, serves, type Place, type Placed } from './place.js';
 import { isTimer, thisAt, thisFor } from './receiver.js';
 import { CallRecord, recordOf } from './record.js';
 
@@ -44,12 +45,20 @@ const NOBODY = {};
 
 /** What the caller gets for a function that was read from `object`, which is behind the layer. */
 export function methodOf(layer: Layer, object: object, key: Key, fn: Callable): Callable {
-  const last = layer.methods?.get(key, fn);
+  const last = layer.methods?.get(key);
   return last !== undefined &&
     last.held === fn &&
     (last.epoch === layer.slot.epoch ? object === layer.slot.object : last.wasRead(object, fn))
     ? last.wrapper
     : findOrWrap(layer, object, key, fn);
+}
+
+/** The wrapper that this very read has given before, if it was the last one to be called there. */
+export function lastMethodAt(place: Place, key: Key, fn: Callable): Callable | undefined {
+  const last = place.layer.methods?.get(key);
+  return last !== undefined && last.held === fn && last.serial === place.serial
+    ? last.wrapper
+    : undefined;
 }
 
 function findOrWrap(layer: Layer, object: object, key: Key, value: Callable): Callable {
@@ -87,6 +96,10 @@ export class Method implements Wrapping {
   held: Callable | undefined;
   /** While the slot is at this epoch, `held` is the function to run. */
   epoch: number = STALE;
+  /** So it is at the place with this serial number. */
+  serial: number = STALE;
+  /** Whether its key is known to be neither hidden nor of the extension. */
+  isOfTarget = false;
   /** The delegate, while a call on it is nothing more than a call on the target. Else nobody. */
   direct: object = NOBODY;
   /** The delegate, while the method gets the target as `this` and its arguments as they are. */
@@ -131,20 +144,24 @@ export class Method implements Wrapping {
   /** Enters the layer's table, and goes `direct` if it may. The table takes that back. */
   activate(): void {
     const { layer } = this;
-    const { rules, slot } = layer;
-    if (slot.object) rules.settings.onFirstTarget?.(slot.object, layer.self);
+    const { slot, top } = layer;
+    const { rules } = top;
+    const { takesDelegate, branches, paths } = rules.settings;
+    // The short cut `direct` makes no place, which is where this check is otherwise run.
+    if (slot.object) paths?.run(layer.self);
     this.#refresh();
     (layer.methods ??= new MethodTable()).add(this);
-    const isPlain =
-      rules.plainCall && layer.top === layer && layer.holder(NOBODY, this.key) === NOBODY;
-    const isAlone = this.step === callTarget && !slot.counts && !wrappings.has(slot.object!);
-    this.plain = isPlain ? layer.self : NOBODY;
-    this.direct = isAlone && !rules.settings.mayRefuse?.() ? this.plain : NOBODY;
+    const isAlone = this.step === callTarget && top === layer && !branches && !slot.counts;
+    this.isOfTarget = layer.holder(NOBODY, this.key) === NOBODY;
+    this.plain = this.isOfTarget && !takesDelegate ? layer.self : NOBODY;
+    this.direct =
+      isAlone && !wrappings.has(slot.object) && !paths?.mayRefuse() ? this.plain : NOBODY;
   }
 
   release(): void {
-    this.held = this.next = undefined;
-    this.epoch = STALE;
+    this.held = undefined;
+    this.epoch = this.serial = STALE;
+    this.isOfTarget = false;
     this.direct = this.plain = NOBODY;
   }
 
@@ -168,14 +185,13 @@ export class Method implements Wrapping {
   }
 
   functionAt(place: Place): Callable {
-    const { slot } = this.layer;
-    return this.epoch === slot.epoch && place.object === slot.object
-      ? this.held!
-      : this.#lookUp(place);
+    return this.serial === place.serial ? this.held! : this.#lookUp(place);
   }
 
   #lookUp(place: Place): Callable {
-    const fn = this.#originals?.get(place.object) ?? memberAt(place, this.key);
+    const original = this.#originals?.get(place.object);
+    if (original && original === this.held) this.serial = place.serial;
+    const fn = original ?? memberAt(place, this.key);
     if (isFunction(fn)) return fn;
     throw new DelegateError(
       'UNKNOWN_MEMBER',
@@ -185,14 +201,20 @@ export class Method implements Wrapping {
 
   /** Calls the method, or with a `newTarget` constructs it. */
   run(receiver: unknown, args: unknown[], newTarget?: unknown): unknown {
-    const place = this.layer.place ?? placeOf(this.layer, this.key);
-    if (receiver !== this.plain || place.plainRoot === undefined) {
+    const place = onlyPlaceOf(this.layer) ?? placeOf(this.layer, this.key);
+    if (receiver !== this.plain || !this.#isPlainAt(place, args)) {
       return newTarget
         ? this.#construct(place, args, newTarget)
         : this.runAt(place, receiver, args);
     }
     const op = callOp(this.pipeline, place, this.functionAt(place), place.object, args);
     return place.supplied.length === 0 ? this.step(op) : counted(place, op, this.step);
+  }
+
+  #isPlainAt(place: Place, args: unknown[]): boolean {
+    if (place.plainRoot === undefined) return false;
+    // Only the methods of a top are told when its rules change.
+    return this.rules === this.layer.top.rules && !mayHoldChildren(place, args);
   }
 
   #construct(place: Place, args: unknown[], newTarget: unknown): object {
@@ -216,7 +238,7 @@ export class Method implements Wrapping {
   }
 
   #isReplacedOn(object: object, fn: Callable): boolean {
-    const member: unknown = findDescriptor(object, this.key)?.value;
+    const member = dataOf(object, this.key);
     const inner = wrappings.get(fn)?.unwrap() as Callable | undefined;
     if (inner) return this.#isReplacedOn(object, inner);
     return isFunction(member) && member !== fn && !wrappings.has(member);
@@ -289,8 +311,8 @@ export function invoke(
 
 /** The last step of every call. */
 export function callTarget(op: Placed<CallOp>): unknown {
-  if (op.root !== op.$place?.plainRoot) return callInGeneral(op);
-  const { fn, thisArg, args } = op;
+  const { fn, thisArg, args, $place: place } = op;
+  if (op.root !== place?.plainRoot || mayHoldChildren(place, args)) return callInGeneral(op);
   // The engine turns a literal list into a plain call, and has to copy any other.
   const result: unknown =
     args.length === 1 ? apply(fn, thisArg, [args[0]]) : apply(fn, thisArg, args);
@@ -323,14 +345,17 @@ function callWith(op: Placed<CallOp>, args: unknown[]): unknown {
     : back(result);
 }
 
+function mayHoldChildren(place: Place, args: readonly unknown[]): boolean {
+  return place.inTree && args.some(isObject);
+}
+
 /** Runs the last step with arguments in which no child of the tree is left. */
 function withArguments<O extends Placed<CallOp | ConstructOp>>(
   op: O,
   last: (op: O, args: unknown[]) => unknown,
 ): unknown {
   const place = op.$place;
-  if (!place?.layer.top.rules.settings.branches || !op.args.some(isObject))
-    return last(op, op.args as unknown[]);
+  if (!place || !mayHoldChildren(place, op.args)) return last(op, op.args as unknown[]);
   const keeps = keepsArguments(place.target, op.key);
   const loans: Loan[] = [];
   const args = op.args.map((arg) => withoutChildren(place.layer, arg, keeps, loans));

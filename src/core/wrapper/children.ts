@@ -10,10 +10,14 @@ import { memberAt, Place, placeAt, placeOf } from './place.js';
 /** Reads a member through the plugins, and gives it as they do. */
 type Read = (place: Place, key: Key, receiver: unknown) => unknown;
 
+/** The child that this very read has given before. */
+export function lastChildAt(place: Place, key: Key, value: unknown): object | undefined {
+  const known = place.children?.get(value as object);
+  return known !== undefined && known.key === key ? known.child : undefined;
+}
+
 /** The delegate for an object that was read at a place under `deep`. */
 export function childAt(place: Place, key: Key, value: object, read: Read): object {
-  const known = place.children?.get(value);
-  if (known !== undefined && known[0] === key) return known[1];
   const { layer } = place;
   const object = ownValue(layer, value) as object;
   const path = layer.pathTo(key);
@@ -25,7 +29,7 @@ export function childAt(place: Place, key: Key, value: object, read: Read): obje
     remember((layer.top.backKeys ??= new Map<Key, true>()), key, true);
   if (earlier) return earlier;
   const child = isLive ? liveChild(place, key, value, read) : tiedChild(place, key, path, object);
-  (place.children ??= new WeakMap()).set(value, [key, child.self]);
+  (place.children ??= new WeakMap()).set(value, { key, child: child.self });
   return child.self;
 }
 
@@ -100,8 +104,7 @@ function liveChild(place: Place, key: Key, first: object, read: Read): Layer {
     if (made) return entryOf(made, above, () => read(above, key, layer.self));
     const value = memberAt(above, key);
     // The plugins hear of the read again only where it would give something that they have not seen.
-    if (!layer.top.rules.watchesReads || above.children?.get(value as object)?.[0] === key)
-      return value;
+    if (!layer.top.rules.watchesReads || lastChildAt(above, key, value)) return value;
     if (passed?.get(value as object) === above) return value;
     const given = read(above, key, layer.self);
     if (given === value && isObject(value)) (passed ??= new WeakMap()).set(value, above);

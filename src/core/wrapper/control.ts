@@ -14,7 +14,7 @@ import { Slot } from '../target/slot.js';
  * isDelegate(delegate({})); // true
  */
 export function isDelegate(value: unknown): boolean {
-  return wrappings.has(value as object);
+  return wrappings.has(value);
 }
 
 /**
@@ -24,13 +24,13 @@ export function isDelegate(value: unknown): boolean {
  * structuredClone(unwrap(settings));
  */
 export function unwrap<T>(value: T): T {
-  return (wrappings.get(value as object)?.unwrap() as T | undefined) ?? value;
+  return (wrappings.get(value)?.unwrap() as T | undefined) ?? value;
 }
 
 export const DELEGATE: Check = ['what delegate() or facade() returned', isDelegate];
 const TOP: Check = [
   'what delegate() or facade() returned, and not a child or method of it',
-  (value) => isDelegate(value) && wrappings.get(value as object)!.top === layerOf(value),
+  (value) => isDelegate(value) && wrappings.get(value)!.top === layerOf(value),
 ];
 
 /**

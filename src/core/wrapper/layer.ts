@@ -1,5 +1,6 @@
 import { offers, ownKeys, type Callable, type Key } from '../base/reflect.js';
 import { shared } from '../base/shared.js';
+import { stamps, type Stamps } from '../base/stamps.js';
 import { joinPath } from '../pipeline/path.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
 import type { Rules } from '../pipeline/rules.js';
@@ -19,7 +20,7 @@ export interface Wrapping {
   unwrap(): object;
 }
 
-export const wrappings: WeakMap<object, Wrapping> = shared('wrappings', new WeakMap());
+export const wrappings: Stamps<Wrapping> = shared('wrappings', stamps());
 
 export interface Extension {
   /** This delegate's own copy of the members. */
@@ -64,6 +65,8 @@ export abstract class Layer implements Wrapping {
   place: Place | undefined;
   /** Its other places, by what lies directly behind it there. Those of a top also hold its ties. */
   places: WeakMap<object, Place> | undefined;
+  /** Whether it is a child with one place, which its top keeps for it. */
+  isPinned = false;
   /** Finds the place of a layer that is no top. */
   locate: Locate | undefined;
   /** Of a top: the keys at which a read under `deep` has led back to it. */
@@ -115,12 +118,12 @@ export abstract class Layer implements Wrapping {
 
   /** Whether it shows other members than its object has. */
   get shaped(): boolean {
-    return this.path === '' && !!(this.top.extension || this.top.rules.settings.hides);
+    return this.top.rules.shapes && this.path === '';
   }
 
   /** What serves `key`: the extension, `HIDDEN`, or else the given object. */
   holder(object: object, key: Key): object {
-    if (this.path !== '') return object;
+    if (!this.shaped || this.methods?.passes(key)) return object;
     const { extension, rules } = this.top;
     if (extension && offers(extension.members, key)) return extension.members;
     const hidden = !this.isInside && rules.settings.hides?.(key);
@@ -149,12 +152,12 @@ export abstract class Layer implements Wrapping {
 
 /** The state behind a delegate or facade. A method wrapper has none. */
 export function layerOf(value: unknown): Layer | undefined {
-  const wrapping = wrappings.get(value as object);
+  const wrapping = wrappings.get(value);
   // Not instanceof: another copy of the library may have made it.
   return wrapping && 'slot' in wrapping ? (wrapping as Layer) : undefined;
 }
 
 /** The layer that a delegate or facade is, or that a method was read from. */
 export function layerBehind(value: unknown): Layer | undefined {
-  return wrappings.get(value as object)?.method?.layer ?? layerOf(value);
+  return wrappings.get(value)?.method?.layer ?? layerOf(value);
 }

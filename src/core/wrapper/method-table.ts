@@ -1,39 +1,51 @@
 import { remember } from '../base/bounded.js';
-import type { Method } from './call.js';
 import type { Key } from '../base/reflect.js';
+import type { Method } from './call.js';
 
 /** Up to here, a scan is faster than a Map: it saves about a tenth of a whole call. */
 const SHORT = 8;
 
 /** The methods of one layer that may take short cuts, one for each key. */
 export class MethodTable {
-  readonly #byKey = new Map<Key, Method>();
-  /** The head of a list of them all, while they are few. */
+  /** They are in a list while they are few, and after that in a Map. */
   #first: Method | undefined;
+  #byKey: Map<Key, Method> | undefined;
 
-  get(key: Key, fn: unknown): Method | undefined {
-    if (this.#first === undefined) return this.#byKey.get(key);
-    let method: Method | undefined = this.#first;
-    while (method !== undefined && (method.held !== fn || method.key !== key)) method = method.next;
+  get(key: Key): Method | undefined {
+    let method = this.#first;
+    if (method === undefined) return this.#byKey?.get(key);
+    while (method !== undefined && method.key !== key) method = method.next;
     return method;
+  }
+
+  /** Whether a key is known to be neither hidden nor of the extension. */
+  passes(key: Key): boolean {
+    return this.get(key)?.isOfTarget === true;
   }
 
   /** A method that loses its place here loses its short cuts too. */
   add(method: Method): void {
-    const byKey = this.#byKey;
-    const replaced = byKey.get(method.key);
+    const replaced = this.get(method.key);
     if (replaced === method) return;
     replaced?.release();
-    remember(byKey, method.key, method, (dropped) => dropped.release());
-    this.#first = undefined;
-    if (byKey.size > SHORT) return;
-    for (const one of [...byKey.values()].reverse()) {
-      one.next = this.#first;
-      this.#first = one;
+    if (this.#byKey) {
+      remember(this.#byKey, method.key, method, (dropped) => dropped.release());
+      return;
     }
+    const all = [...this.#all().filter((one) => one !== replaced), method];
+    if (all.length > SHORT) this.#byKey = new Map(all.map((one) => [one.key, one]));
+    const listed = this.#byKey ? [] : all;
+    all.forEach((one, index) => (one.next = listed[index + 1]));
+    this.#first = listed[0];
   }
 
   releaseAll(): void {
-    for (const method of this.#byKey.values()) method.release();
+    for (const method of this.#all()) method.release();
+  }
+
+  #all(): Method[] {
+    const all = this.#byKey ? [...this.#byKey.values()] : [];
+    for (let method = this.#first; method; method = method.next) all.push(method);
+    return all;
   }
 }

@@ -16,7 +16,7 @@ import { loanOf, type Loan } from '../base/loans.js';
 
 /** The real value behind a child or method wrapper of the same tree. Anything else stays. */
 export function ownValue(layer: Layer, value: unknown): unknown {
-  const wrapping = wrappings.get(value as object);
+  const wrapping = wrappings.get(value);
   return wrapping?.top === layer.top && wrapping.path !== '' ? wrapping.unwrap() : value;
 }
 
@@ -24,7 +24,7 @@ export function ownValue(layer: Layer, value: unknown): unknown {
 function ownItem(layer: Layer, item: unknown, key: Key | undefined, keeps: boolean): unknown {
   const { top } = layer;
   if (item === top.self) return keeps && top.backKeys?.has(key!) ? top.unwrap() : item;
-  const method = wrappings.get(item as object)?.method;
+  const method = wrappings.get(item)?.method;
   // A method that is given as a callback needs its `this`.
   const isCallback = method && !isIndex(method.key) && (method.inherited || method.key !== key);
   return isCallback ? item : ownValue(layer, item);

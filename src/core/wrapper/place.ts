@@ -2,6 +2,7 @@
 // between the caller and the real object, and the answer travels with the op.
 
 import { isObject, type Key, type Members } from '../base/reflect.js';
+import { shared } from '../base/shared.js';
 import type { Op } from '../pipeline/plugin.js';
 import { layerBehind, wrappings, type Layer } from './layer.js';
 import type { CallRecord } from './record.js';
@@ -21,10 +22,16 @@ export type Placed<O extends Op = Op> = O & {
   $record?: CallRecord | undefined;
 };
 
+export const placeOfOp = (op: Op): Place | undefined => (op as Placed).$place;
+
 const NONE: readonly object[] = [];
+
+const serials = shared('serials', { last: 0 });
 
 /** One layer on one real object. It lives as long as that object does, and no longer. */
 export class Place {
+  /** Stands for the place where holding that would keep its object alive. */
+  readonly serial: number = ++serials.last;
   readonly layer: Layer;
   readonly self: object;
   /** What lies directly behind the layer: the real object, or another wrapper. */
@@ -45,17 +52,22 @@ export class Place {
   readonly moves: boolean;
   /** The root, if a call needs nothing but the plugins and the target. One test then tells that too. */
   readonly plainRoot: object | undefined;
+  /** Whether it is in a tree, whose children must be taken out of the arguments of a call. */
+  readonly inTree: boolean;
+  /** Whether each member here is simply that of the object. */
+  readonly isBare: boolean;
   /** Whether `pick` or `omit` is in force on the way here. */
   readonly hides: boolean;
   /** The delegates that stay here: the one for callers, and the one for the target's own code. */
   twins: object[] | undefined;
   /** The child that was last read here for each object, and the key that gave it. */
-  children: WeakMap<object, readonly [Key, object]> | undefined;
+  children: WeakMap<object, { readonly key: Key; readonly child: object }> | undefined;
   /** At a top, all children of the tree: by object, then by path. */
   family: WeakMap<object, Map<string, Layer>> | undefined;
 
   constructor(layer: Layer, object: object, below?: Place, above?: Place, key?: Key) {
     const { slot } = layer;
+    const { hides, takesDelegate, branches } = layer.top.rules.settings;
     this.layer = layer;
     this.self = layer.self;
     this.object = object;
@@ -70,12 +82,19 @@ export class Place {
     // A composition gives another part for each key, but always the same one.
     const changes = slot.supplier ? slot.changes && !layer.face?.parts : object !== slot.object;
     this.moves = changes || !!below?.moves;
-    this.hides = (!layer.isInside && !!layer.top.rules.settings.hides) || !!below?.hides;
-    this.plainRoot = !below && layer.top.rules.plainCall ? this.root : undefined;
+    this.hides = (!layer.isInside && !!hides) || !!below?.hides;
+    this.plainRoot = !below && !takesDelegate ? this.root : undefined;
+    this.inTree = !!branches;
+    this.isBare = !below && !layer.shaped;
   }
 
   /** A plugin may write its op out as JSON. */
   toJSON(): void {}
+}
+
+/** The place of a layer that has only one. */
+export function onlyPlaceOf(layer: Layer): Place | undefined {
+  return layer.isPinned ? layer.top.places?.get(layer) : layer.place;
 }
 
 /** Where an operation on `key` is, if it begins now. */
@@ -116,7 +135,7 @@ export function placeOver(
   const known = layer.places?.get(below ?? object);
   if (known && known.above === above && known.object === object) return known;
   const place = new Place(layer, object, below, above, via);
-  if (layer.top === layer) layer.rules.settings.onFirstTarget?.(place.target, layer.self);
+  if (layer.top === layer) layer.rules.settings.paths?.run(layer.self);
   if (!place.moves && !below && object === layer.slot.object) layer.place = place;
   else (layer.places ??= new WeakMap()).set(below ?? object, place);
   return place;
@@ -138,6 +157,10 @@ export function serves({ layer, object, target }: Place, key: Key | undefined): 
 
 /** A member of what lies behind a layer. The layer's own plugins have no part in this read. */
 export function memberAt(place: Place, key: Key): unknown {
+  return place.isBare ? (place.object as Members)[key] : shownMemberAt(place, key);
+}
+
+function shownMemberAt(place: Place, key: Key): unknown {
   const { layer, object, below } = place;
   const holder = layer.holder(object, key);
   if (holder !== object) return Reflect.get(holder, key, layer.self);

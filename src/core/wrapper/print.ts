@@ -15,7 +15,7 @@ export function print(this: object): unknown {
  * const audit: Plugin = { set: (op, next) => (console.log(peek(op.value)), next(op)) };
  */
 export function peek(value: unknown): unknown {
-  const wrapping = wrappings.get(value as object);
+  const wrapping = wrappings.get(value);
   if (!wrapping) return value;
   const layer = layerOf(value);
   if (!layer) return wrapping.top.slot.atHand() && peek(wrapping.unwrap());

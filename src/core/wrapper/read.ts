@@ -9,11 +9,19 @@ import {
 } from '../base/reflect.js';
 import type { GetOp } from '../pipeline/plugin.js';
 import { isChildClass } from './bare.js';
-import { methodOf } from './call.js';
-import { childAt, earlierDelegate } from './children.js';
+import { lastMethodAt, methodOf } from './call.js';
+import { childAt, earlierDelegate, lastChildAt } from './children.js';
 import { HIDDEN, layerOf, type Layer } from './layer.js';
 import { isMoved, move } from './move.js';
-import { innerOf, memberAt, placeOf, serves, type Place, type Placed } from './place.js';
+import {
+  innerOf,
+  memberAt,
+  onlyPlaceOf,
+  placeOf,
+  serves,
+  type Place,
+  type Placed,
+} from './place.js';
 import { thisFor } from './receiver.js';
 
 /** Awaiting and printing neither load a source nor fail on an empty one. */
@@ -32,7 +40,7 @@ export function directGet(this: Layer, _: unknown, key: Key, receiver: unknown):
 }
 
 export function read(layer: Layer, key: Key, receiver: unknown): unknown {
-  const place = placeOf(layer, key, isQuiet(key));
+  const place = onlyPlaceOf(layer) ?? placeOf(layer, key, isQuiet(key));
   return place && readAt(place, key, receiver);
 }
 
@@ -42,8 +50,12 @@ export function readAt(place: Place, key: Key, receiver: unknown): unknown {
 
 /** The value of a member as the plugins give it. Where none can hear of a read, it needs no op. */
 function fetch(place: Place, key: Key, receiver: unknown): unknown {
+  const isUnheard = !place.layer.top.rules.watchesReads && receiver === place.self;
+  return isUnheard ? memberAt(place, key) : fetchByOp(place, key, receiver);
+}
+
+function fetchByOp(place: Place, key: Key, receiver: unknown): unknown {
   const { layer, object, target, root } = place;
-  if (!layer.top.rules.watchesReads && receiver === layer.self) return memberAt(place, key);
   const holder = layer.holder(object, key);
   const pipeline = layer.pipelineOf(key);
   const thisArg = thisFor(place, key, receiver);
@@ -77,10 +89,17 @@ function getTarget(op: Placed<GetOp>): unknown {
 
 /** What the caller gets for a value that the target gave. */
 export function present(place: Place, key: Key, value: unknown): unknown {
-  const { layer, object } = place;
   if (!isObject(value)) {
-    return value === undefined && key === Symbol.toStringTag ? slotTag(object) : value;
+    return value === undefined && key === Symbol.toStringTag ? slotTag(place.object) : value;
   }
+  const known = isFunction(value)
+    ? lastMethodAt(place, key, value)
+    : lastChildAt(place, key, value);
+  return known ?? presentAnew(place, key, value);
+}
+
+function presentAnew(place: Place, key: Key, value: object): unknown {
+  const { layer, object } = place;
   // The `this` that the target's code gives out, or has stored, is the delegate to a caller.
   const twin = layer.top.rules.settings.takesDelegate && !layer.tiesChildren && layerOf(value);
   if (twin && twin.isInside && twin.top === layer.top) return twin.twinOf!.self;
@@ -90,7 +109,7 @@ export function present(place: Place, key: Key, value: unknown): unknown {
   if (isBack) return earlierDelegate(place, value);
   const method = methodOf(layer, object, key, value);
   const isChild = isDeep && method === value && isChildClass(layer, key, value);
-  return isChild ? childAt(place, key, value, fetch) : method;
+  return isChild ? (lastChildAt(place, key, value) ?? childAt(place, key, value, fetch)) : method;
 }
 
 /** A Date or an Error gets its `[object …]` tag from an internal slot, which a Proxy lacks. */

@@ -6,23 +6,27 @@ const LOG_GROWTH = Math.log(GROWTH);
 const SMALLEST = 1e-6;
 const LARGEST = 1e9;
 
+const exponentOf = (ms: number): number => Math.floor(Math.log(ms) / LOG_GROWTH);
+const BEFORE_FIRST = /* @__PURE__ */ exponentOf(SMALLEST) - 1;
+
 /** Counts durations in bounded memory, and gives their quantiles. */
 export class Histogram {
-  readonly #counts = new Map<number, number>();
+  /** The first is for what is too short to measure. It grows as far as the longest duration. */
+  readonly #counts: number[] = [];
   #total = 0;
 
   add(ms: number): void {
-    const bucket =
-      ms > SMALLEST ? Math.floor(Math.log(Math.min(ms, LARGEST)) / LOG_GROWTH) : -Infinity;
-    this.#counts.set(bucket, (this.#counts.get(bucket) ?? 0) + 1);
+    const counts = this.#counts;
+    const bucket = ms > SMALLEST ? exponentOf(Math.min(ms, LARGEST)) - BEFORE_FIRST : 0;
+    while (counts.length <= bucket) counts.push(0);
+    counts[bucket]!++;
     this.#total++;
   }
 
   /** By nearest rank: the least duration that this share of all durations does not exceed. */
   quantile(share: number): number {
     let left = Math.ceil(share * this.#total);
-    const buckets = [...this.#counts].sort(([a], [b]) => a - b);
-    const [bucket] = buckets.find(([, count]) => (left -= count) <= 0)!;
-    return GROWTH ** (bucket + 0.5);
+    const bucket = this.#counts.findIndex((count) => (left -= count) <= 0);
+    return bucket === 0 ? 0 : GROWTH ** (bucket + BEFORE_FIRST + 0.5);
   }
 }

@@ -97,7 +97,9 @@ export function timing(options: TimingOptions = {}): TimingPlugin {
   const byPath = new Map<string, Series>();
 
   function seriesOf(path: string): Series {
-    const name = byPath.size < MAX_NAMES || byPath.has(path) ? path : '(other)';
+    const known = byPath.get(path);
+    if (known) return known;
+    const name = byPath.size < MAX_NAMES ? path : '(other)';
     if (!byPath.has(name)) byPath.set(name, new Series());
     return byPath.get(name)!;
   }
