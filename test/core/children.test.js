@@ -240,3 +240,14 @@ it("'chat.*' matches every path below chat, and no other", () => {
   const paths = ['chat.a', 'chat.a.b', 'chat().a', 'chat', 'chats.a', 'a.chat.b'];
   expect(paths.map((path) => +matches('chat.*', { path })).join('')).toBe('111000');
 });
+
+it('refuses a kept live child whose path has come to lead to a root that hides members', () => {
+  const next = { key: 'secret', users: {} };
+  next.users.client = next;
+  const source = swappable({ key: 'old', users: { client: {} } });
+  const p = delegate(source, { deep: 'live', omit: ['key'] });
+  const { client } = p.users;
+  source.swap(next);
+  expectRefusal(() => client.key, 'NO_TARGET', /has itself there/);
+  expect(p.users.client).toBe(p);
+});

@@ -2,7 +2,15 @@
 // which attempt will give it. So it gets a stand-in that writes down what it does (`where()`,
 // `withResponse()`, `await`), and each attempt's real result has the same done to it.
 
-import { isAsync, isObject, isPlain, isPromise, isThenable, tagOf } from '../base/reflect.js';
+import {
+  isAsync,
+  isObject,
+  isPlain,
+  isPromise,
+  isThenable,
+  libraryOf,
+  tagOf,
+} from '../base/reflect.js';
 import type { CallOp } from '../pipeline/plugin.js';
 import { placeOfOp, type Placed } from '../wrapper/place.js';
 import { Attempt, isRunning, type Uses } from './attempt.js';
@@ -23,10 +31,12 @@ export type Run = (op?: CallOp, onStart?: () => void) => Promise<unknown>;
 /**
  * Decides when and how often a call is made. What it resolves to is the caller's result. `asked` waits
  * for the caller's first use of that. Its listener is told at once, in time to `run` for that use.
+ * `stepArgs` gives the arguments of the caller's steps so far, which each attempt gets again.
  */
 export type Plan = (
   run: Run,
   asked: (listener?: (how: Asked) => void) => Promise<Asked>,
+  stepArgs: () => readonly unknown[],
 ) => unknown;
 
 type Next = (op: CallOp) => unknown;
@@ -58,7 +68,8 @@ class Deferral implements Script {
     this.#uses = uses;
     if (uses.length) this.ask('member');
     else if (isAsync(op.fn)) this.#await(0);
-    const planned = new Promise((resolve) => resolve(plan(this.#run, this.#whenAsked)));
+    const stepArgs = (): unknown[] => uses.flatMap(([, use]) => use.args ?? []);
+    const planned = new Promise((resolve) => resolve(plan(this.#run, this.#whenAsked, stepArgs)));
     this.#finished = planned.then(
       (value) => (this.#end(planned, this.#attemptThatGave(value)), value),
       (error) => {
@@ -72,6 +83,9 @@ class Deferral implements Script {
   result(like: object | undefined): unknown {
     const [first] = this.#attempts;
     if (first && this.#isAnswer(first.result) && !isAsync(this.#op.fn)) return first.result;
+    const sample = first ? first.result : like;
+    const Library = isRunning(sample) && libraryOf(sample);
+    if (Library && !isAsync(this.#op.fn)) return Library.resolve(this.outcomeOf(0));
     return this.#awaited === 0 ? this.#finished : this.#standIn(0, like);
   }
 

@@ -3,6 +3,7 @@ import {
   getPrototypeOf,
   isFunction,
   isThenable,
+  libraryOf,
   ownKeys,
   type Callable,
   type Key,
@@ -11,7 +12,7 @@ import {
 import { shared } from '../base/shared.js';
 
 /** Something that the caller does to a result, and that can be done to another one as well. */
-export type Use = (value: unknown) => unknown;
+export type Use = ((value: unknown) => unknown) & { readonly args?: readonly unknown[] };
 
 /** Keeps what is done to the stand-ins of one call. Each stands for one value, known by its index. */
 export interface Script {
@@ -50,14 +51,18 @@ export function standInFor(script: Script, index: number, like?: object): object
   const standIn: object = new Proxy(likeness, {
     get(_, key) {
       if (isAwaitable && (key === 'then' || key === 'catch' || key === 'finally')) {
-        return (...args: unknown[]) => calling(key, args)(script.outcomeOf(index));
+        return (...args: unknown[]) =>
+          key === 'catch' && args.length > 1
+            ? catchSome(script, index, args)
+            : calling(key, args)(script.outcomeOf(index));
       }
       if (isProbe(key) && !script.sample(index)) return likeness[key];
       if (!isProbe(key)) script.ask('member');
       const sample = script.sample(index) as Members | undefined;
       if (sample && (!isFunction(sample[key]) || key === 'constructor')) return sample[key];
       if (key === Symbol.asyncIterator) return () => iteratorOf(script, index, standIn);
-      return (...args: unknown[]) => script.use(index, calling(key, args), standIn);
+      return (...args: unknown[]) =>
+        script.use(index, Object.assign(calling(key, args), { args }), standIn);
     },
     set(_, key, value) {
       script.ask('member');
@@ -73,6 +78,15 @@ export function standInFor(script: Script, index: number, like?: object): object
     },
   });
   return standIn;
+}
+
+/** Only a promise library knows what its `catch(ErrorClass, handler)` means. */
+function catchSome(script: Script, index: number, args: unknown[]): Promise<unknown> {
+  return script.outcomeOf(index).catch((error: unknown) => {
+    const Library = libraryOf(script.sample(0));
+    if (!Library) throw error;
+    return calling('catch', args)(Library.reject(error));
+  });
 }
 
 /** Until its first item has come, another attempt can still take the place of the iterator. */

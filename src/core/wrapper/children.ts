@@ -117,13 +117,15 @@ function liveChild(place: Place, key: Key, first: object, read: Read): Layer {
     const value = valueAt(above);
     const found = child.places?.get(value as object);
     if (found !== undefined && found.above === above) return found;
-    if (isObject(value) && kindOf(value) === kind) {
+    // A child hides nothing, so it must not come to stand for a root that does.
+    const isRoot = above.top.hides && (value === above.top.object || value === above.root);
+    if (isObject(value) && kindOf(value) === kind && !isRoot) {
       return placeAt(child, ownValue(layer, value) as object, asked, quiet, above, key);
     }
     if (quiet) return undefined;
     throw new DelegateError(
-      isObject(value) ? 'KIND_MISMATCH' : 'NO_TARGET',
-      `Cannot use ${quote(path)}: the current target has ${quote(value)} there. Read it again.`,
+      isObject(value) && !isRoot ? 'KIND_MISMATCH' : 'NO_TARGET',
+      `Cannot use ${quote(path)}: the current target has ${isRoot ? 'itself' : quote(value)} there. Read it again.`,
       { path },
     );
   });

@@ -1,4 +1,4 @@
-import { isBarePromise, isObject, isThenable } from '../../core/base/reflect.js';
+import { isBarePromise, isObject, isThenable, libraryOf } from '../../core/base/reflect.js';
 import {
   defer,
   isOngoing,
@@ -39,6 +39,8 @@ export class Tour {
   #name: string;
   /** Whether the caller has had the result as it is, and there is nothing more to learn of it. */
   #isHandedOver = false;
+  /** The arguments of the steps of a builder, which the next member would get too. */
+  #stepArgs: (() => readonly unknown[]) | undefined;
 
   constructor(setup: Setup, op: CallOp, next: Next, start: Start) {
     this.#setup = setup;
@@ -96,13 +98,15 @@ export class Tour {
   follow(result: object): unknown {
     const made = [result];
     const next: Next = (op) => made.pop() ?? this.#next(op);
-    if (isBarePromise(result) && this.#setup.timeout === undefined) {
+    if (isBarePromise(result) && !libraryOf(result) && this.#setup.timeout === undefined) {
       return this.#pursue(async (op, onStart) => (onStart!(), await next(op!)), true);
     }
     // A lazy query that has failed everywhere is planned anew when it is awaited again.
-    return defer(this.#op, next, (run) =>
-      made.length ? this.#pursue(run, true) : this.#anew().#pursue(run),
-    );
+    return defer(this.#op, next, (run, _, stepArgs) => {
+      const tour = made.length ? this : this.#anew();
+      tour.#stepArgs = stepArgs;
+      return tour.#pursue(run, tour === this);
+    });
   }
 
   #anew(): Tour {
@@ -188,7 +192,8 @@ export class Tour {
 
     this.#failed.add(name);
     aside(() => onError?.(error, name));
-    const following = isRepeatable(op) ? this.#following() : undefined;
+    const args = [...op.args, ...(this.#stepArgs?.() ?? [])];
+    const following = isRepeatable({ ...op, args }) ? this.#following() : undefined;
     if (following === undefined) throw error;
     this.#name = following;
   }

@@ -9,6 +9,7 @@ import {
   isBarePromise,
   isPromise,
   isThenable,
+  libraryOf,
 } from '../../../core/base/reflect.js';
 import { defer, isProlonged, type Asked, type CallOp, type Plan } from '../../../core/contract.js';
 import type { MemoizeStats } from '../backend.js';
@@ -108,7 +109,8 @@ export class Calls {
       this.#gives.set(op.fn, 'value');
       refuseSynchronous(op);
     }
-    this.#gives.set(op.fn, isBarePromise(result) ? 'promise' : likenessOf(result));
+    const isNative = isBarePromise(result) && !libraryOf(result);
+    this.#gives.set(op.fn, isNative ? 'promise' : likenessOf(result));
     this.#misses++;
     const patience = new Patience(WAITS * this.#store.timeout);
     const tags = patience.wait(this.#entries.tagsAfterStart(place));
@@ -217,6 +219,7 @@ export class Calls {
 
 /** An object with a result's class and brands, but not its data. A driver knows a subquery by those. */
 function likenessOf(result: object): object {
+  if (libraryOf(result) && isBarePromise(result)) return libraryOf(result)!.resolve();
   const brands = Object.getOwnPropertySymbols(result)
     .filter((key) => getOwnPropertyDescriptor(result, key)?.value === true)
     .map((key) => [key, { value: true }] as const);
