@@ -74,6 +74,11 @@ export function quote(value: unknown): string {
   return typeof value === 'string' ? JSON.stringify(value) : String(value);
 }
 
+/** The same for a text on a hot path: JSON.stringify is slow to start, and most texts need no escape. */
+export function quoted(text: string): string {
+  return /[^ !#-[\]-~]/.test(text) ? JSON.stringify(text) : `"${text}"`;
+}
+
 /** What was asked for: a member, or with no key the delegate as a whole. */
 export function subject(key: Key | undefined): string {
   return key === undefined || key === '' ? 'the delegate' : quote(key);

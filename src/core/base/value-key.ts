@@ -1,6 +1,6 @@
 import { remember } from './bounded.js';
 import type { Check } from './checks.js';
-import { DelegateError } from './errors.js';
+import { DelegateError, quoted } from './errors.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
@@ -136,11 +136,6 @@ function membersOf(names: string[]): readonly Member[] {
   const size = members.reduce((sum, { label }) => sum + label.length, 0);
   if (size <= SHAPE_CHARACTERS) remember(shapes, names[0], { names, members });
   return members;
-}
-
-/** JSON.stringify is slow to start, and most texts need no escape. */
-function quoted(text: string): string {
-  return /[^ !#-[\]-~]/.test(text) ? JSON.stringify(text) : `"${text}"`;
 }
 
 function memberOf(owner: object, key: string | number): unknown {

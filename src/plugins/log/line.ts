@@ -1,3 +1,4 @@
+import { quoted } from '../../core/base/errors.js';
 import { isPlain, ownKeys, type Members } from '../../core/base/reflect.js';
 import { printable } from '../text.js';
 import type { LogEntry } from './entry.js';
@@ -42,7 +43,7 @@ function show(value: unknown): string {
 
 function textOf(value: unknown, depth: number): string {
   if (typeof value === 'string')
-    return STAND_IN.test(value) ? value : JSON.stringify(cut(value, MAX_TEXT));
+    return value[0] === '[' && STAND_IN.test(value) ? value : quoted(cut(value, MAX_TEXT));
   if (typeof value === 'bigint') return `${value}n`;
   if (typeof value === 'function') return `[function ${nameOf(value)}]`;
   if (typeof value !== 'object' || !value) return String(value);
