@@ -82,7 +82,7 @@ export function standInFor(script: Script, index: number, like?: object): object
 
 /** Only a promise library knows what its `catch(ErrorClass, handler)` means. */
 function catchSome(script: Script, index: number, args: unknown[]): Promise<unknown> {
-  return script.outcomeOf(index).catch((error: unknown) => {
+  return script.outcomeOf(index).catch((error: Error) => {
     const Library = libraryOf(script.sample(0));
     if (!Library) throw error;
     return calling('catch', args)(Library.reject(error));
