@@ -1,6 +1,6 @@
 // What arguments and results hold inside their data. Looking runs no getter, and loads no source.
 
-import { getOwnPropertyDescriptor, isPlain, ownKeys, type Key } from '../core/base/reflect.js';
+import { getOwnPropertyDescriptor, isPlain, namesAndSymbols, type Key } from '../core/base/reflect.js';
 import { isDelegate } from '../core/contract.js';
 
 /** An object with more keys than this is taken for a table of data, and is listed only once. */
@@ -40,7 +40,7 @@ export function fieldsOf(object: object, most: number = Infinity): unknown[] {
   if (isDelegate(object) || ArrayBuffer.isView(object) || tables.has(object)) return [];
   const fields: unknown[] = [];
   try {
-    const keys: Key[] | undefined = Array.isArray(object) ? undefined : ownKeys(object);
+    const keys: Key[] | undefined = Array.isArray(object) ? undefined : namesAndSymbols(object);
     if (keys && keys.length > MANY_KEYS) return (tables.add(object), fields);
     const count = Math.min((keys ?? (object as unknown[])).length, most);
     for (let at = 0; at < count; at++)

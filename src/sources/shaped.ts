@@ -52,8 +52,8 @@ export class ShapedHandler extends Handler {
     this.#wrapGet();
   }
 
-  override has(standIn: object, key: Key): boolean {
-    if (!this.#isEmpty(key)) return super.has(standIn, key);
+  protected override shows(standIn: object, key: Key): boolean {
+    if (!this.#isEmpty(key)) return super.shows(standIn, key);
     return !!(this.#find(key) ?? fixedIn(standIn, key));
   }
 

@@ -76,7 +76,7 @@ export function quote(value: unknown): string {
 
 /** The same for a text on a hot path: JSON.stringify is slow to start, and most texts need no escape. */
 export function quoted(text: string): string {
-  return /[^ !#-[\]-~]/.test(text) ? JSON.stringify(text) : `"${text}"`;
+  return /[^ !#-[\]-~]/.test(text) ? JSON.stringify(text) : '"' + text + '"';
 }
 
 /** What was asked for: a member, or with no key the delegate as a whole. */

@@ -17,6 +17,7 @@ export class KeyTree<V> {
   /** The children under objects, in a weak tree. */
   #weakChildren: WeakMap<object, KeyTree<V>> | undefined;
   #size = 0;
+  #removed = 0;
   readonly #parent: KeyTree<V> | undefined;
   /** This node's key in its parent. In a weak tree, an object is behind a WeakRef. */
   readonly #key: unknown;
@@ -64,6 +65,11 @@ export class KeyTree<V> {
       parent.#weakChildren?.delete((this.#key as WeakRef<object>).deref()!);
     }
     parent.#size--;
+    // V8 links each outgrown table of a Map to the next, so one old table keeps all later ones alive.
+    if (++parent.#removed > parent.#size + 32) {
+      parent.#children &&= new Map(parent.#children);
+      parent.#removed = 0;
+    }
     return parent;
   }
 

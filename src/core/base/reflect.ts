@@ -110,6 +110,13 @@ export function isNative(fn: unknown): boolean {
   return /\[native code]\s*}$/.test(sourceOf(fn));
 }
 
+/** What `ownKeys` gives, in under half the time for an ordinary object. A Proxy is asked twice. */
+export function namesAndSymbols(object: object): Key[] {
+  const names = Object.getOwnPropertyNames(object);
+  const symbols = Object.getOwnPropertySymbols(object);
+  return symbols.length === 0 ? names : [...names, ...symbols];
+}
+
 /** The object and its prototypes, nearest first. */
 export function lineage(object: object | null): object[] {
   return object ? [object, ...lineage(getPrototypeOf(object))] : [];

@@ -97,7 +97,7 @@ class KeyWriter extends Allowance {
       if (index > 0) text += ',';
       text += this.write(isGiven ? memberOf(array, index) : array[index], depth + 1);
     }
-    return `${text}]`;
+    return text + ']';
   }
 
   #object(object: object, depth: number): string {
@@ -105,20 +105,21 @@ class KeyWriter extends Allowance {
     check(this.members(names.length, depth));
     if (Object.getOwnPropertySymbols(object).length > 0) refuse('a symbol key');
     let text = '';
-    for (const { name, label } of membersOf(names)) {
+    for (const { name, first, later } of membersOf(names)) {
       const value = memberOf(object, name);
       if (depth === 1 && typeof value === 'object' && value && this.#isIgnored?.(value)) continue;
       check(this.characters(name.length));
-      text += (text ? ',' : '') + label + this.write(value, depth + 1);
+      text = (text ? text + later : first) + this.write(value, depth + 1);
     }
-    return `{${text}}`;
+    return text ? text + '}' : '{}';
   }
 }
 
 interface Member {
   readonly name: string;
-  /** As it is written, with its quotes and its colon. */
-  readonly label: string;
+  /** What comes before its value, as the first member and as any other. */
+  readonly first: string;
+  readonly later: string;
 }
 
 /** The last list of names seen with each first name. Options come in few shapes, and a sort is slow. */
@@ -131,9 +132,9 @@ function membersOf(names: string[]): readonly Member[] {
     return shape.members;
   }
   const members = names
-    .map((name) => ({ name, label: `${quoted(name)}:` }))
-    .sort((one, other) => (one.label < other.label ? -1 : 1));
-  const size = members.reduce((sum, { label }) => sum + label.length, 0);
+    .map((name) => ({ name, first: `{${quoted(name)}:`, later: `,${quoted(name)}:` }))
+    .sort((one, other) => (one.first < other.first ? -1 : 1));
+  const size = members.reduce((sum, { first }) => sum + first.length, 0);
   if (size <= SHAPE_CHARACTERS) remember(shapes, names[0], { names, members });
   return members;
 }

@@ -30,7 +30,9 @@ export class Rules {
   readonly settings: Settings;
   /** Whether a read needs an op: a plugin may hear of it, or a getter may get the delegate. */
   readonly watchesReads: boolean;
-  /** Whether a read or a write can go straight to the target. */
+  /** Whether a member that is shown can be read straight from the target. */
+  readonly simpleGet: boolean;
+  /** Whether any read or write can go straight to the target. */
   readonly directGet: boolean;
   readonly directSet: boolean;
   /** Whether members are hidden or added. */
@@ -42,10 +44,11 @@ export class Rules {
     const { uses, deep, takesDelegate, hides, extended, branches } = settings;
     this.settings = settings;
     this.shapes = !!(hides ?? extended);
-    const plain = !(deep || takesDelegate || this.shapes);
     this.watchesReads = !!takesDelegate || uses.some(({ plugin }) => plugin.get);
-    this.directGet = plain && !this.watchesReads;
-    this.directSet = plain && !branches && !uses.some(({ plugin }) => plugin.set);
+    this.simpleGet = !deep && !this.watchesReads;
+    this.directGet = this.simpleGet && !this.shapes;
+    const isPlain = !(takesDelegate || this.shapes || branches);
+    this.directSet = isPlain && !uses.some(({ plugin }) => plugin.set);
     this.#uses = uses.some(isOutermost)
       ? [...uses.filter(isOutermost), ...uses.filter((use) => !isOutermost(use))]
       : uses;

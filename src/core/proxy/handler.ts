@@ -5,7 +5,7 @@ import { callItself, instantiate, type Method } from '../wrapper/call.js';
 import { Layer, wrappings } from '../wrapper/layer.js';
 import { ownValue } from '../wrapper/own-values.js';
 import { placeOf, type Place } from '../wrapper/place.js';
-import { directGet, isQuiet, read, readAt } from '../wrapper/read.js';
+import { directGet, isQuiet, read, readAt, shapedGet } from '../wrapper/read.js';
 import { assign, directSet, remove, reshape, write } from '../wrapper/write.js';
 import {
   agrees,
@@ -29,16 +29,17 @@ type SetTrap = (
 
 /** A layer that is also the handler of its Proxy. */
 export class Handler extends Layer implements ProxyHandler<object> {
-  // The two hot traps are chosen per delegate: one trap that tests flags costs half as much again.
-  get: GetTrap = generalGet;
-  set: SetTrap = generalSet;
   /** Whether the stand-in holds anything that reads and writes must agree with. */
   pins = false;
+  // The two hot traps are chosen per delegate: one trap that tests flags costs half as much again.
+  // They come last, since the engine searches a handler from its end.
+  set: SetTrap = generalSet;
+  get: GetTrap = generalGet;
 
   constructor(slot: Slot, rules: Rules, top?: Layer, path?: string) {
     super(slot, rules, top, path);
     this.self = new Proxy(standInFor(slot), this);
-    wrappings.set(this.self, this);
+    wrappings.addProxy(this.self);
     this.#chooseTraps();
   }
 
@@ -70,11 +71,18 @@ export class Handler extends Layer implements ProxyHandler<object> {
 
   #chooseTraps(): void {
     const free = this.top === this && !this.pins;
-    this.get = free && this.rules.directGet ? directGet : generalGet;
+    const { simpleGet, shapes } = this.rules;
+    this.get = !free || !simpleGet ? generalGet : shapes ? shapedGet : directGet;
     this.set = free && this.rules.directSet ? directSet : generalSet;
   }
 
   has(standIn: object, key: Key): boolean {
+    // Without `deep`, the Proxy of a method is that method and no layer to the rest of the library.
+    const wrapping = this.top === this ? (this.method ?? this) : this;
+    return !wrappings.answers(key, wrapping) && this.shows(standIn, key);
+  }
+
+  protected shows(standIn: object, key: Key): boolean {
     const object = isQuiet(key) ? this.slot.atHand(key) : this.slot.resolve(key);
     const found = !!object && key in this.holder(object, key);
     if (!found && this.pins) describe(this, standIn, key);

@@ -74,8 +74,9 @@ function constructible(closure: Callable, method: Method): Callable {
 export function disguise(closure: Callable, method: Method, fn: Callable): Callable {
   if (Object.hasOwn(closure, 'prototype')) closure.prototype = fn.prototype as unknown;
   copyMetadata(fn, closure);
-  wrappings.set(closure, method);
-  return Object.setPrototypeOf(nameLike(closure, fn), FORWARDER) as Callable;
+  // A new `length` makes the other steps several times slower, so it comes last.
+  wrappings.set(Object.setPrototypeOf(closure, FORWARDER) as Callable, method);
+  return nameLike(closure, fn);
 }
 
 /** The prototype of every such closure. It finds the properties that a function gains later. */
@@ -132,7 +133,6 @@ function proxyFor(method: Method, fn: Callable, forward: Forward): Callable {
     : forward(new Slot(undefined, { kind: 'function', resolve, atHand }));
   layer.method = method;
   copyMetadata(fn, layer.self);
-  if (!deep) wrappings.set(layer.self, method);
   return layer.self as Callable;
 }
 

@@ -295,8 +295,8 @@ export function invoke(
 ): unknown {
   const { layer } = place;
   const { self, top } = layer;
-  if (top.rules.settings.branches) {
-    if (args.some(isObject)) args = args.map((arg) => ownValue(layer, arg));
+  if (place.inTree) {
+    if (mayHoldChildren(place, args)) args = args.map((arg) => ownValue(layer, arg));
     if (thisArg !== self && thisArg !== place.object && !place.twins?.includes(thisArg as object)) {
       thisArg = ownValue(layer, thisArg);
     }
@@ -346,7 +346,9 @@ function callWith(op: Placed<CallOp>, args: unknown[]): unknown {
 }
 
 function mayHoldChildren(place: Place, args: readonly unknown[]): boolean {
-  return place.inTree && args.some(isObject);
+  if (!place.inTree) return false;
+  for (let at = 0; at < args.length; at++) if (isObject(args[at])) return true;
+  return false;
 }
 
 /** Runs the last step with arguments in which no child of the tree is left. */

@@ -1,6 +1,6 @@
 import { offers, ownKeys, type Callable, type Key } from '../base/reflect.js';
+import { Registry } from '../base/registry.js';
 import { shared } from '../base/shared.js';
-import { stamps, type Stamps } from '../base/stamps.js';
 import { joinPath } from '../pipeline/path.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
 import type { Rules } from '../pipeline/rules.js';
@@ -20,7 +20,7 @@ export interface Wrapping {
   unwrap(): object;
 }
 
-export const wrappings: Stamps<Wrapping> = shared('wrappings', stamps());
+export const wrappings: Registry<Wrapping> = shared('wrappings', new Registry());
 
 export interface Extension {
   /** This delegate's own copy of the members. */
@@ -123,7 +123,7 @@ export abstract class Layer implements Wrapping {
 
   /** What serves `key`: the extension, `HIDDEN`, or else the given object. */
   holder(object: object, key: Key): object {
-    if (!this.shaped || this.methods?.passes(key)) return object;
+    if (!this.shaped) return object;
     const { extension, rules } = this.top;
     if (extension && offers(extension.members, key)) return extension.members;
     const hidden = !this.isInside && rules.settings.hides?.(key);

@@ -18,11 +18,6 @@ export class MethodTable {
     return method;
   }
 
-  /** Whether a key is known to be neither hidden nor of the extension. */
-  passes(key: Key): boolean {
-    return this.get(key)?.isOfTarget === true;
-  }
-
   /** A method that loses its place here loses its short cuts too. */
   add(method: Method): void {
     const replaced = this.get(method.key);

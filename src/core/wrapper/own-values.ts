@@ -8,6 +8,7 @@ import {
   isIndex,
   isObject,
   isPlain,
+  namesAndSymbols,
   ownKeys,
   type Key,
 } from '../base/reflect.js';
@@ -101,7 +102,9 @@ function itemsOf(object: object): [item: object, key?: Key | undefined][] {
   const add = (item: unknown, key?: Key): unknown => isObject(item) && items.push([item, key]);
   // Asking a long list for each descriptor is many times slower.
   if (Array.isArray(object) && object.length > SMALL) object.forEach((item) => add(item));
-  else for (const key of ownKeys(object)) add(getOwnPropertyDescriptor(object, key)?.value, key);
+  else
+    for (const key of namesAndSymbols(object))
+      add(getOwnPropertyDescriptor(object, key)?.value, key);
   try {
     if (isCollection(object)) object.forEach((item, key) => (add(key), add(item)));
   } catch {

@@ -39,6 +39,13 @@ export function directGet(this: Layer, _: unknown, key: Key, receiver: unknown):
   return value === undefined && key === Symbol.toStringTag ? slotTag(object) : value;
 }
 
+/** The same where members are hidden or added. A method that has been the target's stays so. */
+export function shapedGet(this: Layer, _: unknown, key: Key, receiver: unknown): unknown {
+  return this.methods?.get(key)?.isOfTarget
+    ? directGet.call(this, _, key, receiver)
+    : read(this, key, receiver);
+}
+
 export function read(layer: Layer, key: Key, receiver: unknown): unknown {
   const place = onlyPlaceOf(layer) ?? placeOf(layer, key, isQuiet(key));
   return place && readAt(place, key, receiver);

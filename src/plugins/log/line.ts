@@ -1,5 +1,5 @@
 import { quoted } from '../../core/base/errors.js';
-import { isPlain, ownKeys, type Members } from '../../core/base/reflect.js';
+import { isPlain, namesAndSymbols, type Members } from '../../core/base/reflect.js';
 import { printable } from '../text.js';
 import type { LogEntry } from './entry.js';
 import { classOf, kindOf, nameOf } from './kinds.js';
@@ -64,7 +64,7 @@ function itemsOf(object: object, form: string, depth: number): string {
   if (Array.isArray(object) || form === 'Set')
     return some(object as Iterable<unknown>, (item) => textOf(item, depth));
   if (form === 'Map') return some(object as Map<unknown, unknown>, (entry) => pair(...entry));
-  return some(ownKeys(object), (key) => pair(key, (object as Members)[key]));
+  return some(namesAndSymbols(object), (key) => pair(key, (object as Members)[key]));
 }
 
 function some<T>(items: Iterable<T>, text: (item: T) => string): string {

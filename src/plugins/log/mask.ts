@@ -1,16 +1,5 @@
 import { peek } from '../../core/contract.js';
-import {
-  getOwnPropertyDescriptor,
-  getPrototypeOf,
-  INSPECT,
-  isExtensible,
-  isFunction,
-  isObject,
-  isPlain,
-  ownKeys,
-  type Key,
-  type Members,
-} from '../../core/base/reflect.js';
+import { getOwnPropertyDescriptor, getPrototypeOf, INSPECT, isExtensible, isFunction, isObject, isPlain, namesAndSymbols, ownKeys, type Key, type Members } from '../../core/base/reflect.js';
 import { Echoes } from './echoes.js';
 import { errorLike, inheritedKeys, issuesOf, PARTS, type ErrorParts } from './errors.js';
 import { maskText } from './in-text.js';
@@ -158,7 +147,7 @@ export class Masker {
   #record(object: object, kind: Kind): unknown {
     const isInstance = kind.form === 'instance';
     if (isInstance && isStream(object)) return byName(object);
-    const all = ownKeys(object);
+    const all = namesAndSymbols(object);
     // A class keeps its internal state under symbols, so those are left out.
     const keys = isInstance ? all.filter((key) => typeof key === 'string') : all;
     if (isInstance && keys.length === 0) return byName(object);

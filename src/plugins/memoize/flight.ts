@@ -2,13 +2,7 @@
 // AbortSignal ends. So the method gets a signal that aborts only when nobody is left waiting.
 
 import { watch, type CallOp } from '../../core/contract.js';
-import {
-  getOwnPropertyDescriptor,
-  getPrototypeOf,
-  isPlain,
-  ownKeys,
-  type Members,
-} from '../../core/base/reflect.js';
+import { getOwnPropertyDescriptor, getPrototypeOf, isPlain, namesAndSymbols, ownKeys, type Members } from '../../core/base/reflect.js';
 
 export type Signals = readonly AbortSignal[];
 
@@ -22,7 +16,7 @@ export function signalsIn(args: readonly unknown[]): Signals {
 }
 
 function optionsOf(arg: object): unknown[] {
-  return ownKeys(arg).map((key) => getOwnPropertyDescriptor(arg, key)!.value as unknown);
+  return namesAndSymbols(arg).map((key) => getOwnPropertyDescriptor(arg, key)!.value as unknown);
 }
 
 export function throwIfAborted(signals: Signals): void {

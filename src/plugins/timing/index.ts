@@ -4,9 +4,11 @@ import {
   watch,
   type CallOp,
   type ConstructOp,
+  type End,
   type Match,
   type MatchIn,
   type Plugin,
+  type Watcher,
 } from '../../core/contract.js';
 import { Histogram } from './histogram.js';
 import { reportOf } from './report.js';
@@ -80,6 +82,34 @@ class Series {
   }
 }
 
+type Add = (path: string, ms: number, failed: boolean) => void;
+
+/** Times one call. */
+class Stopwatch implements Watcher {
+  readonly #path: string;
+  readonly #clock: () => number;
+  readonly #add: Add;
+  readonly #start: number;
+  #lastSeen: number | undefined;
+
+  constructor(path: string, clock: () => number, add: Add) {
+    this.#path = path;
+    this.#clock = clock;
+    this.#add = add;
+    this.#start = clock();
+  }
+
+  onValue(_: unknown, goesOn: boolean): void {
+    if (goesOn) this.#lastSeen = (0, this.#clock)();
+  }
+
+  onEnd({ failed, dropped }: End): void {
+    // Nobody knows when work was dropped, so it counts until it was last heard of.
+    const end = dropped ? (this.#lastSeen ?? this.#start) : (0, this.#clock)();
+    this.#add(this.#path, end - this.#start, failed);
+  }
+}
+
 /**
  * Measures calls and constructions to the end of their work, by path, in bounded memory.
  *
@@ -104,17 +134,9 @@ export function timing(options: TimingOptions = {}): TimingPlugin {
     return byPath.get(name)!;
   }
 
-  function measure<O extends CallOp | ConstructOp, R>(op: O, next: (op: O) => R): R {
-    const { path } = op;
-    const start = clock();
-    let lastSeen = start;
-    return watch(op, next, {
-      onValue: (_, goesOn) => goesOn && (lastSeen = clock()),
-      // Nobody knows when work was dropped, so it counts until it was last heard of.
-      onEnd: ({ failed, dropped }) =>
-        seriesOf(path).add((dropped ? lastSeen : clock()) - start, failed, alpha),
-    });
-  }
+  const add: Add = (path, ms, failed) => seriesOf(path).add(ms, failed, alpha);
+  const measure = <O extends CallOp | ConstructOp, R>(op: O, next: (op: O) => R): R =>
+    watch(op, next, new Stopwatch(op.path, clock, add));
 
   const stats = (): Record<string, Timing> =>
     Object.fromEntries([...byPath].map(([path, series]) => [path, series.summary()]));

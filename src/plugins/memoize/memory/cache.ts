@@ -47,6 +47,8 @@ class Ticket {
   unlink(): void {
     this.older.newer = this.newer;
     this.newer.older = this.older;
+    // An old ticket that is dead would keep every later one alive until a full collection.
+    this.older = this.newer = this;
   }
 
   linkBefore(end: Ticket): void {
@@ -206,9 +208,11 @@ export class Cache {
   }
 
   #sweep(isOver: (entry: Entry) => boolean): void {
-    for (let ticket = this.#end.newer; ticket !== this.#end; ticket = ticket.newer) {
+    for (let ticket = this.#end.newer; ticket !== this.#end;) {
+      const { newer } = ticket;
       const entry = ticket.entry();
       if (!entry || isOver(entry)) this.#remove(ticket, entry);
+      ticket = newer;
     }
   }
 
