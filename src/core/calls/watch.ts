@@ -55,7 +55,8 @@ function take(account: Account, result: unknown): unknown {
 
 /** What an `async` method has just given is a bare promise. Finding that out takes as long as the call. */
 function isNewPromise(op: Op, next: unknown, result: unknown): result is Promise<unknown> {
-  if (next !== callTarget || op.root !== placeOfOp(op)?.plainRoot) return false;
+  const place = placeOfOp(op);
+  if (next !== callTarget || op.root !== place?.root || place.below) return false;
   // A wrapper may only pose as such a method.
   return isAsync((op as CallOp).fn) && result instanceof Promise && isUnadorned(result);
 }

@@ -212,9 +212,9 @@ export class Method implements Wrapping {
   }
 
   #isPlainAt(place: Place, args: unknown[]): boolean {
-    if (place.plainRoot === undefined) return false;
+    if (place.plainRoot !== undefined) return true;
     // Only the methods of a top are told when its rules change.
-    return this.rules === this.layer.top.rules && !mayHoldChildren(place, args);
+    return !place.below && this.rules === this.layer.top.rules && !mayHoldChildren(place, args);
   }
 
   #construct(place: Place, args: unknown[], newTarget: unknown): object {
@@ -311,17 +311,22 @@ export function invoke(
 
 /** The last step of every call. */
 export function callTarget(op: Placed<CallOp>): unknown {
-  const { fn, thisArg, args, $place: place } = op;
-  if (op.root !== place?.plainRoot || mayHoldChildren(place, args)) return callInGeneral(op);
-  // The engine turns a literal list into a plain call, and has to copy any other.
-  const result: unknown =
-    args.length === 1 ? apply(fn, thisArg, [args[0]]) : apply(fn, thisArg, args);
+  if (op.root !== op.$place?.plainRoot) return callInGeneral(op);
+  const result = callOn(op.fn, op.thisArg, op.args);
   return result === op.target ? op.self : result;
+}
+
+/** The engine turns a literal list into a plain call, and has to copy any other. */
+function callOn(fn: Callable, thisArg: unknown, args: readonly unknown[]): unknown {
+  return args.length === 1 ? apply(fn, thisArg, [args[0]]) : apply(fn, thisArg, args);
 }
 
 function callInGeneral(op: Placed<CallOp>): unknown {
   if (isMoved(op)) return move(op, callTarget);
-  return withArguments(op, callWith);
+  const { args, $place: place } = op;
+  return place && mayHoldChildren(place, args)
+    ? withArguments(op, callWith)
+    : callWith(op, args as unknown[]);
 }
 
 function callWith(op: Placed<CallOp>, args: unknown[]): unknown {
@@ -334,7 +339,7 @@ function callWith(op: Placed<CallOp>, args: unknown[]): unknown {
   } else if (inner && inner === below.layer && serves(below, undefined)) {
     result = callItself(below, thisArg, args, op.$record ?? new CallRecord());
   } else {
-    result = apply(fn, thisArg, args);
+    result = callOn(fn, thisArg, args);
   }
   if (result === (below ? place.object : target)) return self;
   if (thisArg === self || !place?.twins?.includes(thisArg as object)) return result;

@@ -83,7 +83,7 @@ export class Place {
     const changes = slot.supplier ? slot.changes && !layer.face?.parts : object !== slot.object;
     this.moves = changes || !!below?.moves;
     this.hides = (!layer.isInside && !!hides) || !!below?.hides;
-    this.plainRoot = !below && !takesDelegate ? this.root : undefined;
+    this.plainRoot = !below && !takesDelegate && !branches ? this.root : undefined;
     this.inTree = !!branches;
     this.isBare = !below && !layer.shaped;
   }
