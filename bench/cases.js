@@ -24,6 +24,13 @@ export const JOBS = [
     'nested',
     1.25,
   ),
+  target(
+    'The first, with a request as its argument',
+    'deep, 1 plugin',
+    'a nested Proxy by hand',
+    'request',
+    1.25,
+  ),
   target('`p.rows[i].owner.age` under `deep`', 'deep', '`readonly` of @vue/reactivity', 'rows', 1),
   target(
     'A call with `pick` and `extend`',

@@ -12,6 +12,8 @@ const plain = (name, field) => `${name}(x) { return this.${field} + x; }`;
 const byOptions = (name, field) => `${name}(x) { return this.${field} + x.n; }`;
 const calling = (call) => (_, method) => `sum += ${call.replace('METHOD', method)};`;
 
+const NESTING = 'constructor(isPart) { if (!isPart) this.chat = new Chat(); }';
+
 /** For each operation: its text for one field and method, and what the class needs for it. */
 const OPERATIONS = {
   get: { step: (field) => `sum += object.${field};` },
@@ -28,7 +30,14 @@ const OPERATIONS = {
   },
   nested: {
     step: calling('object.chat.completions.METHOD(i)'),
-    members: 'constructor(isPart) { if (!isPart) this.chat = new Chat(); }',
+    members: NESTING,
+  },
+  request: {
+    step: calling(
+      "object.chat.completions.METHOD({ n: i, model: 'm', messages: [{ role: 'user', content: 'hi' }] })",
+    ),
+    method: byOptions,
+    members: NESTING,
   },
   rows: {
     step: (_, method, index) => `sum += object.rows[(i * 5 + ${index}) % 250].owner.age;`,

@@ -8,7 +8,7 @@
 //
 // There are three short cuts. Each is this way with steps left out that have nothing to do:
 //
-//   held     While the slot has not changed, the method keeps its function, and is not looked up.
+//   held     Where it was last used, the method keeps its function, and is not looked up.
 //   plain    Where no option changes `this` or the arguments, `run` makes the op itself.
 //   direct   Where no plugin, option or lease has a part, the wrapper runs that function itself.
 //
@@ -94,9 +94,8 @@ export class Method implements Wrapping {
   wrapper!: Callable;
   /** The function that was last read, where holding it can keep no target alive. */
   held: Callable | undefined;
-  /** While the slot is at this epoch, `held` is the function to run. */
+  /** `held` is the function to run while the slot is at this epoch, and at the place with this number. */
   epoch: number = STALE;
-  /** So it is at the place with this serial number. */
   serial: number = STALE;
   /** Whether its key is known to be neither hidden nor of the extension. */
   isOfTarget = false;
@@ -208,7 +207,7 @@ export class Method implements Wrapping {
         : this.runAt(place, receiver, args);
     }
     const op = callOp(this.pipeline, place, this.functionAt(place), place.object, args);
-    return place.supplied.length === 0 ? this.step(op) : counted(place, op, this.step);
+    return counted(place, op, this.step);
   }
 
   #isPlainAt(place: Place, args: unknown[]): boolean {
@@ -305,7 +304,7 @@ export function invoke(
   // The plugins of all wrappers in a stack must hear of one another, so its record is made at once.
   if (place.below) recordOf(op).front ??= place;
   // The outermost wrapper has counted the call on every lease below it.
-  const result = record || place.supplied.length === 0 ? step(op) : counted(place, op, step);
+  const result = record ? step(op) : counted(place, op, step);
   return top.extension?.base && result === top.extension.base ? self : result;
 }
 

@@ -61,7 +61,7 @@ export function withoutChildren(
 ): unknown {
   const isSearched = (one: unknown): one is object =>
     typeof one === 'object' && !!one && !wrappings.has(one) && isOpen(one, keeps);
-  if (!isSearched(value)) return value;
+  if (!isSearched(value) || (!keeps && isSmallData(value))) return value;
 
   const holders = new Map<object, object[]>([[value, []]]);
   const changed = new Map<object, object>();
@@ -71,12 +71,12 @@ export function withoutChildren(
   };
   // No loop recurses, since data can be deeper than the stack.
   for (const object of holders.keys()) {
-    for (const [item, key] of itemsOf(object)) {
+    eachItem(object, (item, key) => {
       if (ownItem(layer, item, key, keeps) !== item) change(object);
-      else if (!isSearched(item) || kept.has(item)) continue;
+      else if (!isSearched(item) || kept.has(item)) return;
       else if (holders.has(item)) holders.get(item)!.push(object);
       else holders.set(item, [object]);
-    }
+    });
   }
   for (const [object, result] of changed)
     if (result !== object) holders.get(object)!.forEach(change);
@@ -96,10 +96,20 @@ export function blankLike(object: object): object {
   return Array.isArray(object) ? [] : (Object.create(getPrototypeOf(object)) as object);
 }
 
-/** The objects that an object holds, with their keys, found without running a getter. */
-function itemsOf(object: object): [item: object, key?: Key | undefined][] {
-  const items: [object, (Key | undefined)?][] = [];
-  const add = (item: unknown, key?: Key): unknown => isObject(item) && items.push([item, key]);
+/** Whether a few steps show that no wrapper is in it. Most arguments then need no tables. */
+function isSmallData(value: object): boolean {
+  const queue = [value];
+  let isFree = true;
+  const visit = (item: object): void => {
+    isFree &&= !wrappings.has(item) && (!isOpen(item, false) || queue.push(item) <= SMALL);
+  };
+  for (let at = 0; isFree && at < queue.length; at++) eachItem(queue[at]!, visit);
+  return isFree;
+}
+
+/** Visits the objects that an object holds, with their keys. It runs no getter. */
+function eachItem(object: object, visit: (item: object, key?: Key) => void): void {
+  const add = (item: unknown, key?: Key): unknown => isObject(item) && visit(item, key);
   // Asking a long list for each descriptor is many times slower.
   if (Array.isArray(object) && object.length > SMALL) object.forEach((item) => add(item));
   else
@@ -110,7 +120,6 @@ function itemsOf(object: object): [item: object, key?: Key | undefined][] {
   } catch {
     // An heir or a Proxy of a collection has no entries to give.
   }
-  return items;
 }
 
 const STORING = new Set<Key | undefined>(['push', 'unshift', 'splice', 'fill', 'set', 'add']);

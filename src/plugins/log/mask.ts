@@ -1,5 +1,17 @@
 import { peek } from '../../core/contract.js';
-import { getOwnPropertyDescriptor, getPrototypeOf, INSPECT, isExtensible, isFunction, isObject, isPlain, namesAndSymbols, ownKeys, type Key, type Members } from '../../core/base/reflect.js';
+import {
+  getOwnPropertyDescriptor,
+  getPrototypeOf,
+  INSPECT,
+  isExtensible,
+  isFunction,
+  isObject,
+  isPlain,
+  namesAndSymbols,
+  ownKeys,
+  type Key,
+  type Members,
+} from '../../core/base/reflect.js';
 import { Echoes } from './echoes.js';
 import { errorLike, inheritedKeys, issuesOf, PARTS, type ErrorParts } from './errors.js';
 import { maskText } from './in-text.js';

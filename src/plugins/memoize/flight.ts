@@ -2,7 +2,14 @@
 // AbortSignal ends. So the method gets a signal that aborts only when nobody is left waiting.
 
 import { watch, type CallOp } from '../../core/contract.js';
-import { getOwnPropertyDescriptor, getPrototypeOf, isPlain, namesAndSymbols, ownKeys, type Members } from '../../core/base/reflect.js';
+import {
+  getOwnPropertyDescriptor,
+  getPrototypeOf,
+  isPlain,
+  namesAndSymbols,
+  ownKeys,
+  type Members,
+} from '../../core/base/reflect.js';
 
 export type Signals = readonly AbortSignal[];
 
@@ -12,7 +19,11 @@ export function isSignal(value: unknown): value is AbortSignal {
 
 /** The signals among the arguments and their options. It runs no getter. */
 export function signalsIn(args: readonly unknown[]): Signals {
-  return args.flatMap((arg) => (isPlain(arg) ? optionsOf(arg) : [arg])).filter(isSignal);
+  const signals: AbortSignal[] = [];
+  for (const arg of args) {
+    for (const one of isPlain(arg) ? optionsOf(arg) : [arg]) if (isSignal(one)) signals.push(one);
+  }
+  return signals;
 }
 
 function optionsOf(arg: object): unknown[] {
