@@ -122,7 +122,7 @@ export function guarded<T>(caller: string, find: () => T): () => T {
 
 export function givesLater(value: unknown): value is Promise<unknown> {
   // Asking a delegate about itself would load it.
-  return !wrappings.has(value as object) && isPromise(value);
+  return !wrappings.has(value) && isPromise(value);
 }
 
 export function refusePromise<T>(caller: string, value: T): T {

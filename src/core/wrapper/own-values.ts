@@ -103,18 +103,20 @@ function isSmallData(value: object): boolean {
   const visit = (item: object): void => {
     isFree &&= !wrappings.has(item) && (!isOpen(item, false) || queue.push(item) <= SMALL);
   };
-  for (let at = 0; isFree && at < queue.length; at++) eachItem(queue[at]!, visit);
+  for (let at = 0; isFree && at < queue.length; at++) eachItem(queue[at]!, visit, namesAndSymbols);
   return isFree;
 }
 
 /** Visits the objects that an object holds, with their keys. It runs no getter. */
-function eachItem(object: object, visit: (item: object, key?: Key) => void): void {
+function eachItem(
+  object: object,
+  visit: (item: object, key?: Key) => void,
+  keysOf: (object: object) => Key[] = ownKeys,
+): void {
   const add = (item: unknown, key?: Key): unknown => isObject(item) && visit(item, key);
   // Asking a long list for each descriptor is many times slower.
   if (Array.isArray(object) && object.length > SMALL) object.forEach((item) => add(item));
-  else
-    for (const key of namesAndSymbols(object))
-      add(getOwnPropertyDescriptor(object, key)?.value, key);
+  else for (const key of keysOf(object)) add(getOwnPropertyDescriptor(object, key)?.value, key);
   try {
     if (isCollection(object)) object.forEach((item, key) => (add(key), add(item)));
   } catch {

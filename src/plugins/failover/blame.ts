@@ -72,5 +72,7 @@ function isStream(value: object): boolean {
   if (isDelegate(value)) return isOngoing(value);
   if (typeof Request === 'function' && value instanceof Request) return value.body !== null;
   const isIterator = 'next' in value && Symbol.iterator in value;
-  return isOngoing(value) || isIterator || ('pipe' in value && 'on' in value);
+  // A subquery of knex has those too, but is only built from.
+  const isOldStream = 'pipe' in value && 'on' in value && !('then' in value);
+  return isOngoing(value) || isIterator || isOldStream;
 }
