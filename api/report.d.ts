@@ -121,7 +121,7 @@ import { T as TargetOrSource, F as Follower, S as Source } from "./slot.js";
 import { N as Nothing, H as HandleOf, W as WithHints, D as DelegateOptions, a as Delegated, S as Spelled, b as Held, c as Shape, T as TargetOf, R as Remaining, O as Overlaid, B as BehaviourOptions, E as Extend } from "./types.js";
 type Asked = "await" | "member";
 type Run = (op?: CallOp, onStart?: () => void) => Promise<unknown>;
-type Plan = (run: Run, asked: (listener?: (how: Asked) => void) => Promise<Asked>) => unknown;
+type Plan = (run: Run, asked: (listener?: (how: Asked) => void) => Promise<Asked>, stepArgs: () => readonly unknown[]) => unknown;
 declare function defer(op: CallOp, next: (op: CallOp) => unknown, plan: Plan, like?: object): unknown;
 declare function isOngoing(value: unknown): boolean;
 type Within = <R>(run: () => R) => R;
