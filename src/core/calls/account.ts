@@ -79,6 +79,11 @@ export class Account {
     throw error;
   }
 
+  /** Fails the wait for a promise, if that is over without having settled. */
+  cancel(): void {
+    if (this.#waits > 0) this.#fail(new Error('The call was cancelled.'));
+  }
+
   #fail(error: unknown): void {
     this.#end = worseOf(this.#end, failure(error));
     try {

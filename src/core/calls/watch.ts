@@ -67,13 +67,15 @@ function isUnadorned(promise: Promise<unknown>): boolean {
 
 function derive(account: Account, result: Promise<unknown>): Promise<unknown> {
   account.begin();
-  const derived: Promise<unknown> = result.then(
+  let derived: Promise<unknown> = result.then(
     (value) => account.fulfil(value),
     (error) => {
       if (wasHeard(account.record, error)) derived.catch(() => {});
       return account.reject(error);
     },
   );
+  // Bluebird runs neither handler of a cancelled promise. It runs only what `finally` was given.
+  if ('isCancelled' in result) derived = derived.finally(() => account.cancel());
   return derived;
 }
 
