@@ -94,6 +94,11 @@ export function isPlain(value: unknown): value is Members {
   return prototype === null || getPrototypeOf(prototype) === null;
 }
 
+/** Whether one of its own data properties is a function. No getter runs. */
+export function hasOwnMethod(object: object): boolean {
+  return ownKeys(object).some((key) => isFunction(getOwnPropertyDescriptor(object, key)?.value));
+}
+
 export function kindOf(value: object): Kind {
   return isFunction(value) ? 'function' : Array.isArray(value) ? 'array' : 'object';
 }

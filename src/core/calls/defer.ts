@@ -3,6 +3,7 @@
 // `withResponse()`, `await`), and each attempt's real result has the same done to it.
 
 import {
+  hasOwnMethod,
   isAsync,
   isObject,
   isPlain,
@@ -68,7 +69,7 @@ class Deferral implements Script {
     this.#uses = uses;
     if (uses.length) this.ask('member');
     else if (isAsync(op.fn)) this.#await(0);
-    const stepArgs = (): unknown[] => uses.flatMap(([, use]) => use.args ?? []);
+    const stepArgs = (): unknown[] => uses.flatMap(([, use]) => use.given?.all() ?? []);
     const planned = new Promise((resolve) => resolve(plan(this.#run, this.#whenAsked, stepArgs)));
     this.#finished = planned.then(
       (value) => (this.#end(planned, this.#attemptThatGave(value)), value),
@@ -112,7 +113,7 @@ class Deferral implements Script {
     if (value === real) return standIn;
     if (isRunning(value)) return this.outcomeOf(index);
     if (isThenable(value)) return this.#standIn(index);
-    if (!isOngoing(value)) return isStep(value) ? this.#standIn(index) : value;
+    if (!isOngoing(value)) return isStep(value, isPlain(real)) ? this.#standIn(index) : value;
     // A stream is now the caller's, and is not started again.
     this.outcomeOf(index).catch(() => {});
     return value;
@@ -169,7 +170,8 @@ class Deferral implements Script {
   #isAnswer(result: unknown): boolean {
     const { self, $record } = this.#op as Placed<CallOp>;
     if (result === self) return true;
-    const isBuilder = !!$record && building.has($record) && isStep(result) && !isOngoing(result);
+    const isBuilder =
+      !!$record && building.has($record) && isStep(result, true) && !isOngoing(result);
     return !isBuilder && !isThenable(result);
   }
 
@@ -213,9 +215,13 @@ class Deferral implements Script {
   }
 }
 
-/** Whether a value may be a step in building a query, as what `onConflict()` gives is, and no data. */
-function isStep(value: unknown): boolean {
-  return isObject(value) && !isPlain(value) && tagOf(value) === 'Object';
+/**
+ * Whether a value may be a step in building a query, as what `onConflict()` gives is, and no data. A plain
+ * object counts only where one is expected, since data such as that of knex's `toSQL()` has methods too.
+ */
+function isStep(value: unknown, mayBePlain: boolean): boolean {
+  if (isPlain(value)) return mayBePlain && hasOwnMethod(value);
+  return isObject(value) && tagOf(value) === 'Object';
 }
 
 /**

@@ -1,3 +1,4 @@
+import { AsGiven } from '../base/as-given.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
@@ -10,9 +11,10 @@ import {
   type Members,
 } from '../base/reflect.js';
 import { shared } from '../base/shared.js';
+import { isDelegate } from '../wrapper/control.js';
 
 /** Something that the caller does to a result, and that can be done to another one as well. */
-export type Use = ((value: unknown) => unknown) & { readonly args?: readonly unknown[] };
+export type Use = ((value: unknown) => unknown) & { readonly given?: AsGiven };
 
 /** Keeps what is done to the stand-ins of one call. Each stands for one value, known by its index. */
 export interface Script {
@@ -61,8 +63,17 @@ export function standInFor(script: Script, index: number, like?: object): object
       const sample = script.sample(index) as Members | undefined;
       if (sample && (!isFunction(sample[key]) || key === 'constructor')) return sample[key];
       if (key === Symbol.asyncIterator) return () => iteratorOf(script, index, standIn);
-      return (...args: unknown[]) =>
-        script.use(index, Object.assign(calling(key, args), { args }), standIn);
+      return (...args: unknown[]) => {
+        const given = new AsGiven(args, isDelegate);
+        let isLate = false;
+        const use: Use = (real) =>
+          isLate
+            ? given.replay((earlier) => calling(key, earlier)(real))
+            : calling(key, args)(real);
+        const result = script.use(index, Object.assign(use, { given }), standIn);
+        isLate = true;
+        return result;
+      };
     },
     set(_, key, value) {
       script.ask('member');
