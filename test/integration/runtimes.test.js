@@ -11,6 +11,7 @@ const FOLDERS = [
   'calls',
   'sources',
   'plugins',
+  'plugins/failover',
   'plugins/listeners',
   'plugins/log',
   'plugins/memoize',
