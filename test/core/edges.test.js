@@ -307,3 +307,15 @@ describe('a default', () => {
     expect(container({ source }).of({}).source).toBe(source);
   });
 });
+
+describe('a method whose name is a symbol', () => {
+  it('can be called', () => {
+    class Counter {
+      count() {
+        return 1;
+      }
+    }
+    Object.defineProperty(Counter.prototype.count, 'name', { value: Symbol('count') });
+    expect(delegate(new Counter()).count()).toBe(1);
+  });
+});

@@ -37,8 +37,9 @@ export function wrapperFor(method: Method, fn: Callable, forward: Forward): Call
   // A copied prototype leads back to the function, and an own function can hold the target.
   const isSimple = keys.every((key) => method.inherited && OF_OLD_FUNCTIONS.includes(key));
   if (!isSimple) return proxyFor(method, fn, forward);
-  const closure = closureFor(method, typeof name === 'string' ? name : '');
-  const isMethod = method.inherited && !keys.length && !/^bound /.test(name);
+  const text = typeof name === 'string' ? name : '';
+  const closure = closureFor(method, text);
+  const isMethod = method.inherited && !keys.length && !text.startsWith('bound ');
   return disguise(isMethod ? closure : constructible(closure, method), method, fn);
 }
 
