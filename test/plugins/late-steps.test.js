@@ -51,6 +51,12 @@ for (const [name, make] of Object.entries(WAYS)) {
       expect((await request).body).toEqual([{ id: 1 }, { id: 2 }]);
     });
 
+    it('takes an argument that refuses to be looked at', async () => {
+      const { proxy, revoke } = Proxy.revocable({}, {});
+      revoke();
+      expect((await make().get().body([proxy])).body[0] === proxy).toBe(true);
+    });
+
     it('gets the very objects that have not changed', async () => {
       const body = { column: {} };
       body.self = body;
@@ -61,6 +67,13 @@ for (const [name, make] of Object.entries(WAYS)) {
     });
   });
 }
+
+describe('the result of a call that waits', () => {
+  it('refuses a write into a field, which would be lost', () => {
+    const request = WAYS['a call that waits']().get();
+    expect(() => (request.headers.tenant = 'north')).toThrow('Cannot write into "headers"');
+  });
+});
 
 describe('failover with until', () => {
   it('saves a builder that is a plain object', async () => {

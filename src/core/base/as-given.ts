@@ -13,6 +13,16 @@ function contentsOf(object: object): Contents {
   return new Map(ownKeys(object).map((key) => [key, getOwnPropertyDescriptor(object, key) ?? {}]));
 }
 
+function contentsIfData(value: unknown, room: number): Contents | undefined {
+  try {
+    const isData = Array.isArray(value) ? value.length < room : isPlain(value);
+    return isData ? contentsOf(value as object) : undefined;
+  } catch {
+    // A Proxy that refuses to be looked at must not fail the step.
+    return undefined;
+  }
+}
+
 function changedKeys(before: Contents, now: Contents): Key[] {
   return [...new Set([...before.keys(), ...now.keys()])].filter(
     (key) =>
@@ -31,9 +41,8 @@ export class AsGiven {
     let room = MAX_MEMBERS;
     const found = new Set(args);
     for (const value of found) {
-      if (isOpaque(value) || !(Array.isArray(value) ? value.length < room : isPlain(value)))
-        continue;
-      const contents = contentsOf(value as object);
+      const contents = !isOpaque(value) && contentsIfData(value, room);
+      if (!contents) continue;
       if ((room -= contents.size) < 0) break;
       this.#noted.set(value as object, contents);
       for (const member of contents.values()) found.add(member.value);

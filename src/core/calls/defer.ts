@@ -85,6 +85,7 @@ class Deferral implements Script {
     const [first] = this.#attempts;
     if (first && this.#isAnswer(first.result) && !isAsync(this.#op.fn)) return first.result;
     const sample = first ? first.result : like;
+    // A library such as Bluebird reads its own promises without `then`, so it gets a real one.
     const Library = isRunning(sample) && libraryOf(sample);
     if (Library && !isAsync(this.#op.fn)) return Library.resolve(this.outcomeOf(0));
     return this.#awaited === 0 ? this.#finished : this.#standIn(0, like);

@@ -1,4 +1,5 @@
 import { AsGiven } from '../base/as-given.js';
+import { DelegateError, quote } from '../base/errors.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
@@ -63,17 +64,8 @@ export function standInFor(script: Script, index: number, like?: object): object
       const sample = script.sample(index) as Members | undefined;
       if (sample && (!isFunction(sample[key]) || key === 'constructor')) return sample[key];
       if (key === Symbol.asyncIterator) return () => iteratorOf(script, index, standIn);
-      return (...args: unknown[]) => {
-        const given = new AsGiven(args, isDelegate);
-        let isLate = false;
-        const use: Use = (real) =>
-          isLate
-            ? given.replay((earlier) => calling(key, earlier)(real))
-            : calling(key, args)(real);
-        const result = script.use(index, Object.assign(use, { given }), standIn);
-        isLate = true;
-        return result;
-      };
+      const step = (...args: unknown[]): unknown => takeStep(script, index, standIn, key, args);
+      return sample ? step : new Proxy(step, { set: () => refuseWrite(key) });
     },
     set(_, key, value) {
       script.ask('member');
@@ -89,6 +81,30 @@ export function standInFor(script: Script, index: number, like?: object): object
     },
   });
   return standIn;
+}
+
+function takeStep(
+  script: Script,
+  index: number,
+  standIn: object,
+  key: Key,
+  args: unknown[],
+): unknown {
+  const given = new AsGiven(args, isDelegate);
+  let isLate = false;
+  const use: Use = (real) =>
+    isLate ? given.replay((earlier) => calling(key, earlier)(real)) : calling(key, args)(real);
+  const result = script.use(index, Object.assign(use, { given }), standIn);
+  isLate = true;
+  return result;
+}
+
+/** The member was taken for a method, so what is written into it would never reach the real result. */
+function refuseWrite(key: Key): never {
+  throw new DelegateError(
+    'NO_TARGET',
+    `Cannot write into ${quote(key)}: the call is still waiting, and has no result yet. Set it through a method of the result.`,
+  );
 }
 
 /** Only a promise library knows what its `catch(ErrorClass, handler)` means. */

@@ -42,6 +42,7 @@ const RULES = /* @__PURE__ */ new Rules({ uses: [{ plugin: { call } }] });
 
 class View extends Handler {
   readonly rider: Rider;
+  /** What the caller reads as `then`, made on the first read. */
   then: unknown;
 
   constructor(object: object, rider: Rider) {
@@ -64,7 +65,7 @@ class View extends Handler {
   }
 }
 
-/** A promise's reaction runs in the context where it was added, which needs no `node:async_hooks`. */
+/** Binds a callback to the current async context. A promise's reaction does so without `node:async_hooks`. */
 function inThisContext(callback: Reaction): Reaction {
   let open!: (outcome: [unknown]) => void;
   const result = new Promise<[unknown]>((resolve) => (open = resolve)).then(([outcome]) =>

@@ -53,11 +53,11 @@ function take(account: Account, result: unknown): unknown {
   return isBarePromise(result) ? derive(account, result) : ride(account, result);
 }
 
-/** What an `async` method has just given is a bare promise. Finding that out takes as long as the call. */
+/** An `async` method gives a bare promise, so it can skip `isBarePromise`, which takes as long as the call. */
 function isNewPromise(op: Op, next: unknown, result: unknown): result is Promise<unknown> {
   const place = placeOfOp(op);
   if (next !== callTarget || op.root !== place?.root || place.below) return false;
-  // A wrapper may only pose as such a method.
+  // A wrapper can pass for an `async` method and give something else, so the result gets a quick look.
   return isAsync((op as CallOp).fn) && result instanceof Promise && isUnadorned(result);
 }
 
