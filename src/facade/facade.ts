@@ -21,7 +21,7 @@ import type {
 import { partsFor } from './codegen.js';
 import { waitingGetter, WaitingMethod } from './early.js';
 import { FacadeLayer } from './layer.js';
-import { membersOf, type Member } from './members.js';
+import { hidesInherited, membersOf, type Member } from './members.js';
 import { LAYER, type Parts } from './parts.js';
 
 export interface FacadeOptions<
@@ -80,7 +80,8 @@ export function facade(given: object, givenOptions?: object): object {
 
   const prototype = target ? getPrototypeOf(target) : (prototypesIn(shape)[0] ?? Object.prototype);
   // A hidden method would show through the target's prototype.
-  const self = Object.create(rules.settings.hides ? Object.prototype : prototype) as object;
+  const hides = rules.settings.hides ?? (target && hidesInherited(target, prototype));
+  const self = Object.create(hides ? Object.prototype : prototype) as object;
   layer.self = self;
   wrappings.set(self, layer);
   if (extend) layer.extension = extensionFor(layer, extend);

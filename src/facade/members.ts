@@ -51,6 +51,12 @@ export function membersOf(
   return [...members.values()];
 }
 
+/** Whether the target is a wrapper that hides a member of its prototype. */
+export function hidesInherited(target: object, prototype: object | null): boolean {
+  const isHidden = (key: Key): boolean => !(key in target);
+  return !!layerOf(target) && linksOf(prototype).flatMap(ownKeys).some(isHidden);
+}
+
 /** An own function may be a callback that the user will replace, so these are all accessors. */
 function ownMembers(owner: object): Member[] {
   return ownKeys(owner).map((key) => {
@@ -75,12 +81,15 @@ function prototypesOf(object: object): (object | null)[] {
   return [layer.face?.prototype ?? null, ...inner.flatMap(prototypesOf)];
 }
 
-function inheritedMembers(layer: Layer, prototype: object | null): Member[] {
-  // The facade inherits the members of Object.prototype itself.
-  const links = lineage(prototype).filter(
+/** A chain of prototypes without Object.prototype, whose members the facade inherits itself. */
+function linksOf(prototype: object | null): object[] {
+  return lineage(prototype).filter(
     (link) => getPrototypeOf(link) || !Object.hasOwn(link, 'hasOwnProperty'),
   );
-  return links.flatMap((link) =>
+}
+
+function inheritedMembers(layer: Layer, prototype: object | null): Member[] {
+  return linksOf(prototype).flatMap((link) =>
     ownKeys(link)
       .filter((key) => key !== 'constructor')
       .map((key) => {
