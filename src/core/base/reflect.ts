@@ -52,7 +52,8 @@ export function isPromise(value: unknown): value is Promise<unknown> {
  */
 export function isBarePromise(value: object): value is Promise<unknown> {
   const prototype = getPrototypeOf(value);
-  if (prototype === Promise.prototype) return ownKeys(value).every(isTagOf, value);
+  if (prototype === Promise.prototype && ownKeys(value).every(isTagOf, value)) return true;
+  // The global `Promise` may be a library's too, as Dexie's is during a transaction.
   const Class = promiseClassOf(prototype);
   if (!Class) return false;
   const isField = (key: Key): boolean => String(key).startsWith('_') && !isNative(Class);

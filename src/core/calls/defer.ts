@@ -149,10 +149,12 @@ class Deferral implements Script {
       const conclude = (find: () => unknown): void => {
         // A plan that has stopped waiting for an attempt has not stopped its work.
         const release = op.root === this.#op.root ? holdTargets(placeOfOp(op)) : undefined;
-        new Promise((settle) => (onStart?.(), settle(find()))).finally(release).then((value) => {
-          attempt.outcome = { value };
-          resolve(value);
-        }, reject);
+        new Promise((settle) => (onStart?.(), settle(find())))
+          .finally(() => release?.())
+          .then((value) => {
+            attempt.outcome = { value };
+            resolve(value);
+          }, reject);
       };
       const onOutcome = (index: number): void => void (this.#awaited ?? this.#await(index));
       const attempt: Attempt = new Attempt(this.#next(op), this.#uses, { conclude, onOutcome });
