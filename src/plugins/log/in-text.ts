@@ -46,21 +46,26 @@ const LINKS = [
   String.raw`${QUOTE} ?:\s{0,9}`,
   // `["name", "value"]`, and `{"name": "name", "value": "value"}`
   String.raw`${QUOTE},\s{0,40}(?:(?:${QUOTE})?[vV]alue(?:${QUOTE})?: ?|(?=${QUOTE}|\[))`,
+  // `key="name" value="value"` in XML, and `value:` on the next line in YAML
+  String.raw`${QUOTE}\s{1,9}[vV]alue=|(?:${QUOTE})?\r?\n[ \t]{0,40}value: ?`,
   // `name = value`, and `'name' => value`
   String.raw`(?:${QUOTE}|])?[ \t]{1,40}=>?[ \t]{0,9}`,
   // `name=value`. In `name= other=1` the value is empty.
   String.raw`(?:\\{0,7}["\`\]])?=(?: (?![\w-]{1,200}=))?`,
   // `name: value` and `name:value`, but not `name::member` or `name://host`
-  String.raw` ?:(?!:|//)[ \t]{0,9}`,
+  String.raw` ?:(?!:|//)(?:\s{0,40}(?=${QUOTE})|[ \t]{0,9})`,
 ];
 const LABEL = new RegExp(String.raw`(?<![\w-])([\w-]{1,200})(${LINKS.join('|')})`, 'g');
 const FIRST_WORD = /(?<![\w-])[\w-]{1,20}[. ]$/;
+const LINE_START = /(?:^|\n)[ \t-]*$/;
 const LIST_START = /\[\s*\\*["']$/;
 const SECRET_IN_QUERY = /^(key|sig|(.*-)?signature)$/i;
 const HEADER = /(authorization|cookie)$/i;
 
 const OPENING_QUOTE = new RegExp(QUOTE, 'y');
 const REST_OF_LINE = /[^\r\n]*/y;
+/** A block takes in the indented lines after it. */
+const REST_OF_YAML = /[|>][+-]?(?:\r?\n[ \t][^\r\n]*)+|[^\r\n]*/y;
 const REST_OF_PAIR = /[^\s&;"]*/y;
 const REST_OF_SETTING = /[^\r\n;"]*/y;
 const REST_OF_WORD = /[^\s,}]*/y;
@@ -124,6 +129,7 @@ function beforeDecoding(text: string, spans: Span[]): Span[] {
 /** The values that follow a secret's name, as in a query, SQL, a connection string, JSON or a header. */
 function labelledIn(text: string, names: SecretNames): Span[] {
   const spans: Span[] = [];
+  const hasLines = text.includes('\n');
   LABEL.lastIndex = 0;
   for (let label; (label = LABEL.exec(text));) {
     const [name, link] = [label[1]!, label[2]!];
@@ -133,7 +139,8 @@ function labelledIn(text: string, names: SecretNames): Span[] {
     if (!names.has(name) && !SECRET_IN_QUERY.test(name)) continue;
     const before = text.slice(Math.max(label.index - 50, 0), label.index);
     if (!isSecretLabel(before, name, link, names)) continue;
-    const [start, end] = valueAt(text, from, restAfter(before, name, link));
+    const isYaml = link.includes('\n') || (link === ': ' && hasLines && LINE_START.test(before));
+    const [start, end] = valueAt(text, from, isYaml ? REST_OF_YAML : restAfter(before, name, link));
     if (start < end) spans.push([start, (LABEL.lastIndex = end)]);
   }
   return spans;

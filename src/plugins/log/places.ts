@@ -11,6 +11,7 @@ export type Naming = 'any' | 'even' | 'marked';
 /** The commands of Redis that write a value after its name. */
 const COMMAND = /^(h?m?set(nx)?|p?setex|getset|config)$/i;
 const LABELS = ['name', 'key', 'field', 'Name', 'Key'];
+const PRIVATE_IN_JWK: ReadonlySet<Key> = new Set(['d', 'p', 'q', 'dp', 'dq', 'qi', 'k']);
 /** The nodes of a parsed query that have a value, and their name in a node of its own. */
 const GRAPHQL_FIELDS: readonly unknown[] = ['Argument', 'ObjectField'];
 
@@ -26,6 +27,7 @@ export function isSecretMember({ kind, key, path }: Site, names: SecretNames): b
 /** By its own key, or by a field beside it: `{ name: 'Cookie', value }`, `{ name: 'auth', args }`. */
 export function isSecretField(object: object, key: Key, names: SecretNames): boolean {
   if (names.hasKey(key)) return true;
+  if (PRIVATE_IN_JWK.has(key)) return typeof dataOf(object, 'kty') === 'string';
   if (key !== 'value' && key !== 'Value' && key !== 'args') return false;
   const isGraphQL = GRAPHQL_FIELDS.includes(dataOf(object, 'kind'));
   if (isGraphQL && names.has(dataOf(Object(dataOf(object, 'name')) as object, 'value')))

@@ -1,4 +1,4 @@
-import { getOwnPropertyDescriptor, isFunction, isPlain, ownKeys } from '../../core/base/reflect.js';
+import { hasOwnMethod, isPlain } from '../../core/base/reflect.js';
 import { prolong, watch, type CallOp } from '../../core/contract.js';
 
 /** `'await'`: the call ends when its result, or a builder that is derived from it, has run. */
@@ -19,6 +19,5 @@ const DATA = [Array, ArrayBuffer, Date, Error, Map, RegExp, Set];
 /** A builder has methods of its own making. Data, such as the text of a query, has none. */
 function isBuilder(value: object): boolean {
   if (ArrayBuffer.isView(value) || DATA.some((Class) => value instanceof Class)) return false;
-  if (!isPlain(value)) return true;
-  return ownKeys(value).some((key) => isFunction(getOwnPropertyDescriptor(value, key)?.value));
+  return !isPlain(value) || hasOwnMethod(value);
 }

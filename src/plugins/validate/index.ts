@@ -19,7 +19,7 @@ import { judge, throwBehindPromise, type Validator, type Verdict } from './valid
 type Called = CallOp | ConstructOp;
 
 /** The helpers of lazy queries and SDKs that resolve to what `await` would give. */
-const RUNNERS: readonly unknown[] = ['exec', 'execute', 'promise', 'toPromise'];
+const RUNNERS: readonly unknown[] = ['exec', 'execAsync', 'execute', 'promise', 'toPromise'];
 
 /**
  * Checks writes, arguments and results. The schema's output is what goes on, unless `keep` is set.

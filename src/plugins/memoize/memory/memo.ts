@@ -2,8 +2,10 @@ import { KeyTree } from '../../../core/base/key-tree.js';
 import {
   isAsync,
   isBarePromise,
+  isFunction,
   isPromise,
   isThenable,
+  libraryOf,
   type Key,
 } from '../../../core/base/reflect.js';
 import {
@@ -147,7 +149,7 @@ export class SiteMemo implements Memo {
     // A method that makes its own promise may count on callers getting that very one.
     const isOwnPromise = op.kind === 'get' || !isAsync(op.fn);
     const isAsItIs = isOwnPromise && this.#key === undefined && !copy && !this.#member!.streams;
-    return isAsItIs ? result : share(result);
+    return isAsItIs && !libraryOf(result) ? result : share(result);
   }
 
   #compute<O extends Read>(
@@ -163,6 +165,8 @@ export class SiteMemo implements Memo {
     const flight = signals.length > 0 ? new Flight() : undefined;
     let result = flight ? flight.lead(op as CallOp, next as never, signals) : next(op);
     if (result === op.self || !isReusable(result) || isProlonged(op)) return result;
+    // Such a call answers through its callback, which a hit would never call.
+    if (result === undefined && op.kind === 'call' && isFunction(op.args.at(-1))) return result;
 
     if (!cache.wasEmptied(scope, began) && !flight?.isAbandoned) {
       const entry = cache.add(scope, tree, keys, result);
@@ -198,7 +202,8 @@ export class SiteMemo implements Memo {
     };
     entry.result = observe(entry.result, keep, drop);
     if (hasHelpers) entry.claim = new Claim(entry.result as object, drop);
-    return entry.result;
+    // Bluebird cancels a promise only once all that were derived from it have been, so each caller gets one.
+    return libraryOf(entry.result) ? (entry.result as Promise<unknown>).then() : entry.result;
   }
 }
 
