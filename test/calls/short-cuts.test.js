@@ -82,7 +82,8 @@ it('can construct what the target can, and no method of a class', () => {
   function Old(size) {
     this.size = size;
   }
-  const target = Object.create(Object.assign(new Part('a'), { Old, Bound: Old.bind(null, 2) }));
+  const Bound = Object.defineProperty(Old.bind(null, 2), 'name', { value: 'Renamed' });
+  const target = Object.create(Object.assign(new Part('a'), { Old, Bound }));
   const p = delegate(target);
   expect([new p.Old(1).size, new p.Bound().size]).toEqual([1, 2]);
   expect(() => new p.who()).toThrow(TypeError);

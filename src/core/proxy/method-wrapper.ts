@@ -2,6 +2,7 @@ import {
   apply,
   INSPECT,
   isFunction,
+  isNative,
   isObject,
   nameLike,
   ownKeys,
@@ -39,7 +40,8 @@ export function wrapperFor(method: Method, fn: Callable, forward: Forward): Call
   if (!isSimple) return proxyFor(method, fn, forward);
   const text = typeof name === 'string' ? name : '';
   const closure = closureFor(method, text);
-  const isMethod = method.inherited && !keys.length && !text.startsWith('bound ');
+  // A bound function has no `prototype` either, and may be a constructor.
+  const isMethod = method.inherited && !keys.length && !isNative(fn);
   return disguise(isMethod ? closure : constructible(closure, method), method, fn);
 }
 
