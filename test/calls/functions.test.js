@@ -51,7 +51,7 @@ describe('a delegate of a function', () => {
     const p = delegate(source);
     const exact = Object.getOwnPropertyDescriptor(first, 'prototype');
     expect(Object.getOwnPropertyDescriptor(p, 'prototype')).toEqual(exact);
-    expect(Object.getOwnPropertyDescriptor(p, 'name').value).toBe('first');
+    expect(Object.getOwnPropertyDescriptor(p, 'name').value).toBe(first.name);
     source.swap(() => {});
     expect(Object.getOwnPropertyDescriptor(p, 'prototype')).toEqual({ ...exact, value: undefined });
     expect(Reflect.ownKeys(p)).toContain('prototype');
