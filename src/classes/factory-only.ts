@@ -3,8 +3,8 @@ import { checkOptions, demand, FUNCTION, KEY, KEYS, type Check } from '../core/b
 import { delegate } from '../core/delegate/delegate.js';
 import { DelegateError, list, quote } from '../core/base/errors.js';
 import type { CallOp } from '../core/pipeline/plugin.js';
+import { isAsync } from '../core/base/promises.js';
 import {
-  isAsync,
   isFunction,
   lineage,
   type Callable,

@@ -13,7 +13,8 @@ import {
   type Plugin,
   type ResultAt,
 } from '../core/contract.js';
-import { isObject, isThenable } from '../core/base/reflect.js';
+import { isThenable } from '../core/base/promises.js';
+import { isObject } from '../core/base/reflect.js';
 import { givesPromise, refuseCall } from './waiting.js';
 
 type Hooked<Args = readonly unknown[]> = CallOp<Args> | ConstructOp<Args>;

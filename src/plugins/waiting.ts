@@ -1,4 +1,4 @@
-import { isAsync } from '../core/base/reflect.js';
+import { isAsync } from '../core/base/promises.js';
 import { defer, fail, type CallOp, type ConstructOp } from '../core/contract.js';
 
 /** Whether a guard may wait before a call: its method is `async`, or the option `wait` vouches for it. */

@@ -1,5 +1,5 @@
 import { entryOf } from '../core/base/bounded.js';
-import { isPromise } from '../core/base/reflect.js';
+import { isPromise } from '../core/base/promises.js';
 import { findParts, type Assembler } from '../core/calls/parts.js';
 import { building, isProlonged } from '../core/calls/prolong.js';
 import { watch, type Watcher } from '../core/calls/watch.js';

@@ -1,5 +1,6 @@
 import { DelegateError } from '../core/base/errors.js';
-import { isObject, isThenable } from '../core/base/reflect.js';
+import { isThenable } from '../core/base/promises.js';
+import { isObject } from '../core/base/reflect.js';
 import { reportUnhandled } from '../core/calls/end.js';
 import type { Follower } from '../core/target/slot.js';
 import { CountingLease, leaseOf } from './lease.js';

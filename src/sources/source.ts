@@ -1,7 +1,8 @@
 import { demand, OBJECT, type Check } from '../core/base/checks.js';
 import { DelegateError, quote, subject } from '../core/base/errors.js';
 import { wrappings } from '../core/wrapper/layer.js';
-import { isObject, isPromise, kindOf, type Key, type Kind } from '../core/base/reflect.js';
+import { isPromise } from '../core/base/promises.js';
+import { isObject, kindOf, type Key, type Kind } from '../core/base/reflect.js';
 import { shared } from '../core/base/shared.js';
 import { slots, type Slot, type Source } from '../core/target/slot.js';
 import { shaping } from '../core/delegate/options.js';

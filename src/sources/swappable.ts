@@ -1,6 +1,7 @@
 import { checkOptions, demand, FUNCTION, OBJECT, type Check } from '../core/base/checks.js';
 import { DelegateError, subject } from '../core/base/errors.js';
-import { isPromise, type Key, type Kind } from '../core/base/reflect.js';
+import { isPromise } from '../core/base/promises.js';
+import type { Key, Kind } from '../core/base/reflect.js';
 import { Slot, type Follower, type Source, type TargetOrSource } from '../core/target/slot.js';
 import { realsOf } from '../core/wrapper/place.js';
 import { leaseOf } from './lease.js';

@@ -1,7 +1,8 @@
 // An argument that holds a child reaches the method as a copy. What the method does to that copy is
 // meant for the caller's own object.
 
-import { getOwnPropertyDescriptor, isBarePromise, isObject, ownKeys, type Key } from './reflect.js';
+import { isBarePromise } from './promises.js';
+import { getOwnPropertyDescriptor, isObject, ownKeys, type Key } from './reflect.js';
 
 export interface Loan {
   readonly original: object;

@@ -1,4 +1,5 @@
-import { isBarePromise, isObject, isPromise } from '../base/reflect.js';
+import { isBarePromise, isPromise } from '../base/promises.js';
+import { isObject } from '../base/reflect.js';
 import { realsOf } from '../wrapper/place.js';
 import { taps, type Use } from './stand-in.js';
 

@@ -2,16 +2,8 @@
 // which attempt will give it. So it gets a stand-in that writes down what it does (`where()`,
 // `withResponse()`, `await`), and each attempt's real result has the same done to it.
 
-import {
-  hasOwnMethod,
-  isAsync,
-  isObject,
-  isPlain,
-  isPromise,
-  isThenable,
-  libraryOf,
-  tagOf,
-} from '../base/reflect.js';
+import { isAsync, isPromise, isThenable, libraryOf } from '../base/promises.js';
+import { hasOwnMethod, isObject, isPlain, tagOf } from '../base/reflect.js';
 import type { CallOp } from '../pipeline/plugin.js';
 import { placeOfOp, type Placed } from '../wrapper/place.js';
 import { Attempt, isRunning, type Uses } from './attempt.js';

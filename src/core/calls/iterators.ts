@@ -1,13 +1,13 @@
 // An async iterator shows its end only to whoever calls it. So while a call waits for one, its
 // methods are laid over with own properties that are not enumerable, and these go again at the end.
 
+import { isThenable } from '../base/promises.js';
 import {
   apply,
   dataOf,
   getOwnPropertyDescriptor,
   isFunction,
   isObject,
-  isThenable,
   ownKeys,
   type Callable,
   type Key,

@@ -1,7 +1,8 @@
 // A lazy result runs when its caller says so, perhaps many steps later. The caller gets views of it
 // and of all that is derived from it, and these tell the call's account.
 
-import { isBarePromise, isObject, isPromise, isThenable } from '../base/reflect.js';
+import { isBarePromise, isPromise, isThenable } from '../base/promises.js';
+import { isObject } from '../base/reflect.js';
 import type { CallOp } from '../pipeline/plugin.js';
 import { realsOf } from '../wrapper/place.js';
 import type { Account, Watcher } from './account.js';

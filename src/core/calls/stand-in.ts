@@ -1,11 +1,10 @@
 import { AsGiven } from '../base/as-given.js';
 import { DelegateError, quote } from '../base/errors.js';
+import { isThenable, libraryOf } from '../base/promises.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
   isFunction,
-  isThenable,
-  libraryOf,
   ownKeys,
   type Callable,
   type Key,

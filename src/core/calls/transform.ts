@@ -1,4 +1,5 @@
-import { isBarePromise, isPromise, isThenable, type Key } from '../base/reflect.js';
+import { isBarePromise, isPromise, isThenable } from '../base/promises.js';
+import type { Key } from '../base/reflect.js';
 import { viewOf } from './view.js';
 
 /**

@@ -1,7 +1,8 @@
 // A thenable that is no bare promise must not be subscribed to before its caller does so. The caller
 // gets a delegate of it instead, and whoever waits for it rides on the caller's own subscriptions.
 
-import { isFunction, isThenable, type Key, type Members } from '../base/reflect.js';
+import { isThenable } from '../base/promises.js';
+import { isFunction, type Key, type Members } from '../base/reflect.js';
 import type { CallOp } from '../pipeline/plugin.js';
 import { Rules } from '../pipeline/rules.js';
 import { Handler } from '../proxy/handler.js';

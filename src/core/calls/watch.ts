@@ -7,7 +7,8 @@
 //   parts.ts     finds the lazy results that another is built from
 //   prolong.ts   lets a plugin put the end off
 
-import { isAsync, isBarePromise, isObject, isThenable } from '../base/reflect.js';
+import { isAsync, isBarePromise, isThenable } from '../base/promises.js';
+import { isObject } from '../base/reflect.js';
 import type { CallOp, Op } from '../pipeline/plugin.js';
 import { callTarget } from '../wrapper/call.js';
 import { placeOfOp } from '../wrapper/place.js';

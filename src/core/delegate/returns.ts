@@ -1,4 +1,5 @@
-import { isObject, isPromise, isThenable } from '../base/reflect.js';
+import { isPromise, isThenable } from '../base/promises.js';
+import { isObject } from '../base/reflect.js';
 import { transform } from '../calls/transform.js';
 import type { Match } from '../pipeline/match.js';
 import type { CallOp, Plugin } from '../pipeline/plugin.js';

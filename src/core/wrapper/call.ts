@@ -16,12 +16,12 @@
 
 import { entryOf, remember } from '../base/bounded.js';
 import { DelegateError, quote } from '../base/errors.js';
+import { isBarePromise } from '../base/promises.js';
 import {
   apply,
   dataOf,
   findDescriptor,
   getPrototypeOf,
-  isBarePromise,
   isFunction,
   isObject,
   type Callable,

@@ -1,5 +1,6 @@
 import { checkOptions, demand, FUNCTION, MATCH, type Check } from '../../core/base/checks.js';
-import { isAsync, isBarePromise, isFunction, isThenable } from '../../core/base/reflect.js';
+import { isAsync, isBarePromise, isThenable } from '../../core/base/promises.js';
+import { isFunction } from '../../core/base/reflect.js';
 import {
   fail,
   isProlonged,

@@ -1,4 +1,4 @@
-import { isThenable } from '../../core/base/reflect.js';
+import { isThenable } from '../../core/base/promises.js';
 import type { NamedMembers } from '../../core/contract.js';
 import { warnSeldom } from '../warn.js';
 import type { Health } from './health.js';

@@ -1,4 +1,5 @@
-import { isBarePromise, isObject, isThenable, libraryOf } from '../../core/base/reflect.js';
+import { isBarePromise, isThenable, libraryOf } from '../../core/base/promises.js';
+import { isObject } from '../../core/base/reflect.js';
 import {
   defer,
   isOngoing,

@@ -1,4 +1,5 @@
-import { isFunction, isPromise } from '../../core/base/reflect.js';
+import { isPromise } from '../../core/base/promises.js';
+import { isFunction } from '../../core/base/reflect.js';
 import { BY_EVENT, callOn, isDomStyle, methodAmong } from './request.js';
 import { helperOn, type Subscription } from './subscription.js';
 

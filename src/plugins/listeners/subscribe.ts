@@ -1,5 +1,6 @@
 import { entryOf } from '../../core/base/bounded.js';
-import { isFunction, isObject, isPromise } from '../../core/base/reflect.js';
+import { isPromise } from '../../core/base/promises.js';
+import { isFunction, isObject } from '../../core/base/reflect.js';
 import type { CallOp } from '../../core/contract.js';
 import { CountedChannel } from './channels/counted.js';
 import { eventsIn } from './channels/index.js';

@@ -1,6 +1,7 @@
 import { BOOLEAN, checkOptions, FUNCTION, MATCH, type Check } from '../../core/base/checks.js';
 import { subject } from '../../core/base/errors.js';
-import { isFunction, isPromise } from '../../core/base/reflect.js';
+import { isPromise } from '../../core/base/promises.js';
+import { isFunction } from '../../core/base/reflect.js';
 import {
   matches,
   watch,

@@ -1,10 +1,10 @@
 // How a value may have a say in what a sink prints of it.
 
+import { isPromise } from '../../core/base/promises.js';
 import {
   getOwnPropertyDescriptor,
   isFunction,
   isPlain,
-  isPromise,
   type Key,
   type Members,
 } from '../../core/base/reflect.js';

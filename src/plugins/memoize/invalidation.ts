@@ -1,4 +1,5 @@
-import { isThenable, tagOf, type Key, type Members } from '../../core/base/reflect.js';
+import { isThenable } from '../../core/base/promises.js';
+import { tagOf, type Key, type Members } from '../../core/base/reflect.js';
 import { fail, mayWait, transform, watch, type Op } from '../../core/contract.js';
 import type { Backend, Memo } from './backend.js';
 

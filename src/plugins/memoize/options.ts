@@ -8,7 +8,8 @@ import {
   type Check,
 } from '../../core/base/checks.js';
 import { DelegateError, quote } from '../../core/base/errors.js';
-import { isAsync, isFunction } from '../../core/base/reflect.js';
+import { isAsync } from '../../core/base/promises.js';
+import { isFunction } from '../../core/base/reflect.js';
 import { KEYING } from '../../core/base/value-key.js';
 import type { ArgsAt, CallbackIn, Match, MatchIn } from '../../core/contract.js';
 import type { Copy } from './results.js';

@@ -1,4 +1,5 @@
-import { getPrototypeOf, isObject, isThenable, type Key } from '../../core/base/reflect.js';
+import { isThenable } from '../../core/base/promises.js';
+import { getPrototypeOf, isObject, type Key } from '../../core/base/reflect.js';
 import {
   delegate,
   observe,

@@ -1,11 +1,6 @@
 import { quote } from '../../core/base/errors.js';
-import {
-  isFunction,
-  isObject,
-  isThenable,
-  type Key,
-  type Members,
-} from '../../core/base/reflect.js';
+import { isThenable } from '../../core/base/promises.js';
+import { isFunction, isObject, type Key, type Members } from '../../core/base/reflect.js';
 import { DelegateError, prolong, transform, type CallOp } from '../../core/contract.js';
 import { takesCallback, tapCallback } from './callback.js';
 import { endingOnThrow, Handles } from './finishers.js';

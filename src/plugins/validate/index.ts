@@ -1,4 +1,5 @@
-import { isObject, isThenable, type Key } from '../../core/base/reflect.js';
+import { isThenable } from '../../core/base/promises.js';
+import { isObject, type Key } from '../../core/base/reflect.js';
 import {
   defer,
   mayWait,

@@ -1,5 +1,6 @@
 import { entryOf } from '../../../core/base/bounded.js';
-import { isAsync, isFunction, isObject, type Members } from '../../../core/base/reflect.js';
+import { isAsync } from '../../../core/base/promises.js';
+import { isFunction, isObject, type Members } from '../../../core/base/reflect.js';
 import { addressOf, BY_EVENT, callOn, type Request } from '../request.js';
 import type { Channel } from './channel.js';
 import { CountedChannel } from './counted.js';

@@ -2,12 +2,11 @@ import { KeyTree } from '../../../core/base/key-tree.js';
 import {
   isAsync,
   isBarePromise,
-  isFunction,
   isPromise,
   isThenable,
   libraryOf,
-  type Key,
-} from '../../../core/base/reflect.js';
+} from '../../../core/base/promises.js';
+import { isFunction, type Key } from '../../../core/base/reflect.js';
 import {
   defer,
   fail,

@@ -3,14 +3,13 @@
 import { remember } from '../../../core/base/bounded.js';
 import { DelegateError, subject } from '../../../core/base/errors.js';
 import {
-  getOwnPropertyDescriptor,
-  getPrototypeOf,
   isAsync,
   isBarePromise,
   isPromise,
   isThenable,
   libraryOf,
-} from '../../../core/base/reflect.js';
+} from '../../../core/base/promises.js';
+import { getOwnPropertyDescriptor, getPrototypeOf } from '../../../core/base/reflect.js';
 import { defer, isProlonged, type Asked, type CallOp, type Plan } from '../../../core/contract.js';
 import type { MemoizeStats } from '../backend.js';
 import { Flight, throwIfAborted, untilAborted, type Signals } from '../flight.js';
