@@ -322,10 +322,7 @@ function callOn(fn: Callable, thisArg: unknown, args: readonly unknown[]): unkno
 
 function callInGeneral(op: Placed<CallOp>): unknown {
   if (isMoved(op)) return move(op, callTarget);
-  const { args, $place: place } = op;
-  return place && mayHoldChildren(place, args)
-    ? withArguments(op, callWith)
-    : callWith(op, args as unknown[]);
+  return withArguments(op, callWith);
 }
 
 function callWith(op: Placed<CallOp>, args: unknown[]): unknown {

@@ -3,18 +3,9 @@
 import { lazy, swappable } from 'proxy-delegate';
 import { until } from 'proxy-delegate/plugins';
 import { describe, expect, it, vi } from 'vitest';
+import { byClock, pass } from '../../support/clock.js';
 import { deferred } from '../../support/index.js';
 import { trio } from '../../support/members.js';
-
-const pass = (ms = 0) => vi.advanceTimersByTimeAsync(ms);
-const byClock = (body) => async () => {
-  vi.useFakeTimers();
-  try {
-    await body();
-  } finally {
-    vi.useRealTimers();
-  }
-};
 
 /** The members after a has failed and b has been selected. */
 function onSecond(options, more) {

@@ -1,19 +1,11 @@
 // What is asked of a store that fails or hangs, and what is then stored and reported.
 
 import { describe, expect, it, vi } from 'vitest';
+import { byClock, pass } from '../../support/clock.js';
 import { deferred } from '../../support/index.js';
 import { openStore, peerOn } from '../../support/stores.js';
 
 const never = () => new Promise(() => {});
-const pass = (ms = 0) => vi.advanceTimersByTimeAsync(ms);
-const byClock = (body) => async () => {
-  vi.useFakeTimers();
-  try {
-    await body();
-  } finally {
-    vi.useRealTimers();
-  }
-};
 function refuse() {
   throw new Error('Refused');
 }

@@ -218,7 +218,8 @@ export class Calls {
 
 /** An object with a result's class and brands, but not its data. A driver knows a subquery by those. */
 function likenessOf(result: object): object {
-  if (libraryOf(result) && isBarePromise(result)) return libraryOf(result)!.resolve();
+  const Library = libraryOf(result);
+  if (Library && isBarePromise(result)) return Library.resolve();
   const brands = Object.getOwnPropertySymbols(result)
     .filter((key) => getOwnPropertyDescriptor(result, key)?.value === true)
     .map((key) => [key, { value: true }] as const);
