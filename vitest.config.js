@@ -1,6 +1,8 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { testFiles } from './test/support/suites.js';
 
+const root = fileURLToPath(new URL('.', import.meta.url));
 const src = fileURLToPath(new URL('src', import.meta.url));
 
 const project = (name, include, { flags = [], exclude = [], ...test } = {}) => ({
@@ -24,14 +26,9 @@ export default defineConfig({
   test: {
     projects: [
       project('unit', ['test/**/*.test.js'], { exclude: ['test/integration/**'] }),
-      project(
-        'no-codegen',
-        ['test/{calls,core,facade,plugins,sources}/**/*.test.js', 'test/pairs.test.js'],
-        {
-          flags: ['--disallow-code-generation-from-strings'],
-          exclude: ['**/*.node.test.js'],
-        },
-      ),
+      project('no-codegen', testFiles(root, ['portable', 'server']), {
+        flags: ['--disallow-code-generation-from-strings'],
+      }),
       project('integration', ['test/integration/**/*.test.js'], {
         testTimeout: 600_000,
         hookTimeout: 600_000,

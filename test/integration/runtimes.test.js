@@ -1,34 +1,16 @@
-import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { chromium } from 'playwright-core';
 import { expect, it, onTestFinished } from 'vitest';
 import { ROOT, run, serve } from '../support/node.js';
+import { testFiles } from '../support/suites.js';
 import { bin, program } from './tools.js';
 
-const FOLDERS = [
-  'core',
-  'calls',
-  'sources',
-  'plugins',
-  'plugins/failover',
-  'plugins/listeners',
-  'plugins/log',
-  'plugins/memoize',
-  'facade',
-  'views',
-  'classes',
-  '.',
-];
-
-/** The tests that match `names`, with the built package, as one script that prints how they went. */
-function suite(names, ...more) {
-  const files = FOLDERS.flatMap((folder) =>
-    readdirSync(join(ROOT, 'test', folder))
-      .filter((name) => names.test(name))
-      .map((name) => `./test/${folder}/${name}`),
-  );
-  const imports = [...files, ...more].map((file) => `import '${file}';`).join('\n');
+/** The tests of these kinds, with the built package, as one script that prints how they went. */
+function suite(kinds, ...more) {
+  const files = [...testFiles(ROOT, kinds), ...more];
+  const imports = files.map((file) => `import './${file}';`).join('\n');
   const { outputFiles, metafile } = buildSync({
     stdin: {
       contents: `import { runAll } from 'vitest';\n${imports}\nconsole.log(JSON.stringify(await runAll()));`,
@@ -71,7 +53,7 @@ it.each([
 ])('the built package passes under %s', (_, command, args) => {
   const folder = join(import.meta.dirname, '.generated');
   mkdirSync(folder, { recursive: true });
-  writeFileSync(join(folder, 'suite.js'), suite(/^[\w-]+(\.server)?\.test\.js$/));
+  writeFileSync(join(folder, 'suite.js'), suite(['portable', 'server']));
   const env = { ...process.env, DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' };
   expectPassed(run(command, [...args, 'suite.js'], { cwd: folder, env }));
 });
@@ -84,7 +66,7 @@ it.each([
     1,
   ],
 ])('the built package passes in Chromium, with %s', async (_, headers, forbidden) => {
-  const script = `addEventListener('securitypolicyviolation', () => (document.title = 'blocked'));\n${suite(/^[\w-]+\.test\.js$/, './test/browser/dom.js')}`;
+  const script = `addEventListener('securitypolicyviolation', () => (document.title = 'blocked'));\n${suite(['portable'], 'test/browser/dom.js')}`;
   const url = await serve(({ url }, response) =>
     url === '/suite.js'
       ? response.writeHead(200, { 'content-type': 'text/javascript' }).end(script)

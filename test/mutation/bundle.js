@@ -1,14 +1,14 @@
 // Turns the instrumented source, and each test file, into the body of a function. Calling such a
 // function gives a fresh copy of its modules in about a millisecond.
 
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
+import { testFiles } from '../support/suites.js';
 
-const FOLDERS = /^(core|calls|sources|plugins|facade|views|classes)\/|^pairs/;
 /** These run the compiler, or weigh the heap after many thousands of calls. */
-const TOO_SLOW = /\/(intercept|decorator-types|memory|growth)\.node\./;
+const TOO_SLOW = /\/(intercept|decorator-types|memory)\.node\./;
 
 const ENTRIES = `
   export * as 'proxy-delegate' from './src/index.ts';
@@ -50,9 +50,9 @@ export async function bundle() {
   const stdin = { contents: ENTRIES, resolveDir: process.cwd() };
   const library = await bodyOf({ stdin, plugins: [cheapSwitches] });
   const files = {};
-  for (const name of readdirSync('test', { recursive: true }).sort()) {
-    if (!name.endsWith('.test.js') || !FOLDERS.test(name) || TOO_SLOW.test(name)) continue;
-    files[name] = await bodyOf({ entryPoints: [`test/${name}`] });
+  for (const path of testFiles(process.cwd(), ['portable', 'server', 'node'])) {
+    if (TOO_SLOW.test(path)) continue;
+    files[path.slice('test/'.length)] = await bodyOf({ entryPoints: [path] });
   }
   return { library, files };
 }
