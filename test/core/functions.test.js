@@ -2,7 +2,7 @@
 
 import { delegate, isDelegate, swappable } from 'proxy-delegate';
 import { describe, expect, it } from 'vitest';
-import { expectRefusal, recorder } from '../support/index.js';
+import { recorder } from '../support/index.js';
 
 describe('a function that is written through a delegate', () => {
   function usesThis() {
@@ -85,76 +85,4 @@ it('a call that is moved keeps a this that its caller chose', () => {
     plugins: [{ call: (op, next) => next({ ...op, root: who('b') }) }],
   });
   expect([p.who(), p.who.call({ name: 'c' })]).toEqual(['b on b', 'b on c']);
-});
-
-describe('a class below a deep delegate', () => {
-  class Model {
-    static find() {}
-  }
-  class Bare {}
-
-  it.each([
-    [{ deep: true }, []],
-    [{ deep: 'live' }, ['Model']],
-    [
-      { deep: true, plugins: [{ match: 'db.*', call: (op, next) => next(op) }] },
-      ['Model', 'Bare', 'Map'],
-    ],
-  ])(
-    'is a child only where it is live with methods, or on the path of a plugin',
-    (options, names) => {
-      const db = { Model, Bare, Map };
-      const p = delegate({ db }, options);
-      expect(Object.keys(db).filter((name) => p.db[name] !== db[name])).toEqual(names);
-    },
-  );
-});
-
-describe('a child inside an argument', () => {
-  it.each([
-    ['push', [], []],
-    ['unshift', [], []],
-    ['splice', [], [0, 0]],
-    ['fill', [0], []],
-    ['add', new Set(), []],
-  ])('of %s is replaced in place, since the collection keeps that', (method, items, before) => {
-    const target = { child: {}, items };
-    const p = delegate(target, { deep: true });
-    const holder = { child: p.child };
-    p.items[method](...before, holder);
-    expect([[...items][0] === holder, holder.child === target.child]).toEqual([true, true]);
-  });
-
-  it("of another object's add stays in the caller's object, and a copy is passed", () => {
-    const target = { child: {}, add: (list) => list.at(-1) === target.child };
-    const p = delegate(target, { deep: true });
-    const list = [...Array(200).fill(0), p.child];
-    expect([p.add(list), isDelegate(list.at(-1))]).toEqual([true, true]);
-  });
-});
-
-describe('strict', () => {
-  const check = (match, target) => () =>
-    delegate(target, {
-      strict: true,
-      deep: true,
-      plugins: [{ get: (op, next) => next(op) }, { match, call: (op, next) => next(op) }],
-    });
-
-  it.each([
-    ['fetchAll', 'fetchA', 'Write "fetchAll"'],
-    ['fetchAll', 'etchAll', 'Write "fetchAll"'],
-    ['fetchAll', 'tchAll', 'Correct it'],
-    ['fetchAll', 'fetch', 'Correct it'],
-    ['get', 'gt', 'Correct it'],
-    ['get', 'gett', 'Write "get"'],
-  ])('suggests %s only for a slip of the fingers', (name, match, advice) => {
-    expectRefusal(check(match, { [name]() {} }), 'UNKNOWN_MEMBER', advice);
-  });
-
-  it('takes an index that a list does not have yet, but no name with digits', () => {
-    expect(check('rows.12.save', { rows: [] })).not.toThrow();
-    expectRefusal(check('rows.v2', { rows: [] }), 'UNKNOWN_MEMBER');
-    expectRefusal(check('rows.2v', { rows: [] }), 'UNKNOWN_MEMBER');
-  });
 });

@@ -164,3 +164,29 @@ describe('without strict', () => {
     expect(await warningsOf(wrap)).toEqual([]);
   });
 });
+
+describe('strict', () => {
+  const check = (match, target) => () =>
+    delegate(target, {
+      strict: true,
+      deep: true,
+      plugins: [{ get: (op, next) => next(op) }, { match, call: (op, next) => next(op) }],
+    });
+
+  it.each([
+    ['fetchAll', 'fetchA', 'Write "fetchAll"'],
+    ['fetchAll', 'etchAll', 'Write "fetchAll"'],
+    ['fetchAll', 'tchAll', 'Correct it'],
+    ['fetchAll', 'fetch', 'Correct it'],
+    ['get', 'gt', 'Correct it'],
+    ['get', 'gett', 'Write "get"'],
+  ])('suggests %s only for a slip of the fingers', (name, match, advice) => {
+    expectRefusal(check(match, { [name]() {} }), 'UNKNOWN_MEMBER', advice);
+  });
+
+  it('takes an index that a list does not have yet, but no name with digits', () => {
+    expect(check('rows.12.save', { rows: [] })).not.toThrow();
+    expectRefusal(check('rows.v2', { rows: [] }), 'UNKNOWN_MEMBER');
+    expectRefusal(check('rows.2v', { rows: [] }), 'UNKNOWN_MEMBER');
+  });
+});

@@ -1,6 +1,6 @@
 import { observe, transform } from 'proxy-delegate';
 import { describe, expect, it } from 'vitest';
-import { Query } from '../../support/index.js';
+import { pause, Query } from '../../support/index.js';
 
 function watched(result) {
   const seen = [];
@@ -134,5 +134,22 @@ describe('transform', () => {
 
   it('leaves the result of a helper alone', async () => {
     expect(await transform(new Query(), () => 'replaced').exec()).toEqual([]);
+  });
+});
+
+describe('observe', () => {
+  it('sees a native promise end though nobody waits, and needs no callbacks', async () => {
+    const seen = [];
+    observe(Object.assign(Promise.resolve(1), { [Symbol('tag')]: 1 }), (value) => seen.push(value));
+    expect([await observe(Promise.resolve(2)), await pause(), seen]).toEqual([2, undefined, [1]]);
+  });
+
+  it('does not let finally subscribe behind its back', async () => {
+    const seen = [];
+    const query = Object.assign(new Query(), { finally: () => 'behind its back' });
+    expect([await observe(query, (value) => seen.push(value)).finally(() => {}), seen]).toEqual([
+      [],
+      [[]],
+    ]);
   });
 });

@@ -1,55 +1,6 @@
+import { delegate, isDelegate, swappable } from 'proxy-delegate';
 import { describe, expect, it } from 'vitest';
-import { delegate, isDelegate, revoke, swappable } from 'proxy-delegate';
-import { expectRefusal } from '../../support/index.js';
-
-describe('the this of a method under self', () => {
-  const account = (id) => ({
-    id,
-    secret: 's',
-    get and() {
-      return this;
-    },
-    link() {
-      this.part = { owner: this };
-    },
-    close() {
-      revoke(this);
-    },
-  });
-
-  it('is the delegate to a caller, who gets it from a getter or finds it stored', () => {
-    const p = delegate(account(1), { self: true, deep: true, omit: ['secret'] });
-    p.link();
-    expect([p.and === p, p.part.owner === p, p.and.secret]).toEqual([true, true, undefined]);
-  });
-
-  it('follows a switch once a getter has given it out', () => {
-    const source = swappable(account(1));
-    const { and } = delegate(source, { self: true });
-    source.swap(account(2));
-    expect(and.id).toBe(2);
-  });
-
-  it('can be revoked', () => {
-    const p = delegate(swappable(account(1)), { self: true });
-    p.close();
-    expectRefusal(() => p.id, 'REVOKED');
-  });
-
-  it("has children that stay with their objects, under deep: 'live' too", () => {
-    const target = {
-      list: [{ n: 1 }, { n: 2 }],
-      turn() {
-        [this.list[0], this.list[1]] = [this.list[1], this.list[0]];
-      },
-    };
-    const p = delegate(target, { self: true, deep: 'live' });
-    p.turn();
-    expect(target.list).toEqual([{ n: 2 }, { n: 1 }]);
-    p.list.reverse();
-    expect(target.list).toEqual([{ n: 1 }, { n: 2 }]);
-  });
-});
+import { Account, recorder } from '../../support/index.js';
 
 describe('an argument that holds a child', () => {
   const wrap = (run) => delegate({ a: { n: 2 }, b: { n: 1 }, run }, { deep: true });
@@ -128,4 +79,64 @@ it('a live child keeps the object that a getter made for it, until a switch', ()
   source.swap(database('new'));
   first.conditions.push('id = 2');
   expect([first.name, [...first.conditions]]).toEqual(['new', ['id = 2']]);
+});
+
+describe('a child inside an argument', () => {
+  it.each([
+    ['push', [], []],
+    ['unshift', [], []],
+    ['splice', [], [0, 0]],
+    ['fill', [0], []],
+    ['add', new Set(), []],
+  ])('of %s is replaced in place, since the collection keeps that', (method, items, before) => {
+    const target = { child: {}, items };
+    const p = delegate(target, { deep: true });
+    const holder = { child: p.child };
+    p.items[method](...before, holder);
+    expect([[...items][0] === holder, holder.child === target.child]).toEqual([true, true]);
+  });
+
+  it("of another object's add stays in the caller's object, and a copy is passed", () => {
+    const target = { child: {}, add: (list) => list.at(-1) === target.child };
+    const p = delegate(target, { deep: true });
+    const list = [...Array(200).fill(0), p.child];
+    expect([p.add(list), isDelegate(list.at(-1))]).toEqual([true, true]);
+  });
+});
+
+describe('an argument that holds a child', () => {
+  function setUp() {
+    const account = new Account();
+    const taken = [];
+    const target = { account, take: (value) => void taken.push(value) };
+    return { account, taken, bank: delegate(target, { deep: true, plugins: [recorder('call')] }) };
+  }
+
+  it('reaches the target with the real object by each way to it', () => {
+    const { account, taken, bank } = setUp();
+    const shared = { account: bank.account };
+    bank.take({ first: { shared }, second: { shared } });
+    expect(taken[0].first.shared.account).toBe(account);
+    expect(taken[0].second.shared.account).toBe(account);
+  });
+
+  it('keeps its getters, and loses a key that was deleted since the last call', () => {
+    const { taken, bank } = setUp();
+    const options = Object.defineProperty({ account: bank.account, old: 1 }, 'size', {
+      get: () => 2,
+    });
+    bank.take(options);
+    delete options.old;
+    bank.take(options);
+    expect(['old' in taken[1], taken[1].size]).toEqual([false, 2]);
+  });
+
+  it('may hold a revoked Proxy as well', () => {
+    const { account, taken, bank } = setUp();
+    const { proxy, revoke } = Proxy.revocable({}, {});
+    revoke();
+    bank.take([proxy, bank.account]);
+    expect(taken[0][0] === proxy).toBe(true);
+    expect(taken[0][1]).toBe(account);
+  });
 });

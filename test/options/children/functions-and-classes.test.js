@@ -85,3 +85,26 @@ it.each([
   );
   for (let call = 0; call < 3; call++) expectRefusal(() => p.clear(), 'UNKNOWN_MEMBER');
 });
+
+describe('a class below a deep delegate', () => {
+  class Model {
+    static find() {}
+  }
+  class Bare {}
+
+  it.each([
+    [{ deep: true }, []],
+    [{ deep: 'live' }, ['Model']],
+    [
+      { deep: true, plugins: [{ match: 'db.*', call: (op, next) => next(op) }] },
+      ['Model', 'Bare', 'Map'],
+    ],
+  ])(
+    'is a child only where it is live with methods, or on the path of a plugin',
+    (options, names) => {
+      const db = { Model, Bare, Map };
+      const p = delegate({ db }, options);
+      expect(Object.keys(db).filter((name) => p.db[name] !== db[name])).toEqual(names);
+    },
+  );
+});

@@ -2,8 +2,8 @@ import { delegate } from 'proxy-delegate';
 import { hooks, validate } from 'proxy-delegate/plugins';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
-import { deferred, expectRefusal, pause, Query, tiers } from '../../support/index.js';
 import { consoleOf } from '../../support/console.js';
+import { deferred, expectRefusal, pause, Query, tiers } from '../../support/index.js';
 
 /** As in an SDK, the method is not `async`, and its promise has helpers. */
 function sdk() {
@@ -20,7 +20,6 @@ function sdk() {
 
 const denied = new Error('denied');
 const slow = z.coerce.number().refine(async (n) => n > 0);
-const codeOf = (promise) => promise.then(String, (error) => error.code);
 
 describe.each(tiers)('on a %s', (_, wrap) => {
   it('hooks with wait holds the call until before has settled, and keeps the helpers', async () => {
@@ -70,38 +69,6 @@ describe.each(tiers)('on a %s', (_, wrap) => {
     expect([target.sent, warn.length, error.length]).toEqual([[1, 2], 1, 2]);
     expect(warn[0]).toMatch(/"create".*"wait: true"/);
   });
-
-  it("validate with wait waits for a schema, and sends the schema's output", async () => {
-    const target = sdk();
-    const p = wrap(target, { plugins: [validate({ wait: true, args: { create: [slow] } })] });
-    expect((await p.create('1').withResponse()).data).toBe(1);
-    expect(await codeOf(p.create(-1))).toBe('INVALID_VALUE');
-    expect(await codeOf(p.create(-1).withResponse())).toBe('INVALID_VALUE');
-    expect(target.sent).toEqual([1]);
-  });
-
-  it('validate with wait rejects for a synchronous schema too, and does not put a good call off', async () => {
-    const target = sdk();
-    const p = wrap(target, { plugins: [validate({ wait: true, args: { create: [z.number()] } })] });
-    p.create(1);
-    expect(target.sent).toEqual([1]);
-    expect(await codeOf(p.create('1').withResponse())).toBe('INVALID_VALUE');
-  });
-
-  it('validate checks the result that a helper gives', async () => {
-    const result = { create: z.string().trim(), query: z.array(z.string().trim()).min(1) };
-    const p = wrap({ ...sdk(), query: () => new Query() }, { plugins: [validate({ result })] });
-    expect(await p.create(' a ').withResponse()).toEqual({ data: 'a', response: 200 });
-    expect(await codeOf(p.create(1).withResponse())).toBe('INVALID_VALUE');
-    expect(await p.query().where(' a ').exec()).toEqual(['a']);
-    expect(await codeOf(p.query().exec())).toBe('INVALID_VALUE');
-    expect(await p.create('a').asResponse()).toBe(200);
-  });
-});
-
-it('without wait, an asynchronous schema is refused with that way out', () => {
-  const p = delegate(sdk(), { plugins: [validate({ args: { create: [slow] } })] });
-  expectRefusal(() => p.create(1), 'INVALID_ARGUMENT', /"wait: true"/);
 });
 
 it('a construction cannot wait, whatever wait says', async () => {

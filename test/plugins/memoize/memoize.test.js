@@ -258,3 +258,18 @@ describe('memoize', () => {
     }
   });
 });
+
+describe('memoize', () => {
+  it('keeps the entries around one that is dropped', async () => {
+    let runs = 0;
+    const fn = delegate(
+      async (...args) => (runs++, args.at(-1) === 'bad' ? Promise.reject() : args),
+      { plugins: [memoize()] },
+    );
+    const kept = () => Promise.all([fn('a'), fn('b', 1), fn('bad', 1)]);
+    await kept();
+    await Promise.allSettled([fn('a', 'bad'), fn('b', 'bad'), fn('bad')]);
+    await kept();
+    expect(runs).toBe(6);
+  });
+});

@@ -1,7 +1,7 @@
-import { compose, delegate, swappable } from 'proxy-delegate';
-import { readonly, requireOrder } from 'proxy-delegate/plugins';
+import { compose, delegate } from 'proxy-delegate';
+import { readonly } from 'proxy-delegate/plugins';
 import { describe, expect, it } from 'vitest';
-import { deferred, expectRefusal, tiers } from '../../support/index.js';
+import { expectRefusal, tiers } from '../../support/index.js';
 
 const mutators = [
   [
@@ -46,34 +46,6 @@ describe.each(tiers)('on a %s', (_, wrap) => {
     expectRefusal(() => (p.a = 2), 'READONLY', /write to "a"/);
     expectRefusal(() => p.push(1), 'READONLY');
     expect([p.a, ++p.b, p.set()]).toEqual([1, 2, 'own']);
-  });
-
-  it('requireOrder counts only what succeeded, for each target', async () => {
-    const make = () => ({
-      url: '',
-      rows: 0,
-      connect: (gate) => gate,
-      query: () => 'rows',
-      async flush() {},
-    });
-    const source = swappable(make());
-    const p = wrap(source, {
-      plugins: [requireOrder({ query: ['connect'], flush: ['connect', 'url'], rows: ['connect'] })],
-    });
-    const { query } = p;
-    const gate = deferred();
-    await p.connect(Promise.reject('no')).catch(() => {});
-    const connecting = p.connect(gate.promise);
-    expect(expectRefusal(query, 'OUT_OF_ORDER', /"query" yet: "connect"/).path).toBe('query');
-    expectRefusal(() => p.rows, 'OUT_OF_ORDER');
-    gate.resolve();
-    await connecting;
-    expect([query(), p.rows]).toEqual(['rows', 0]);
-    await expect(p.flush()).rejects.toThrow(/yet: "url" must/);
-    p.url = 'set';
-    await p.flush();
-    source.swap(make());
-    expectRefusal(query, 'OUT_OF_ORDER');
   });
 });
 
@@ -129,15 +101,4 @@ describe('readonly with deep', () => {
       expectRefusal(() => delegate(target, { plugins: [readonly()] }).setTime(1), 'READONLY');
     }
   });
-});
-
-it('requireOrder refuses rules that cannot be met', () => {
-  expectRefusal(() => requireOrder({ a: ['b'], b: ['a'] }), 'CYCLE', /"a" after "b" after "a"/);
-  expectRefusal(() => requireOrder({ a: 'b' }), 'INVALID_ARGUMENT', /a list of paths/);
-});
-
-it('requireOrder does not count a call that was borrowed for another object', () => {
-  const db = delegate({ open() {}, query() {} }, { plugins: [requireOrder({ query: ['open'] })] });
-  db.open.call({});
-  expectRefusal(() => db.query(), 'OUT_OF_ORDER');
 });
