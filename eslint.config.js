@@ -5,31 +5,29 @@ import { importX } from 'eslint-plugin-import-x';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-/** The floors of the core, lowest first. Each imports only from those below it. */
-const FLOORS = ['base', 'target', 'pipeline', 'wrapper', 'proxy', 'calls', 'delegate'];
-const AREAS = ['sources', 'views', 'facade', 'plugins', 'classes'];
+/** The folders of the kernel, lowest first. Each imports only from those before it. */
+const KERNEL = ['target', 'pipeline', 'wrapper', 'proxy', 'calls'];
+/** The features. They may use the kernel and the options, but not one another. */
+const FEATURES = ['sources', 'views', 'facade', 'plugins', 'classes', 'profiles'];
 
 const NO_NODE = { regex: '^node:', message: 'The library runs in browsers too.' };
 const NO_PACKAGES = { regex: '^[^.]', message: 'The library has no dependencies.' };
-const PUBLIC_CORE = {
-  regex: '/core/(?!base/|contract\\.js)',
-  message: "A built-in plugin uses only what a user's plugin can.",
-};
+
+const forbid = (names, message) => ({ regex: `\\.\\./(${names.join('|')})(/|\\.js)`, message });
+
+const ABOVE_KERNEL = ['options', 'delegate', 'pin', 'contract', ...FEATURES];
+const NO_OPTIONS = forbid(ABOVE_KERNEL, 'The kernel imports no option or feature. Use a hook.');
+const PUBLIC_ONLY = forbid(['core', 'options'], "Use what a user's plugin can: contract.ts.");
+
+const noOtherFeature = (own) =>
+  forbid(
+    FEATURES.filter((feature) => feature !== own),
+    'A feature imports no other feature.',
+  );
 
 const restrict = (files, ...patterns) => ({
   files: [files],
   rules: { 'no-restricted-imports': ['error', { patterns: [NO_NODE, ...patterns] }] },
-});
-
-/** Imports point inward: each area may use the core, and no other area. */
-const inward = (area) => ({
-  regex: `\\.\\./(${AREAS.filter((other) => other !== area).join('|')})(/|\\.js)|\\.\\./index\\.js`,
-  message: 'Import only from core/.',
-});
-
-const downward = (floor) => ({
-  regex: `^\\.\\./(${['contract', ...FLOORS.slice(FLOORS.indexOf(floor) + 1)].join('|')})(/|\\.js)`,
-  message: `Import only from the floors below ${floor}/.`,
 });
 
 export default defineConfig(
@@ -66,10 +64,31 @@ export default defineConfig(
       '@typescript-eslint/no-import-type-side-effects': 'error',
     },
   },
-  ['core', ...AREAS].map((area) => restrict(`src/${area}/**`, inward(area), NO_PACKAGES)),
-  FLOORS.map((floor) =>
-    restrict(`src/core/${floor}/**`, inward('core'), NO_PACKAGES, downward(floor)),
+  restrict(
+    'src/{base,compat}/**',
+    NO_PACKAGES,
+    forbid(['core', ...ABOVE_KERNEL], 'Import only from base/ and compat/.'),
   ),
-  restrict('src/plugins/**', inward('plugins'), NO_PACKAGES, PUBLIC_CORE),
-  restrict('src/plugins/trace.ts', inward('plugins'), PUBLIC_CORE),
+  KERNEL.map((folder, index) =>
+    restrict(
+      `src/core/${folder}/**`,
+      NO_PACKAGES,
+      NO_OPTIONS,
+      ...KERNEL.slice(index + 1).map((above) => forbid([above], `${above}/ is above ${folder}/.`)),
+    ),
+  ),
+  ['options', ...FEATURES].map((own) =>
+    restrict(`src/${own}/**`, NO_PACKAGES, noOtherFeature(own)),
+  ),
+  restrict('src/plugins/**', NO_PACKAGES, noOtherFeature('plugins'), PUBLIC_ONLY),
+  restrict('src/plugins/trace{.ts,/**}', noOtherFeature('plugins'), PUBLIC_ONLY),
+  restrict(
+    'src/profiles/**',
+    NO_PACKAGES,
+    PUBLIC_ONLY,
+    forbid(
+      FEATURES.filter((one) => one !== 'plugins'),
+      'A profile uses only plugins.',
+    ),
+  ),
 );

@@ -1,6 +1,6 @@
-export * from './core/contract.js';
+export * from './contract.js';
 export type { Source, TargetOrSource } from './core/target/slot.js';
-export type { Delegated, DelegateOptions } from './core/delegate/types.js';
+export type { Delegated, DelegateOptions } from './options/types.js';
 export { facade, type FacadeOptions } from './facade/facade.js';
 export { dynamic } from './sources/dynamic.js';
 export { lazy, type Lazy } from './sources/lazy.js';

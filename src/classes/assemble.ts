@@ -1,6 +1,6 @@
-import { demand, RECORD } from '../core/base/checks.js';
-import { DelegateError, list, quote } from '../core/base/errors.js';
-import type { Members } from '../core/base/reflect.js';
+import { checkArgument, RECORD } from '../base/checks.js';
+import { DelegateError, quoteAll, quote } from '../base/errors.js';
+import type { Members } from '../base/reflect.js';
 import { CLASS, type Class } from './class.js';
 import { fieldsOf } from './fields.js';
 
@@ -26,9 +26,10 @@ export function assemble<Parts extends Record<string, Class>>(
   options?: NoInfer<AllOptions<Parts>>,
 ): { [K in keyof Parts]: InstanceType<Parts[K]> };
 export function assemble(parts: Record<string, Class>, given: unknown = {}): object {
-  demand('the parts of assemble()', parts, RECORD);
-  demand('the options of assemble()', given, RECORD);
-  for (const [name, Part] of Object.entries(parts)) demand(`the part ${quote(name)}`, Part, CLASS);
+  checkArgument('the parts of assemble()', parts, RECORD);
+  checkArgument('the options of assemble()', given, RECORD);
+  for (const [name, Part] of Object.entries(parts))
+    checkArgument(`the part ${quote(name)}`, Part, CLASS);
   const options = given as Members;
   const unread = new Set(Object.keys(options));
 
@@ -41,7 +42,7 @@ export function assemble(parts: Record<string, Class>, given: unknown = {}): obj
   if (!unread.size) return Object.fromEntries(built) as object;
   throw new DelegateError(
     'INVALID_ARGUMENT',
-    `Cannot use ${list([...unread])}: the constructor of no part reads it. Check the spelling, or leave it out.`,
+    `Cannot use ${quoteAll([...unread])}: the constructor of no part reads it. Check the spelling, or leave it out.`,
   );
 }
 

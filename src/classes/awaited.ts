@@ -1,14 +1,14 @@
 // No hook runs after a subclass's constructor, so an accessor watches each member that it may yet set.
 
-import { DelegateError, list, quote } from '../core/base/errors.js';
+import { DelegateError, quoteAll, quote } from '../base/errors.js';
 import {
   findDescriptor,
   getOwnPropertyDescriptor,
   type Key,
   type Members,
-} from '../core/base/reflect.js';
-import { shared } from '../core/base/shared.js';
-import type { Handling } from '../core/base/source-text.js';
+} from '../base/reflect.js';
+import { shared } from '../base/shared.js';
+import type { Handling } from '../compat/source-text.js';
 
 /** The getters that stand in for members which a subclass has yet to set. */
 const standIns = shared('awaited', new WeakSet<object>());
@@ -84,6 +84,6 @@ function afterThisRun(recheck: () => void): boolean {
 export function lacks(name: string, keys: readonly unknown[]): DelegateError {
   return new DelegateError(
     'MISSING_MEMBER',
-    `Cannot use this ${quote(name)}: it lacks ${list(keys)}. Set that in the constructor, or declare it in the class.`,
+    `Cannot use this ${quote(name)}: it lacks ${quoteAll(keys)}. Set that in the constructor, or declare it in the class.`,
   );
 }

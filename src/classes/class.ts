@@ -1,16 +1,16 @@
-import type { Check } from '../core/base/checks.js';
+import type { Check } from '../base/checks.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
   isFunction,
   isObject,
-  lineage,
+  prototypeChain,
   ownKeys,
   type Callable,
   type Key,
-} from '../core/base/reflect.js';
-import { asWritten, originals } from '../core/base/source-text.js';
-import { isDelegate, unwrap } from '../core/contract.js';
+} from '../base/reflect.js';
+import { asWritten, originals } from '../compat/source-text.js';
+import { isDelegate, unwrap } from '../contract.js';
 
 /** Any class, abstract ones too. */
 export type Class<Instance = object> = abstract new (...args: never) => Instance;
@@ -28,7 +28,7 @@ export function isClass(value: unknown): value is Class {
 
 /** The nearest of an object and its prototypes that has `key` as its own. */
 export function findOwner(object: object, key: Key): object | undefined {
-  return lineage(object).find((link) => Object.hasOwn(link, key));
+  return prototypeChain(object).find((link) => Object.hasOwn(link, key));
 }
 
 export function named<C extends object>(Class: C, name: string): C {
@@ -45,7 +45,7 @@ export function isMethod(value: unknown): value is Callable {
   return (
     !!getOwnPropertyDescriptor(value, 'prototype')?.writable &&
     ownKeys(prototype).length === 1 &&
-    lineage(prototype).length <= 2
+    prototypeChain(prototype).length <= 2
   );
 }
 

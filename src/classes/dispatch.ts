@@ -1,6 +1,6 @@
-import { demand, type Check } from '../core/base/checks.js';
-import { DelegateError } from '../core/base/errors.js';
-import { getPrototypeOf, isFunction, isObject, type Callable } from '../core/base/reflect.js';
+import { checkArgument, type Check } from '../base/checks.js';
+import { DelegateError } from '../base/errors.js';
+import { getPrototypeOf, isFunction, isObject, type Callable } from '../base/reflect.js';
 import type { Class } from './class.js';
 
 type Type = Class<unknown> | BigIntConstructor | SymbolConstructor;
@@ -100,7 +100,8 @@ export function dispatch<
   const Cases extends readonly [AnyCase, AnyCase, AnyCase, AnyCase, AnyCase, AnyCase, ...AnyCase[]],
 >(...cases: Cases): Overloaded<Cases>;
 export function dispatch(...given: (AnyCase | undefined)[]): unknown {
-  for (const one of given.length ? given : [undefined]) demand('a case of dispatch()', one, CASE);
+  for (const one of given.length ? given : [undefined])
+    checkArgument('a case of dispatch()', one, CASE);
   const cases = (given as AnyCase[]).map(([types, fn]): AnyCase => [[...types], fn]);
   cases.forEach(([types], index) => {
     if (!cases.slice(0, index).some(([other]) => covers(types, other) && covers(other, types)))

@@ -1,18 +1,18 @@
-import { entryOf } from '../core/base/bounded.js';
-import { checkOptions, demand, FUNCTION, KEY, KEYS, type Check } from '../core/base/checks.js';
-import { delegate } from '../core/delegate/delegate.js';
-import { DelegateError, list, quote } from '../core/base/errors.js';
+import { getOrCreate } from '../base/bounded.js';
+import { checkOptions, checkArgument, FUNCTION, KEY, KEYS, type Check } from '../base/checks.js';
+import { delegate } from '../delegate.js';
+import { DelegateError, quoteAll, quote } from '../base/errors.js';
 import type { CallOp } from '../core/pipeline/plugin.js';
-import { isAsync } from '../core/base/promises.js';
+import { isAsync } from '../compat/promises.js';
 import {
   isFunction,
-  lineage,
+  prototypeChain,
   type Callable,
   type Key,
   type Members,
-} from '../core/base/reflect.js';
-import { shared } from '../core/base/shared.js';
-import { mayResume } from '../core/base/source-text.js';
+} from '../base/reflect.js';
+import { shared } from '../base/shared.js';
+import { mayResume } from '../compat/source-text.js';
 import { CLASS, realOf, type Class } from './class.js';
 import { guardedClass } from './guarded-class.js';
 
@@ -42,9 +42,9 @@ const permitted = shared('factories', [] as Callable[]);
  * export const Connection = factoryOnly(RawConnection, { via: 'open' });
  */
 export function factoryOnly<C extends Class>(Class: C, options: FactoryOnlyOptions<C>): C {
-  demand('the first argument of factoryOnly()', Class, CLASS);
+  checkArgument('the first argument of factoryOnly()', Class, CLASS);
   checkOptions('factoryOnly', options, { via: VIA, warn: FUNCTION });
-  demand('"via" of factoryOnly()', options.via, VIA);
+  checkArgument('"via" of factoryOnly()', options.via, VIA);
   const via = [options.via].flat() as Key[];
   const missing = via.find((key) => !isFunction((Class as unknown as Members)[key]));
   if (missing !== undefined) {
@@ -56,9 +56,9 @@ export function factoryOnly<C extends Class>(Class: C, options: FactoryOnlyOptio
   const warned = new WeakSet<object>();
 
   function guard(newTarget: Callable, make: () => object): object {
-    const links = lineage(newTarget.prototype as object);
+    const links = prototypeChain(newTarget.prototype as object);
     if (permitted.some((Maker) => links.includes(Maker.prototype as object))) return make();
-    const message = `Cannot make ${quote(newTarget.name)} with new: it is meant to come from a factory. Call its static ${list(via)}.`;
+    const message = `Cannot make ${quote(newTarget.name)} with new: it is meant to come from a factory. Call its static ${quoteAll(via)}.`;
     if (!options.warn) throw new DelegateError('FACTORY_ONLY', message);
     if (!warned.has(newTarget)) {
       warned.add(newTarget);
@@ -75,7 +75,7 @@ export function factoryOnly<C extends Class>(Class: C, options: FactoryOnlyOptio
     // `this` is the real class. A subclass gets a `this` that brings its own permit.
     const needsPermit =
       (Maker as object) !== Class &&
-      entryOf(resumes, op.fn, () => isAsync(op.fn) || mayResume(realOf(op.fn)));
+      getOrCreate(resumes, op.fn, () => isAsync(op.fn) || mayResume(realOf(op.fn)));
     const thisArg = needsPermit ? withPermit(Maker) : op.thisArg;
     return permitting(Maker, () => next({ ...op, thisArg }));
   }

@@ -1,8 +1,8 @@
-import { demand, RECORD } from '../core/base/checks.js';
-import { checkDefaults, freshDefault } from '../core/delegate/defaults.js';
-import { DelegateError, list, quote } from '../core/base/errors.js';
-import { lineage, ownKeys, type Key, type Members } from '../core/base/reflect.js';
-import { shared } from '../core/base/shared.js';
+import { checkArgument, RECORD } from '../base/checks.js';
+import { checkDefaults, freshDefault } from '../options/defaults.js';
+import { DelegateError, quoteAll, quote } from '../base/errors.js';
+import { prototypeChain, ownKeys, type Key, type Members } from '../base/reflect.js';
+import { shared } from '../base/shared.js';
 import { CLASS, type Class, type Statics } from './class.js';
 import { subclassOf, type Construction } from './subclass.js';
 
@@ -26,7 +26,7 @@ const declared = shared('fields', new WeakMap<object, object>());
 
 /** Each field of a class, with the most derived defaults that declare it. */
 export function fieldsOf(Class: { prototype: unknown }): Map<Key, object> {
-  const all = lineage(Class.prototype as object)
+  const all = prototypeChain(Class.prototype as object)
     .reverse()
     .flatMap((link) => declared.get(link) ?? []);
   return new Map(
@@ -47,11 +47,11 @@ export function fields<F extends object, Base extends Class>(
   Base: Base,
 ): Omit<Statics<Base>, '~fields'> & Extended<Mutable<F>, Base>;
 export function fields(defaults: object, Base: Class = emptyClass()): object {
-  demand('the defaults of fields()', defaults, RECORD);
-  demand('the base of fields()', Base, CLASS);
+  checkArgument('the defaults of fields()', defaults, RECORD);
+  checkArgument('the base of fields()', Base, CLASS);
   checkDefaults(defaults);
   // The first class with fields fills them all, so constructors in between see their final values.
-  const isFirst = !lineage(Base.prototype as object).some((link) => declared.has(link));
+  const isFirst = !prototypeChain(Base.prototype as object).some((link) => declared.has(link));
   const Fields = subclassOf(Base, Base.name || 'Fields', isFirst ? FILLING : {});
   declared.set(Fields.prototype as object, defaults);
   return Fields;
@@ -84,11 +84,11 @@ const FILLING: Construction = {
 };
 
 function checkKnown(values: object, known: Map<Key, object>, name: string): void {
-  demand(`the fields of ${quote(name)}`, values, RECORD);
+  checkArgument(`the fields of ${quote(name)}`, values, RECORD);
   const unknown = Object.keys(values).find((key) => !known.has(key));
   if (unknown === undefined) return;
   throw new DelegateError(
     'UNKNOWN_MEMBER',
-    `Cannot set ${quote(unknown)} on ${quote(name)}: its fields are ${list([...known.keys()])}. Use one of those, or declare it with fields().`,
+    `Cannot set ${quote(unknown)} on ${quote(name)}: its fields are ${quoteAll([...known.keys()])}. Use one of those, or declare it with fields().`,
   );
 }

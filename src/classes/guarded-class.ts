@@ -2,11 +2,11 @@ import {
   findDescriptor,
   isFunction,
   isNative,
-  lineage,
+  prototypeChain,
   type Callable,
-} from '../core/base/reflect.js';
-import { callsSuper } from '../core/base/source-text.js';
-import { delegate, type CallOp, type GetOp, type Plugin } from '../core/contract.js';
+} from '../base/reflect.js';
+import { callsSuper } from '../compat/source-text.js';
+import { delegate, type CallOp, type GetOp, type Plugin } from '../contract.js';
 import { builtBy, newTargetOf, realOf, standFor, type Class } from './class.js';
 import { lendMetadata } from './metadata.js';
 import { needsOwnClass } from './subclass.js';
@@ -41,7 +41,7 @@ export function guardedClass<C extends Class>(Class: C, guard: Guard, statics: P
 export function staticsOnSelf(Class: Class, handOut = (value: unknown): unknown => value): Plugin {
   const real = realOf(Class);
   // A built-in such as `Array.from` fills what it constructs, and must not get a shared instance.
-  const extendsBuiltIn = lineage(real).some(
+  const extendsBuiltIn = prototypeChain(real).some(
     (link) => isFunction(link) && link.prototype && isNative(realOf(link)),
   );
   const takesSelf = (fn: unknown): boolean =>

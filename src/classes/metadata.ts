@@ -1,5 +1,5 @@
-import { copyMetadata, type Metadata } from '../core/base/metadata.js';
-import { lineage, ownKeys } from '../core/base/reflect.js';
+import { copyMetadata, type Metadata } from '../compat/reflect-metadata.js';
+import { prototypeChain, ownKeys } from '../base/reflect.js';
 import type { Class } from './class.js';
 
 const store = Reflect as unknown as Metadata;
@@ -11,7 +11,9 @@ export function hasMetadataStore(): boolean {
 /** Nest files a method's parameters on the class, under the name of that method. */
 export function copyClassMetadata(from: Class, to: object): void {
   if (!hasMetadataStore()) return;
-  const members = [from, ...lineage(from.prototype as object)].flatMap((link) => ownKeys(link));
+  const members = [from, ...prototypeChain(from.prototype as object)].flatMap((link) =>
+    ownKeys(link),
+  );
   for (const member of new Set([undefined, ...members])) copyMetadata(from, to, member);
 }
 

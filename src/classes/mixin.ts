@@ -1,6 +1,6 @@
-import { entryOf } from '../core/base/bounded.js';
-import { demand, FUNCTION } from '../core/base/checks.js';
-import { shared } from '../core/base/shared.js';
+import { getOrCreate } from '../base/bounded.js';
+import { checkArgument, FUNCTION } from '../base/checks.js';
+import { shared } from '../base/shared.js';
 import { CLASS, isClass, named, type Class } from './class.js';
 import { keepStatics } from './subclass.js';
 
@@ -36,12 +36,12 @@ export function mixin<Base extends Class, Factories extends readonly Factory[]>(
   ...factories: Factories
 ): Mixed<Base, Factories>;
 export function mixin(Base: Class, ...factories: Factory[]): Class {
-  demand('the first argument of mixin()', Base, CLASS);
-  for (const factory of factories) demand('a factory of mixin()', factory, FUNCTION);
+  checkArgument('the first argument of mixin()', Base, CLASS);
+  for (const factory of factories) checkArgument('a factory of mixin()', factory, FUNCTION);
   return factories.reduce(
     (Below, factory) =>
-      entryOf(
-        entryOf(applied, Below, () => new WeakMap<object, Class>()),
+      getOrCreate(
+        getOrCreate(applied, Below, () => new WeakMap<object, Class>()),
         factory,
         () => applyTo(Below, factory),
       ),
@@ -53,7 +53,7 @@ function applyTo(Base: Class, factory: Factory): Class {
   const Derived = factory(Base as never);
   // A factory may decide to add nothing.
   if (Derived === Base) return Base;
-  demand("the result of a mixin's factory", Derived, [
+  checkArgument("the result of a mixin's factory", Derived, [
     'a factory that returns a class which extends its argument',
     (value) => isClass(value) && value.prototype instanceof Base,
   ]);

@@ -1,11 +1,6 @@
-import { demand, KEY, OBJECT } from '../core/base/checks.js';
-import { layerOf } from '../core/wrapper/layer.js';
-import {
-  getOwnPropertyDescriptor,
-  getPrototypeOf,
-  isFunction,
-  toKey,
-} from '../core/base/reflect.js';
+import { checkArgument, KEY, OBJECT } from '../base/checks.js';
+import { wrapperOf } from '../core/wrapper/wrapper.js';
+import { getOwnPropertyDescriptor, getPrototypeOf, isFunction, toKey } from '../base/reflect.js';
 import { findOwner, type Class } from './class.js';
 
 /**
@@ -16,13 +11,13 @@ import { findOwner, type Class } from './class.js';
  * ownerOf(new TypeError('no'), 'toString'); // Error
  */
 export function ownerOf(object: object, key: PropertyKey): Class | undefined {
-  demand('the first argument of ownerOf()', object, OBJECT);
-  demand('the key of ownerOf()', key, KEY);
+  checkArgument('the first argument of ownerOf()', object, OBJECT);
+  checkArgument('the key of ownerOf()', key, KEY);
   const name = toKey(key);
-  const layer = layerOf(object);
+  const wrapper = wrapperOf(object);
   // A recast view has a class of its own. Any other delegate only passes the question on.
-  if (layer && !layer.face?.prototype)
-    return ownerOf(layer.holder(layer.slot.resolve(name), name), name);
+  if (wrapper && !wrapper.face?.prototype)
+    return ownerOf(wrapper.holder(wrapper.slot.resolve(name), name), name);
 
   const owner = findOwner(object, name);
   if (owner) return classOf(owner);

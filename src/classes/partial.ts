@@ -1,5 +1,5 @@
-import { demand } from '../core/base/checks.js';
-import type { Remaining } from '../core/delegate/types.js';
+import { checkArgument } from '../base/checks.js';
+import type { Remaining } from '../options/types.js';
 import { CLASS, type Class, type Statics } from './class.js';
 import { subclassOf } from './subclass.js';
 
@@ -18,7 +18,7 @@ export function partial<
   ...fixed: Fixed
 ): Statics<C> & (new (...args: Remaining<ConstructorParameters<C>, Fixed>) => InstanceType<C>);
 export function partial(Class: Class, ...fixed: unknown[]): object {
-  demand('the first argument of partial()', Class, CLASS);
+  checkArgument('the first argument of partial()', Class, CLASS);
   const Partial = subclassOf(Class, Class.name, { before: (args) => [...fixed, ...args] });
   const length = Math.max(0, Class.length - fixed.length);
   return Object.defineProperty(Partial, 'length', { value: length });

@@ -1,16 +1,16 @@
-import { demand, OBJECT, RECORD } from '../core/base/checks.js';
-import { DelegateError } from '../core/base/errors.js';
-import { Handler } from '../core/proxy/handler.js';
+import { checkArgument, OBJECT, RECORD } from '../base/checks.js';
+import { DelegateError } from '../base/errors.js';
+import { ProxyWrapper } from '../core/proxy/proxy-wrapper.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
-  lineage,
+  prototypeChain,
   ownKeys,
-} from '../core/base/reflect.js';
-import { Rules } from '../core/pipeline/rules.js';
-import { hidesPrivate, natureOf, takesDelegate } from '../core/base/source-text.js';
+} from '../base/reflect.js';
+import { Rules } from '../core/wrapper/config.js';
+import { hidesPrivate, natureOf, takesDelegate } from '../compat/source-text.js';
 import { Slot } from '../core/target/slot.js';
-import type { Nothing } from '../core/delegate/types.js';
+import type { Nothing } from '../options/types.js';
 import { CLASS, type Class } from './class.js';
 
 /** Base methods run on the view, and so see overrides, unless they need the real object. */
@@ -18,7 +18,7 @@ const RULES = new Rules({
   uses: [],
   extended: true,
   takesDelegate: (target, key) =>
-    takesDelegate(target, key, false) && !lineage(target).slice(1).some(hidesPrivate),
+    takesDelegate(target, key, false) && !prototypeChain(target).slice(1).some(hidesPrivate),
 });
 
 /**
@@ -34,9 +34,9 @@ export function recast<T extends object, Instance extends object, Values extends
   values?: Values & Partial<NoInfer<Instance>>,
 ): Instance & T & Values;
 export function recast(object: object, Subclass: Class, values: object = {}): object {
-  demand('the first argument of recast()', object, OBJECT);
-  demand('the second argument of recast()', Subclass, CLASS);
-  demand('the values of recast()', values, RECORD);
+  checkArgument('the first argument of recast()', object, OBJECT);
+  checkArgument('the second argument of recast()', Subclass, CLASS);
+  checkArgument('the values of recast()', values, RECORD);
   const prototype = Subclass.prototype as object;
   const added = linksAdded(object, prototype);
 
@@ -57,7 +57,7 @@ export function recast(object: object, Subclass: Class, values: object = {}): ob
     writable: true,
   });
 
-  const view = new Handler(new Slot(object), RULES);
+  const view = new ProxyWrapper(new Slot(object), RULES);
   view.face = { prototype };
   view.extension = { members };
   return view.self;
@@ -65,7 +65,7 @@ export function recast(object: object, Subclass: Class, values: object = {}): ob
 
 /** The prototypes that the subclass has and the object lacks. */
 function linksAdded(object: object, prototype: object): object[] {
-  const links = lineage(prototype);
+  const links = prototypeChain(prototype);
   const current = getPrototypeOf(object) ?? Object.prototype;
   if (!links.includes(current)) {
     throw new DelegateError(

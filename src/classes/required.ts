@@ -1,7 +1,7 @@
-import { entryOf } from '../core/base/bounded.js';
-import { demand, KEYS } from '../core/base/checks.js';
-import { lineage, toKey, type Callable, type Key } from '../core/base/reflect.js';
-import { functionsOf, handlingOf, type Handling } from '../core/base/source-text.js';
+import { getOrCreate } from '../base/bounded.js';
+import { checkArgument, KEYS } from '../base/checks.js';
+import { prototypeChain, toKey, type Callable, type Key } from '../base/reflect.js';
+import { functionsOf, handlingOf, type Handling } from '../compat/source-text.js';
 import { awaitMember, awaitOverride, isMissing, lacks } from './awaited.js';
 import { CLASS, isMethod, type Class } from './class.js';
 import { guardedClass, staticsOnSelf } from './guarded-class.js';
@@ -17,14 +17,14 @@ export function required<C extends Class>(
   Class: C,
   keys: readonly (keyof InstanceType<C> | (string & {}))[],
 ): C {
-  demand('the first argument of required()', Class, CLASS);
-  demand('the keys of required()', keys, KEYS);
+  checkArgument('the first argument of required()', Class, CLASS);
+  checkArgument('the keys of required()', keys, KEYS);
   const names = keys.map(toKey);
   const known = new WeakMap<object, Map<Key, Handling>>();
 
   function handlingsFor(prototype: object): Map<Key, Handling> {
     const subclasses = subclassesOf(prototype, Class);
-    const links = subclasses.length ? lineage(prototype) : [];
+    const links = subclasses.length ? prototypeChain(prototype) : [];
     const methods = links.flatMap((link) =>
       functionsOf(link).filter((fn) => isMethod(fn) && fn.prototype !== link),
     );
@@ -34,7 +34,9 @@ export function required<C extends Class>(
   function guard({ name, prototype }: Callable, make: () => object): object {
     const instance = make();
     // A subclass sets its own members only after this point, and no hook runs later.
-    const handlings = entryOf(known, prototype as object, () => handlingsFor(prototype as object));
+    const handlings = getOrCreate(known, prototype as object, () =>
+      handlingsFor(prototype as object),
+    );
     const never = names.filter((key) => {
       const { sets, empties } = handlings.get(key)!;
       return empties || (!sets && isMissing(instance, key));

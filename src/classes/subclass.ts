@@ -1,16 +1,16 @@
-import { entryOf } from '../core/base/bounded.js';
+import { getOrCreate } from '../base/bounded.js';
 import {
   apply,
   getOwnPropertyDescriptor,
   isFunction,
-  lineage,
-  nameLike,
+  prototypeChain,
+  copySignature,
   ownKeys,
   type Callable,
   type Members,
-} from '../core/base/reflect.js';
-import { shared } from '../core/base/shared.js';
-import { isInert, usesPrivateStatics } from '../core/base/source-text.js';
+} from '../base/reflect.js';
+import { shared } from '../base/shared.js';
+import { isInert, usesPrivateStatics } from '../compat/source-text.js';
 import { builtBy, findOwner, isMethod, named, newTargetOf, realOf, type Class } from './class.js';
 
 /** What the constructor of a subclass does around its `super()`. */
@@ -51,7 +51,7 @@ export function subclassOf(Base: Class, name: string, construction: Construction
 
 /** The subclasses of `Base`, down to the one with this prototype. */
 export function subclassesOf(prototype: object, Base: Class): unknown[] {
-  const links = lineage(prototype);
+  const links = prototypeChain(prototype);
   return links
     .slice(0, Math.max(0, links.indexOf(Base.prototype as object)))
     .map((link) => realOf(getOwnPropertyDescriptor(link, 'constructor')?.value as unknown))
@@ -68,12 +68,12 @@ const verdicts = new WeakMap<object, boolean>();
 /** A static `#private` member exists on its own class alone: not on a subclass, nor on a delegate. */
 export function needsOwnClass(fn: unknown): boolean {
   if (!isFunction(fn)) return false;
-  return entryOf(verdicts, fn, () => isMethod(realOf(fn)) && usesPrivateStatics(realOf(fn)));
+  return getOrCreate(verdicts, fn, () => isMethod(realOf(fn)) && usesPrivateStatics(realOf(fn)));
 }
 
 /** Lets the statics of `Base` that use `#private` members work on a class that a tool derived. */
 export function keepStatics<C extends object>(Derived: C, Base: object): C {
-  for (const owner of lineage(Base).filter(isFunction)) {
+  for (const owner of prototypeChain(Base).filter(isFunction)) {
     for (const key of ownKeys(owner)) {
       const written = getOwnPropertyDescriptor(realOf(owner), key) ?? {};
       if (findOwner(Derived, key) !== owner || !Object.values(written).some(needsOwnClass))
@@ -82,7 +82,7 @@ export function keepStatics<C extends object>(Derived: C, Base: object): C {
       const statics = owner as unknown as Members;
       const call = (...args: unknown[]): unknown => apply(statics[key] as Callable, owner, args);
       const member = written.value
-        ? { value: nameLike(call, written.value as Callable), writable: true }
+        ? { value: copySignature(call, written.value as Callable), writable: true }
         : {
             get: written.get && (() => statics[key]),
             set: written.set && ((value: unknown) => void (statics[key] = value)),

@@ -1,8 +1,8 @@
-import { entryOf } from '../core/base/bounded.js';
-import { checkOptions, demand } from '../core/base/checks.js';
-import { KEYING, keysOf, type Keying } from '../core/base/value-key.js';
-import { KeyTree } from '../core/base/key-tree.js';
-import { getPrototypeOf, isObject } from '../core/base/reflect.js';
+import { getOrCreate } from '../base/bounded.js';
+import { checkOptions, checkArgument } from '../base/checks.js';
+import { KEYING, keysOf, type Keying } from '../base/value-key.js';
+import { KeyTree } from '../base/key-tree.js';
+import { getPrototypeOf, isObject } from '../base/reflect.js';
 import { CLASS, type Class } from './class.js';
 import { guardedClass, staticsOnSelf, type Guard } from './guarded-class.js';
 import { activeSubclasses } from './subclass.js';
@@ -20,7 +20,7 @@ export interface UniqueOptions {
  * new Colour(0, 0, 0) === new Colour(0, 0, 0); // true
  */
 export function unique<C extends Class>(Class: C, options: UniqueOptions = {}): C {
-  demand('the first argument of unique()', Class, CLASS);
+  checkArgument('the first argument of unique()', Class, CLASS);
   checkOptions('unique', options, { key: KEYING });
   type Instances = KeyTree<WeakRef<object>>;
   const trees = new WeakMap<object, Instances>();
@@ -28,7 +28,7 @@ export function unique<C extends Class>(Class: C, options: UniqueOptions = {}): 
     if (node.value && !node.value.deref()) node.prune();
   });
   const guard = sharing(Class, (prototype, make, args) => {
-    const tree = entryOf(trees, prototype, (): Instances => new KeyTree());
+    const tree = getOrCreate(trees, prototype, (): Instances => new KeyTree());
     const keys = keysFor(options.key, args);
     const known = tree.find(keys)?.value?.deref();
     if (known) return known;
@@ -56,13 +56,13 @@ function keysFor(keying: Keying | undefined, args: readonly unknown[]): readonly
  * const Config = singleton(Settings);
  */
 export function singleton<C extends Class>(Class: C): C {
-  demand('the argument of singleton()', Class, CLASS);
+  checkArgument('the argument of singleton()', Class, CLASS);
   const instances = new WeakMap<object, object>();
-  const guard = sharing(Class, (prototype, make) => entryOf(instances, prototype, make));
+  const guard = sharing(Class, (prototype, make) => getOrCreate(instances, prototype, make));
   // `static get instance()` may build on the class as written, where no tool sees the `new`.
   const theOne = (value: unknown): unknown =>
     isObject(value) && getPrototypeOf(value) === Class.prototype
-      ? entryOf(instances, Class.prototype as object, () => value)
+      ? getOrCreate(instances, Class.prototype as object, () => value)
       : value;
   return guardedClass(Class, guard, staticsOnSelf(Class, theOne));
 }
@@ -78,7 +78,11 @@ function sharing(
   const shares = new WeakMap<object, boolean>();
   return (newTarget, make, args) => {
     const prototype = newTarget.prototype as object;
-    const isShared = entryOf(shares, prototype, () => !activeSubclasses(prototype, Class).length);
+    const isShared = getOrCreate(
+      shares,
+      prototype,
+      () => !activeSubclasses(prototype, Class).length,
+    );
     return isShared ? find(prototype, make, args) : make();
   };
 }

@@ -1,12 +1,6 @@
-import { demand, RECORD, type Check } from '../core/base/checks.js';
-import { DelegateError, quote } from '../core/base/errors.js';
-import {
-  findDescriptor,
-  isFunction,
-  ownKeys,
-  type Callable,
-  type Key,
-} from '../core/base/reflect.js';
+import { checkArgument, RECORD, type Check } from '../base/checks.js';
+import { DelegateError, quote } from '../base/errors.js';
+import { findDescriptor, isFunction, ownKeys, type Callable, type Key } from '../base/reflect.js';
 import { CLASS, type Class } from './class.js';
 import { subclassOf } from './subclass.js';
 
@@ -44,8 +38,8 @@ export function variants<C extends Class>(
 ): C[];
 export function variants(Base: Class, given: object): Class[] {
   const alternatives = given as Record<Key, readonly Callable[]>;
-  demand('the first argument of variants()', Base, CLASS);
-  demand('the alternatives of variants()', alternatives, RECORD);
+  checkArgument('the first argument of variants()', Base, CLASS);
+  checkArgument('the alternatives of variants()', alternatives, RECORD);
   const options = ownKeys(alternatives).map((key) => choicesFor(Base, key, alternatives[key]!));
   const count = options.reduce((product, choices) => product * choices.length, 1);
   if (count > MAX_VARIANTS) {
@@ -63,7 +57,7 @@ export function variants(Base: Class, given: object): Class[] {
 }
 
 function choicesFor(Base: Class, key: Key, fns: readonly Callable[]): Choice[] {
-  demand(`the alternatives for ${quote(key)}`, fns, FUNCTIONS);
+  checkArgument(`the alternatives for ${quote(key)}`, fns, FUNCTIONS);
   if (key === 'constructor' || !isFunction(findDescriptor(Base.prototype as object, key)?.value)) {
     throw new DelegateError(
       'UNKNOWN_MEMBER',

@@ -1,36 +1,36 @@
 // An engine learns what a function sees per piece of source text. Closures share their text between
 // all keys and classes, and so learn nothing. A copy of the text for each member gets inlined.
 
-import { entryOf, MAX_NAMES } from '../core/base/bounded.js';
+import { getOrCreate, MAX_NAMES } from '../base/bounded.js';
 import { callOp, methodOf } from '../core/wrapper/call.js';
-import type { Key } from '../core/base/reflect.js';
+import type { Key } from '../base/reflect.js';
 import { closuresFor, LAYER, type Parts } from './parts.js';
 
 /** The same for every member: the key comes in as a value, and is never part of the text. */
 const TEMPLATE = `(key, general) => ({
   get() {
-    const layer = this[LAYER], object = layer.slot.object;
-    if (object === undefined || !layer.rules.directGet || this !== layer.self) return general.get.call(this);
+    const wrapper = this[LAYER], object = wrapper.slot.object;
+    if (object === undefined || !wrapper.rules.directGet || this !== wrapper.self) return general.get.call(this);
     const value = object[key];
-    return typeof value === 'function' ? methodOf(layer, object, key, value) : value;
+    return typeof value === 'function' ? methodOf(wrapper, object, key, value) : value;
   },
   set(value) {
-    const layer = this[LAYER], object = layer.slot.object;
-    if (object === undefined || !layer.rules.directSet || this !== layer.self || typeof value === 'function') {
+    const wrapper = this[LAYER], object = wrapper.slot.object;
+    if (object === undefined || !wrapper.rules.directSet || this !== wrapper.self || typeof value === 'function') {
       general.set.call(this, value);
     } else {
       object[key] = value;
     }
   },
   makeMethod(method) {
-    const layer = method.layer;
-    if (method.direct !== layer.self) return function (...args) {
-      const place = layer.place, fn = place?.object[key];
+    const wrapper = method.wrapper;
+    if (method.direct !== wrapper.self) return function (...args) {
+      const binding = wrapper.binding, fn = binding?.object[key];
       if (this !== method.plain || typeof fn !== 'function') return method.run(this, args, new.target);
-      return method.step(callOp(method.pipeline, place, fn, place.object, args));
+      return method.step(callOp(method.pipeline, binding, fn, binding.object, args));
     };
     return function (...args) {
-      const object = layer.slot.object;
+      const object = wrapper.slot.object;
       if (this !== method.direct || typeof object?.[key] !== 'function') return method.run(this, args, new.target);
       const result = object[key](...args);
       return result === object ? this : result;
@@ -49,7 +49,7 @@ let serial = 0;
 
 /** The functions for the given members of a class. Code is generated only for those not seen yet. */
 export function partsFor(prototype: object, keys: readonly Key[], codegen: boolean): Parts[] {
-  const known = entryOf(codegen ? generated : closures, prototype, () => new Map<Key, Parts>());
+  const known = getOrCreate(codegen ? generated : closures, prototype, () => new Map<Key, Parts>());
   const missing = keys.filter((key) => !known.has(key)).slice(0, MAX_NAMES - known.size);
   const factories = codegen && missing.length ? compile(missing.length) : [];
   missing.forEach((key, index) => {

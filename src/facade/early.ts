@@ -1,32 +1,32 @@
 // A facade with a `shape` over an async `lazy`: a call that comes before the target waits for it.
 
-import type { Callable, Key } from '../core/base/reflect.js';
-import { callAfter, earlyMethod, loadingOf } from '../core/delegate/loading.js';
+import type { Callable, Key } from '../base/reflect.js';
+import { callWhenLoaded, earlyMethod, startLoading } from '../options/shape/loading.js';
 import { Method } from '../core/wrapper/call.js';
-import type { Layer } from '../core/wrapper/layer.js';
+import type { Wrapper } from '../core/wrapper/wrapper.js';
 import type { Facade, Parts } from './parts.js';
 
 export class WaitingMethod extends Method {
   readonly #fn: Callable;
 
-  constructor(layer: Layer, key: Key, fn: Callable) {
-    super(layer, key);
+  constructor(wrapper: Wrapper, key: Key, fn: Callable) {
+    super(wrapper, key);
     this.#fn = fn;
   }
 
   override run(receiver: unknown, args: unknown[], newTarget?: unknown): unknown {
-    const loading = newTarget === undefined && loadingOf(this.layer.slot, this.key);
+    const loading = newTarget === undefined && startLoading(this.wrapper.slot, this.key);
     if (!loading) return super.run(receiver, args, newTarget);
-    return callAfter(loading, this.layer, this.#fn, () => super.run(receiver, args));
+    return callWhenLoaded(loading, this.wrapper, this.#fn, () => super.run(receiver, args));
   }
 }
 
 /** The getter of a key that is listed with no class. Until the target has come, it is taken for a method. */
-export function waitingGetter(layer: Layer, key: Key, get: Parts['get']): Parts['get'] {
+export function waitingGetter(wrapper: Wrapper, key: Key, get: Parts['get']): Parts['get'] {
   return function (this: Facade) {
-    const loading = loadingOf(layer.slot, key);
+    const loading = startLoading(wrapper.slot, key);
     // If it fails, the call that needs it says so.
     loading?.catch(() => {});
-    return loading ? earlyMethod(layer, key) : get.call(this);
+    return loading ? earlyMethod(wrapper, key) : get.call(this);
   };
 }

@@ -1,14 +1,14 @@
-import { BOOLEAN, type Check } from '../core/base/checks.js';
-import { DelegateError } from '../core/base/errors.js';
-import { extensionFor } from '../core/delegate/extension.js';
+import { BOOLEAN, type Check } from '../base/checks.js';
+import { DelegateError } from '../base/errors.js';
+import { extensionFor } from '../options/extend.js';
 import { disguise } from '../core/proxy/method-wrapper.js';
-import { wrappings, type Layer } from '../core/wrapper/layer.js';
+import { registry, type Wrapper } from '../core/wrapper/wrapper.js';
 import { Method } from '../core/wrapper/call.js';
-import { OPTIONS, rulesFor, slotFor } from '../core/delegate/options.js';
-import { keysIn, prototypesIn, SHAPE, type Shape } from '../core/delegate/shape.js';
-import { checkPathsEarly } from '../core/delegate/strict.js';
+import { OPTIONS, rulesFor, slotFor } from '../options/index.js';
+import { keysIn, prototypesIn, SHAPE, type Shape } from '../options/shape/shape.js';
+import { checkPathsEarly } from '../options/strict.js';
 import { print } from '../core/wrapper/print.js';
-import { getPrototypeOf, INSPECT } from '../core/base/reflect.js';
+import { getPrototypeOf, INSPECT } from '../base/reflect.js';
 import type { Unmet } from '../core/pipeline/typed-paths.js';
 import type { TargetOrSource } from '../core/target/slot.js';
 import type {
@@ -17,10 +17,10 @@ import type {
   DelegateOptions,
   Nothing,
   WithHints,
-} from '../core/delegate/types.js';
+} from '../options/types.js';
 import { partsFor } from './codegen.js';
 import { waitingGetter, WaitingMethod } from './early.js';
-import { FacadeLayer } from './layer.js';
+import { FacadeWrapper } from './facade-wrapper.js';
 import { hidesInherited, membersOf, type Member } from './members.js';
 import { LAYER, type Parts } from './parts.js';
 
@@ -73,36 +73,40 @@ export function facade(given: object, givenOptions?: object): object {
   const options = givenOptions as
     (AnyOptions & Pick<FacadeOptions<unknown>, 'shape' | 'codegen'>) | undefined;
   const rules = rulesFor('facade', options, FACADE_OPTIONS);
-  const layer = new FacadeLayer(slotFor('facade', given, options), rules);
+  const wrapper = new FacadeWrapper(slotFor('facade', given, options), rules);
   const { shape, codegen = true, extend } = options ?? {};
-  const target = layer.slot.atHand();
-  checkTarget(layer, target, shape);
+  const target = wrapper.slot.ifLoaded();
+  checkTarget(wrapper, target, shape);
 
   const prototype = target ? getPrototypeOf(target) : (prototypesIn(shape)[0] ?? Object.prototype);
   // A hidden method would show through the target's prototype.
   const hides = rules.settings.hides ?? (target && hidesInherited(target, prototype));
   const self = Object.create(hides ? Object.prototype : prototype) as object;
-  layer.self = self;
-  wrappings.set(self, layer);
-  if (extend) layer.extension = extensionFor(layer, extend);
-  checkPathsEarly(layer);
+  wrapper.self = self;
+  registry.set(self, wrapper);
+  if (extend) wrapper.extension = extensionFor(wrapper, extend);
+  checkPathsEarly(wrapper);
 
-  const members = membersOf(layer, target, shape);
+  const members = membersOf(wrapper, target, shape);
   const parts = partsFor(
     prototype ?? Object.prototype,
     members.map(({ key }) => key),
     codegen,
   );
   members.forEach((member, index) =>
-    Object.defineProperty(self, member.key, descriptorOf(layer, member, parts[index]!, shape)),
+    Object.defineProperty(self, member.key, descriptorOf(wrapper, member, parts[index]!, shape)),
   );
   // These come last, so that the first own symbol is the target's.
-  Object.defineProperties(self, { [LAYER]: { value: layer }, [INSPECT]: { value: print } });
+  Object.defineProperties(self, { [LAYER]: { value: wrapper }, [INSPECT]: { value: print } });
   // A write to any other key could never reach the target, so it must fail.
   return Object.preventExtensions(self);
 }
 
-function checkTarget({ slot }: Layer, target: object | undefined, shape: Shape | undefined): void {
+function checkTarget(
+  { slot }: Wrapper,
+  target: object | undefined,
+  shape: Shape | undefined,
+): void {
   if (slot.kind === 'function') {
     throw new DelegateError(
       'INVALID_ARGUMENT',
@@ -118,7 +122,7 @@ function checkTarget({ slot }: Layer, target: object | undefined, shape: Shape |
 }
 
 function descriptorOf(
-  layer: FacadeLayer,
+  wrapper: FacadeWrapper,
   member: Member,
   { get, set, makeMethod }: Parts,
   shape: Shape | undefined,
@@ -126,10 +130,10 @@ function descriptorOf(
   const { key, enumerable, method: fn } = member;
   const mayWait = shape && !prototypesIn(shape).length && keysIn(shape).includes(key);
   // Not configurable, since a delete could not reach the target either.
-  if (!fn) return { get: mayWait ? waitingGetter(layer, key, get) : get, set, enumerable };
-  const method = shape ? new WaitingMethod(layer, key, fn) : new Method(layer, key);
+  if (!fn) return { get: mayWait ? waitingGetter(wrapper, key, get) : get, set, enumerable };
+  const method = shape ? new WaitingMethod(wrapper, key, fn) : new Method(wrapper, key);
   method.activate();
-  method.wrapper = disguise(makeMethod(method), method, fn);
-  layer.own.push(method);
-  return { value: method.wrapper, writable: true, configurable: true };
+  method.self = disguise(makeMethod(method), method, fn);
+  wrapper.own.push(method);
+  return { value: method.self, writable: true, configurable: true };
 }

@@ -1,17 +1,17 @@
 import { staysBare } from '../core/wrapper/bare.js';
-import { HIDDEN, layerOf, wrappings, type Layer } from '../core/wrapper/layer.js';
+import { HIDDEN, wrapperOf, registry, type Wrapper } from '../core/wrapper/wrapper.js';
 import { slotTag } from '../core/wrapper/read.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
   INSPECT,
   isFunction,
-  lineage,
+  prototypeChain,
   ownKeys,
   type Callable,
   type Key,
-} from '../core/base/reflect.js';
-import { keysIn, prototypesIn, type Shape } from '../core/delegate/shape.js';
+} from '../base/reflect.js';
+import { keysIn, prototypesIn, type Shape } from '../options/shape/shape.js';
 import { LAYER } from './parts.js';
 
 /** One member of a facade: with `method` a function of the facade's own, and else an accessor. */
@@ -23,21 +23,21 @@ export interface Member {
 
 /** What a facade shows: the members of the target, of the extension and of the shape. */
 export function membersOf(
-  layer: Layer,
+  wrapper: Wrapper,
   target: object | undefined,
   shape: Shape | undefined,
 ): Member[] {
-  const owners = [target, layer.extension?.members].filter((owner) => owner !== undefined);
+  const owners = [target, wrapper.extension?.members].filter((owner) => owner !== undefined);
   // Of several with one key, the first counts.
   const candidates: Member[] = [
     ...owners.flatMap(ownMembers),
     ...[...owners].reverse().flatMap((owner) =>
       prototypesOf(owner)
-        .flatMap((prototype) => inheritedMembers(layer, prototype))
+        .flatMap((prototype) => inheritedMembers(wrapper, prototype))
         // A wrapper in between may hide it.
         .filter(({ key }) => key in owner),
     ),
-    ...prototypesIn(shape).flatMap((prototype) => inheritedMembers(layer, prototype)),
+    ...prototypesIn(shape).flatMap((prototype) => inheritedMembers(wrapper, prototype)),
     ...keysIn(shape).map((key) => ({ key, enumerable: true })),
     ...(target && slotTag(target) ? [{ key: Symbol.toStringTag }] : []),
   ];
@@ -45,7 +45,8 @@ export function membersOf(
   const members = new Map<Key, Member>();
   for (const member of candidates) {
     const { key } = member;
-    const isShown = key !== INSPECT && key !== LAYER && layer.holder(target ?? {}, key) !== HIDDEN;
+    const isShown =
+      key !== INSPECT && key !== LAYER && wrapper.holder(target ?? {}, key) !== HIDDEN;
     if (isShown && !members.has(key)) members.set(key, member);
   }
   return [...members.values()];
@@ -54,7 +55,7 @@ export function membersOf(
 /** Whether the target is a wrapper that hides a member of its prototype. */
 export function hidesInherited(target: object, prototype: object | null): boolean {
   const isHidden = (key: Key): boolean => !(key in target);
-  return !!layerOf(target) && linksOf(prototype).flatMap(ownKeys).some(isHidden);
+  return !!wrapperOf(target) && linksOf(prototype).flatMap(ownKeys).some(isHidden);
 }
 
 /** An own function may be a callback that the user will replace, so these are all accessors. */
@@ -63,7 +64,7 @@ function ownMembers(owner: object): Member[] {
     const descriptor = getOwnPropertyDescriptor(owner, key);
     // Another facade has its class's methods as own properties, and they are still methods.
     const isMethod =
-      !descriptor?.enumerable && wrappings.get(descriptor?.value as object)?.method?.key === key;
+      !descriptor?.enumerable && registry.get(descriptor?.value as object)?.method?.key === key;
     return {
       key,
       enumerable: descriptor?.enumerable,
@@ -74,27 +75,27 @@ function ownMembers(owner: object): Member[] {
 
 /** A composition has the methods of several objects, though it reports one prototype. */
 function prototypesOf(object: object): (object | null)[] {
-  const layer = layerOf(object);
-  if (!layer) return [getPrototypeOf(object)];
-  const behind = layer.face?.parts ?? [layer.slot.atHand()];
-  const inner = [layer.extension?.members, ...behind].filter((one) => one !== undefined);
-  return [layer.face?.prototype ?? null, ...inner.flatMap(prototypesOf)];
+  const wrapper = wrapperOf(object);
+  if (!wrapper) return [getPrototypeOf(object)];
+  const behind = wrapper.face?.parts ?? [wrapper.slot.ifLoaded()];
+  const inner = [wrapper.extension?.members, ...behind].filter((one) => one !== undefined);
+  return [wrapper.face?.prototype ?? null, ...inner.flatMap(prototypesOf)];
 }
 
 /** A chain of prototypes without Object.prototype, whose members the facade inherits itself. */
 function linksOf(prototype: object | null): object[] {
-  return lineage(prototype).filter(
+  return prototypeChain(prototype).filter(
     (link) => getPrototypeOf(link) || !Object.hasOwn(link, 'hasOwnProperty'),
   );
 }
 
-function inheritedMembers(layer: Layer, prototype: object | null): Member[] {
+function inheritedMembers(wrapper: Wrapper, prototype: object | null): Member[] {
   return linksOf(prototype).flatMap((link) =>
     ownKeys(link)
       .filter((key) => key !== 'constructor')
       .map((key) => {
         const value: unknown = getOwnPropertyDescriptor(link, key)?.value;
-        const isMethod = isFunction(value) && !staysBare(layer, link, key, value);
+        const isMethod = isFunction(value) && !staysBare(wrapper, link, key, value);
         return { key, method: isMethod ? value : undefined };
       }),
   );

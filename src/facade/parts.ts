@@ -1,6 +1,6 @@
-import type { Callable, Key } from '../core/base/reflect.js';
+import type { Callable, Key } from '../base/reflect.js';
 import type { Method } from '../core/wrapper/call.js';
-import type { Layer } from '../core/wrapper/layer.js';
+import type { Wrapper } from '../core/wrapper/wrapper.js';
 import { directGet, read } from '../core/wrapper/read.js';
 import { assign, directSet, Refusal } from '../core/wrapper/write.js';
 
@@ -8,7 +8,7 @@ import { assign, directSet, Refusal } from '../core/wrapper/write.js';
 export const LAYER: unique symbol = Symbol.for('proxy-delegate.layer');
 
 export interface Facade {
-  readonly [LAYER]: Layer;
+  readonly [LAYER]: Wrapper;
 }
 
 /** The functions that serve one key. */
@@ -22,16 +22,16 @@ export interface Parts {
 export function closuresFor(key: Key): Parts {
   return {
     get() {
-      const layer = this[LAYER];
-      return layer.rules.directGet
-        ? directGet.call(layer, this, key, this)
-        : read(layer, key, this);
+      const wrapper = this[LAYER];
+      return wrapper.rules.directGet
+        ? directGet.call(wrapper, this, key, this)
+        : read(wrapper, key, this);
     },
     set(value) {
-      const layer = this[LAYER];
-      const done = layer.rules.directSet
-        ? directSet.call(layer, this, key, value, this)
-        : assign(layer, key, value, this);
+      const wrapper = this[LAYER];
+      const done = wrapper.rules.directSet
+        ? directSet.call(wrapper, this, key, value, this)
+        : assign(wrapper, key, value, this);
       if (!done) throw new Refusal(key);
     },
     makeMethod: (method) =>

@@ -1,12 +1,7 @@
 // What arguments and results hold inside their data. Looking runs no getter, and loads no source.
 
-import {
-  getOwnPropertyDescriptor,
-  isPlain,
-  namesAndSymbols,
-  type Key,
-} from '../core/base/reflect.js';
-import { isDelegate } from '../core/contract.js';
+import { getOwnPropertyDescriptor, isPlain, namesAndSymbols, type Key } from '../base/reflect.js';
+import { isDelegate } from '../contract.js';
 
 /** An object with more keys than this is taken for a table of data, and is listed only once. */
 const MANY_KEYS = 1000;

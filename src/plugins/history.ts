@@ -1,6 +1,6 @@
-import { remember } from '../core/base/bounded.js';
-import { checkOptions, COUNT, demand, FUNCTION, KEY, MATCH } from '../core/base/checks.js';
-import type { Match, MatchIn, Plugin } from '../core/contract.js';
+import { setBounded } from '../base/bounded.js';
+import { checkOptions, COUNT, checkArgument, FUNCTION, KEY, MATCH } from '../base/checks.js';
+import type { Match, MatchIn, Plugin } from '../contract.js';
 
 export interface HistoryOptions<Scope = unknown, M = Match> {
   match?: MatchIn<Scope, M> | undefined;
@@ -48,13 +48,13 @@ export function history(options: HistoryOptions = {}): HistoryPlugin {
       next(op);
       if (op.descriptor && !('value' in op.descriptor)) return;
       const write = { time: clock(), value: op.value };
-      const ring = rings.get(op.path) ?? remember(rings, op.path, { writes: [], oldest: 0 });
+      const ring = rings.get(op.path) ?? setBounded(rings, op.path, { writes: [], oldest: 0 });
       if (ring.writes.length < max) return void ring.writes.push(write);
       ring.writes[ring.oldest] = write;
       ring.oldest = (ring.oldest + 1) % max;
     },
     of(path) {
-      demand('the path of of()', path, KEY);
+      checkArgument('the path of of()', path, KEY);
       const { writes = [], oldest = 0 } = rings.get(String(path)) ?? {};
       return [...writes.slice(oldest), ...writes.slice(0, oldest)];
     },

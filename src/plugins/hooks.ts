@@ -1,5 +1,5 @@
-import { BOOLEAN, checkOptions, FUNCTION, MATCH } from '../core/base/checks.js';
-import { subject } from '../core/base/errors.js';
+import { BOOLEAN, checkOptions, FUNCTION, MATCH } from '../base/checks.js';
+import { quoteMember } from '../base/errors.js';
 import {
   defer,
   mayWait,
@@ -12,9 +12,9 @@ import {
   type MatchIn,
   type Plugin,
   type ResultAt,
-} from '../core/contract.js';
-import { isThenable } from '../core/base/promises.js';
-import { isObject } from '../core/base/reflect.js';
+} from '../contract.js';
+import { isThenable } from '../compat/promises.js';
+import { isObject } from '../base/reflect.js';
 import { givesPromise, refuseCall } from './waiting.js';
 
 type Hooked<Args = readonly unknown[]> = CallOp<Args> | ConstructOp<Args>;
@@ -89,14 +89,14 @@ export function hooks(options: HooksOptions): Plugin {
   /** The call goes ahead of its `before`, so a refusal has no caller left to reach. */
   function leave({ kind, path }: Hooked, ready: PromiseLike<unknown>): void {
     ready.then(undefined, (error: unknown) =>
-      console.error(`A hook failed after ${subject(path)} had begun:`, error),
+      console.error(`A hook failed after ${quoteMember(path)} had begun:`, error),
     );
     if (warned) return;
     warned = true;
     const wayOut =
       kind === 'call' ? 'Pass "wait: true" if the method gives a promise, or else make' : 'Make';
     console.warn(
-      `Cannot wait for "before" of hooks() on ${subject(path)}: it is not an async method, so it runs whatever the hook decides. ${wayOut} the hook synchronous.`,
+      `Cannot wait for "before" of hooks() on ${quoteMember(path)}: it is not an async method, so it runs whatever the hook decides. ${wayOut} the hook synchronous.`,
     );
   }
 

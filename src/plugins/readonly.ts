@@ -1,4 +1,4 @@
-import { checkOptions, MATCH } from '../core/base/checks.js';
+import { checkOptions, MATCH } from '../base/checks.js';
 import {
   fail,
   matches,
@@ -8,9 +8,9 @@ import {
   type MatchIn,
   type Op,
   type Plugin,
-} from '../core/contract.js';
-import { DelegateError, subject } from '../core/base/errors.js';
-import { isObject, lineage, tagOf, type Key, type Members } from '../core/base/reflect.js';
+} from '../contract.js';
+import { DelegateError, quoteMember } from '../base/errors.js';
+import { isObject, prototypeChain, tagOf, type Key, type Members } from '../base/reflect.js';
 import { asWritten } from './written.js';
 
 export interface ReadonlyOptions<Scope = unknown, M = Match, Methods = Match> {
@@ -93,7 +93,7 @@ function isMutatorOf(Class: (typeof BUILT_INS)[number], name: string, fn: unknow
 function classesOf(object: object): string[] {
   if (ArrayBuffer.isView(object)) return ['ArrayBufferView'];
   if (Array.isArray(object)) return ['Array'];
-  const tags = lineage(object).map(
+  const tags = prototypeChain(object).map(
     (link) => Object.getOwnPropertyDescriptor(link, Symbol.toStringTag)?.value as string,
   );
   return [object instanceof Date ? 'Date' : tagOf(object), ...tags];
@@ -106,6 +106,6 @@ function innermost<T>(value: T): T {
 
 function refuse(action: string, op: Op): never {
   const { path } = op;
-  const message = `Cannot ${action} ${subject(path)}: the delegate is read-only. Change a copy, or ask the owner of the target.`;
+  const message = `Cannot ${action} ${quoteMember(path)}: the delegate is read-only. Change a copy, or ask the owner of the target.`;
   return fail(op, new DelegateError('READONLY', message, { path }));
 }

@@ -1,6 +1,6 @@
-import { entryOf } from '../core/base/bounded.js';
-import { demand, RECORD, type Check } from '../core/base/checks.js';
-import { DelegateError, list, quote } from '../core/base/errors.js';
+import { getOrCreate } from '../base/bounded.js';
+import { checkArgument, RECORD, type Check } from '../base/checks.js';
+import { DelegateError, quoteAll, quote } from '../base/errors.js';
 import {
   fail,
   isBorrowed,
@@ -15,8 +15,8 @@ import {
   type Plugin,
   type Site,
   type TableIn,
-} from '../core/contract.js';
-import { findDescriptor, isFunction } from '../core/base/reflect.js';
+} from '../contract.js';
+import { findDescriptor, isFunction } from '../base/reflect.js';
 import { asWritten } from './written.js';
 
 const PATHS: Check = [
@@ -53,9 +53,9 @@ export function requireOrder<Scope = unknown, const Rules extends Order = Order>
   order: OrderIn<Scope, Rules>,
 ): Plugin<unknown, Scope>;
 export function requireOrder(order: Order): Plugin {
-  demand('the argument of requireOrder()', order, RECORD);
+  checkArgument('the argument of requireOrder()', order, RECORD);
   for (const [path, before] of Object.entries(order))
-    demand(`what ${quote(path)} requires`, before, PATHS);
+    checkArgument(`what ${quote(path)} requires`, before, PATHS);
   const needs = new Map(Object.entries(order).map(([path, before]) => [path, [...before]]));
   for (const path of needs.keys()) refuseCycle(needs, [path]);
   const needed = [...new Set([...needs.values()].flat())];
@@ -79,11 +79,11 @@ export function requireOrder(order: Order): Plugin {
         !ownersOf(op).some((owner) => succeeded.get(owner)?.has(before)),
     );
     if (missing.length) {
-      const message = `Cannot use ${quote(path)} yet: ${list(missing)} must succeed on this target first. Call ${missing.length > 1 ? 'them' : 'it'}, and wait for the end.`;
+      const message = `Cannot use ${quote(path)} yet: ${quoteAll(missing)} must succeed on this target first. Call ${missing.length > 1 ? 'them' : 'it'}, and wait for the end.`;
       return fail(op, new DelegateError('OUT_OF_ORDER', message, { path }));
     }
     if (op.kind === 'get' || !role.meets.length || isBorrowed(op)) return next(op);
-    const done = entryOf(succeeded, root, () => new Set<string>());
+    const done = getOrCreate(succeeded, root, () => new Set<string>());
     return watch(op, next, { onValue: () => role.meets.forEach((met) => done.add(met)) });
   }
 

@@ -7,8 +7,8 @@ import {
   type Span,
   type Tracer,
 } from '@opentelemetry/api';
-import { checkOptions, FUNCTION, MATCH, type Check } from '../core/base/checks.js';
-import { isFunction, isObject, tagOf } from '../core/base/reflect.js';
+import { checkOptions, FUNCTION, MATCH, type Check } from '../base/checks.js';
+import { isFunction, isObject, tagOf } from '../base/reflect.js';
 import {
   watch,
   type ArgsAt,
@@ -17,8 +17,8 @@ import {
   type MatchIn,
   type Plugin,
   type Watcher,
-} from '../core/contract.js';
-import { warnSeldom } from './warn.js';
+} from '../contract.js';
+import { warnSeldom } from '../base/warn.js';
 
 type OfCall<Args, Result> = (op: CallOp<Args>) => Result;
 

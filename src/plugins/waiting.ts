@@ -1,5 +1,5 @@
-import { isAsync } from '../core/base/promises.js';
-import { defer, fail, type CallOp, type ConstructOp } from '../core/contract.js';
+import { isAsync } from '../compat/promises.js';
+import { defer, fail, type CallOp, type ConstructOp } from '../contract.js';
 
 /** Whether a guard may wait before a call: its method is `async`, or the option `wait` vouches for it. */
 export function givesPromise(op: CallOp | ConstructOp, wait: boolean | undefined): op is CallOp {

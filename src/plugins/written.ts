@@ -1,4 +1,4 @@
-import type { Match } from '../core/contract.js';
+import type { Match } from '../contract.js';
 
 /** Marks a match, for a plugin's `paths`, as one of properties that their first write may make. */
 export function asWritten(match: Match): Match {

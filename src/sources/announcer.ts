@@ -1,6 +1,6 @@
-import { demand, FUNCTION } from '../core/base/checks.js';
-import { throwAll } from '../core/base/errors.js';
-import type { Follower } from '../core/target/slot.js';
+import { checkArgument, FUNCTION } from '../base/checks.js';
+import { throwAll } from '../base/errors.js';
+import type { SwitchListener } from '../core/target/slot.js';
 
 /** Who hears of a switch first: delegates and outer sources, then the user, then `retire`. */
 export type Rank = 'follower' | 'listener' | 'retirer';
@@ -9,8 +9,8 @@ const RANKS: readonly Rank[] = ['follower', 'listener', 'retirer'];
 
 /** Tells subscribers of each switch, in the order of the switches. */
 export class Announcer {
-  readonly #subscribers = new Set<{ rank: Rank; tell: Follower }>();
-  readonly #queue: Parameters<Follower>[] = [];
+  readonly #subscribers = new Set<{ rank: Rank; tell: SwitchListener }>();
+  readonly #queue: Parameters<SwitchListener>[] = [];
   readonly #onError: ((error: unknown) => void) | undefined;
 
   constructor(onError?: (error: unknown) => void) {
@@ -21,8 +21,8 @@ export class Announcer {
     return this.#subscribers.size === 0;
   }
 
-  subscribe(rank: Rank, tell: Follower): () => void {
-    demand('a listener', tell, FUNCTION);
+  subscribe(rank: Rank, tell: SwitchListener): () => void {
+    checkArgument('a listener', tell, FUNCTION);
     const subscriber = { rank, tell };
     this.#subscribers.add(subscriber);
     return () => void this.#subscribers.delete(subscriber);
@@ -52,7 +52,7 @@ export class Announcer {
     }
   }
 
-  #tell(rank: Rank, change: Parameters<Follower>, errors: unknown[]): void {
+  #tell(rank: Rank, change: Parameters<SwitchListener>, errors: unknown[]): void {
     for (const subscriber of [...this.#subscribers]) {
       if (subscriber.rank !== rank || !this.#subscribers.has(subscriber)) continue;
       try {

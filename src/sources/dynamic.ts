@@ -1,6 +1,6 @@
-import { checkOptions, demand, FUNCTION } from '../core/base/checks.js';
+import { checkOptions, checkArgument, FUNCTION } from '../base/checks.js';
 import { Slot, type Source } from '../core/target/slot.js';
-import { wrappings } from '../core/wrapper/layer.js';
+import { registry } from '../core/wrapper/wrapper.js';
 import {
   checkResolved,
   guarded,
@@ -23,7 +23,7 @@ export function dynamic<T extends object>(
   resolve: () => T | null | undefined,
   options: KindOption = {},
 ): Source<T> {
-  demand('the first argument of dynamic()', resolve, FUNCTION);
+  checkArgument('the first argument of dynamic()', resolve, FUNCTION);
   checkOptions('dynamic', options, { kind: KIND });
   const find = guarded('dynamic', resolve);
   // The checks would take longer than the rest of a call, so a real object passes them once.
@@ -34,10 +34,10 @@ export function dynamic<T extends object>(
       const found = find();
       if (checked.has(found!)) return found!;
       const object = checkResolved(slot, refusePromise('dynamic', found), key, HINT);
-      if (!wrappings.has(object)) checked.add(object);
+      if (!registry.has(object)) checked.add(object);
       return object;
     },
-    atHand: () => quietly(() => slot.resolve()),
+    ifLoaded: () => quietly(() => slot.resolve()),
   });
   return publish(slot, {
     get current(): T {

@@ -1,6 +1,6 @@
-import { checkOptions, demand, FUNCTION } from '../core/base/checks.js';
-import { DelegateError, subject } from '../core/base/errors.js';
-import { isObject, type Key } from '../core/base/reflect.js';
+import { checkOptions, checkArgument, FUNCTION } from '../base/checks.js';
+import { DelegateError, quoteMember } from '../base/errors.js';
+import { isObject, type Key } from '../base/reflect.js';
 import { Slot, type Source } from '../core/target/slot.js';
 import { Announcer } from './announcer.js';
 import {
@@ -40,7 +40,7 @@ export function lazy<T>(factory: () => Promise<T>, options?: KindOption): Lazy<T
  */
 export function lazy<T>(factory: () => T, options?: KindOption): Lazy<T>;
 export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unknown> {
-  demand('the factory of lazy()', factory, FUNCTION);
+  checkArgument('the factory of lazy()', factory, FUNCTION);
   checkOptions('lazy', options, { kind: KIND });
   const announcer = new Announcer();
   const build = guarded('lazy', factory);
@@ -51,12 +51,12 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
   /** Why the last such run failed. Nobody may have been waiting for it. */
   let failure: { readonly cause: unknown } | undefined;
 
-  const atHand = (): object | undefined => (isObject(made?.value) ? made.value : undefined);
+  const ifLoaded = (): object | undefined => (isObject(made?.value) ? made.value : undefined);
 
   const slot: Slot = new Slot(undefined, {
     kind: options.kind ?? 'object',
-    atHand,
-    members: () => [atHand()].filter(isObject),
+    ifLoaded,
+    members: () => [ifLoaded()].filter(isObject),
     follow: (follower) => announcer.subscribe('follower', follower),
     load: (key) => start((value) => keepTarget(value, key)),
     resolve(key) {
@@ -99,21 +99,21 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
   /** What a delegate cannot use is not kept, so the next use tries again. */
   function keepTarget(value: unknown, key?: Key): object {
     const target = checkResolved(slot, value, key, HINT);
-    if (slot.object !== target) slot.point(target);
+    if (slot.object !== target) slot.set(target);
     return keep(target);
   }
 
   function keep<T>(value: T): T {
     if (made) return value;
     made = { value };
-    announcer.announce(atHand(), undefined);
+    announcer.announce(ifLoaded(), undefined);
     return value;
   }
 
   function refuseEarly(key?: Key): never {
     throw new DelegateError(
       'INVALID_ARGUMENT',
-      `Cannot use ${subject(key)} yet: the factory of lazy() gave a promise, and a member is read at once. Await the object first, with source.load(), or name its methods in "shape".`,
+      `Cannot use ${quoteMember(key)} yet: the factory of lazy() gave a promise, and a member is read at once. Await the object first, with source.load(), or name its methods in "shape".`,
       failure,
     );
   }
@@ -128,10 +128,10 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
     },
     load,
     reset(): void {
-      const previous = atHand();
+      const previous = ifLoaded();
       made = undefined;
       resets++;
-      slot.point(undefined);
+      slot.set(undefined);
       announcer.announce(undefined, previous);
     },
   });

@@ -1,15 +1,15 @@
-import { entryOf } from '../core/base/bounded.js';
-import { isPromise } from '../core/base/promises.js';
+import { getOrCreate } from '../base/bounded.js';
+import { isPromise } from '../compat/promises.js';
 import { findParts, type Assembler } from '../core/calls/parts.js';
 import { building, isProlonged } from '../core/calls/prolong.js';
 import { watch, type Watcher } from '../core/calls/watch.js';
 import type { CallOp, Op } from '../core/pipeline/plugin.js';
 import { leases, type Lease } from '../core/target/lease.js';
-import { layerOf } from '../core/wrapper/layer.js';
-import { placeOfOp, type Place, type Placed } from '../core/wrapper/place.js';
+import { wrapperOf } from '../core/wrapper/wrapper.js';
+import { bindingOfOp, type Binding, type BoundOp } from '../core/wrapper/binding.js';
 
 /** An op with its count. `{ ...op }` carries that along, to other places too. */
-type Counted = Placed & { $count?: CountedCall };
+type Counted = BoundOp & { $count?: CountedCall };
 
 /** The counts of calls through a stack, by their record: each wrapper further in makes an op of its own. */
 const stacked = new WeakMap<object, CountedCall>();
@@ -35,15 +35,15 @@ export class CountingLease implements Lease {
 
   track<O>(op: O, run: (op: O) => unknown): unknown {
     const counted = op as Counted;
-    const place = placeOfOp(counted);
-    const call = (counted.$count = new CountedCall(this, place));
-    if (place?.below && counted.$record) entryOf(stacked, counted.$record, () => call);
+    const binding = bindingOfOp(counted);
+    const call = (counted.$count = new CountedCall(this, binding));
+    if (binding?.inner && counted.$state) getOrCreate(stacked, counted.$state, () => call);
     const result = watch(op as O & Op, run, call);
     if (call.count !== 'promises') return result;
-    if (layerOf(result)) findParts(call, (op as CallOp).args);
+    if (wrapperOf(result)) findParts(call, (op as CallOp).args);
     // A lazy query has given no value yet, but it will not end by itself.
     if (!isPromise(result)) call.moveTo('others');
-    if (isProlonged(counted) && !building.has(counted.$record!)) call.isRun = true;
+    if (isProlonged(counted) && !building.has(counted.$state!)) call.isRun = true;
     return result;
   }
 
@@ -71,27 +71,27 @@ class CountedCall implements Assembler {
   /** The first word of a plugin on whether the call needs this target. */
   need: 'retained' | 'released' | undefined;
   readonly #lease: CountingLease;
-  readonly #place: Place | undefined;
+  readonly #binding: Binding | undefined;
   /** The lazy queries that this one is built from. */
   #parts: Set<CountedCall> | undefined;
 
-  constructor(lease: CountingLease, place: Place | undefined) {
+  constructor(lease: CountingLease, binding: Binding | undefined) {
     this.#lease = lease;
-    this.#place = place;
+    this.#binding = binding;
     lease.promises++;
   }
 
   /** The count that keeps the target of an op from retiring. */
   static of(op: Counted): CountedCall | undefined {
-    const call = op.$count ?? (op.$record && stacked.get(op.$record));
-    return call && call.#isFor(placeOfOp(op)) ? call : undefined;
+    const call = op.$count ?? (op.$state && stacked.get(op.$state));
+    return call && call.#isFor(bindingOfOp(op)) ? call : undefined;
   }
 
-  #isFor(place: Place | undefined): boolean {
-    if (place === this.#place) return true;
-    let at = this.#place;
-    while (at && at !== place) at = at.below;
-    return !!at?.supplied.some((object) => leases.get(object) === this.#lease);
+  #isFor(binding: Binding | undefined): boolean {
+    if (binding === this.#binding) return true;
+    let at = this.#binding;
+    while (at && at !== binding) at = at.inner;
+    return !!at?.sourced.some((object) => leases.get(object) === this.#lease);
   }
 
   onValue(_: unknown, goesOn: boolean): void {
@@ -149,5 +149,5 @@ export function release(op: Op): void {
 export const isReleased = (op: Op): boolean => CountedCall.of(op)?.need === 'released';
 
 export function leaseOf(target: object): CountingLease {
-  return entryOf(leases, target, () => new CountingLease()) as CountingLease;
+  return getOrCreate(leases, target, () => new CountingLease()) as CountingLease;
 }

@@ -1,5 +1,5 @@
-import { demand, FUNCTION, KEY, OBJECT } from '../core/base/checks.js';
-import { DelegateError, quote } from '../core/base/errors.js';
+import { checkArgument, FUNCTION, KEY, OBJECT } from '../base/checks.js';
+import { DelegateError, quote } from '../base/errors.js';
 import {
   INSPECT,
   isFunction,
@@ -8,9 +8,9 @@ import {
   type Key,
   type Kind,
   type Members,
-} from '../core/base/reflect.js';
-import type { HandleOf } from '../core/delegate/types.js';
-import { handles, Slot, type Source } from '../core/target/slot.js';
+} from '../base/reflect.js';
+import type { HandleOf } from '../options/types.js';
+import { extensionSlots, Slot, type Source } from '../core/target/slot.js';
 import { checkResolved, guarded, publish, quietly } from './source.js';
 
 /** A computed value. It coerces and serialises like that value. */
@@ -41,7 +41,7 @@ export function ref<T>(getter: () => T): ReadonlyRef<T>;
 export function ref<O extends object, K extends keyof O>(object: O, key: K): Ref<O[K]>;
 export function ref(object: object, key?: PropertyKey): Ref<unknown> {
   if (key === undefined) {
-    demand('the only argument of ref()', object, FUNCTION);
+    checkArgument('the only argument of ref()', object, FUNCTION);
     return refOver(guarded('ref', object as () => unknown), () => {
       throw new DelegateError(
         'READONLY',
@@ -49,8 +49,8 @@ export function ref(object: object, key?: PropertyKey): Ref<unknown> {
       );
     });
   }
-  demand('the object of ref()', object, OBJECT);
-  demand('the key of ref()', key, KEY);
+  checkArgument('the object of ref()', object, OBJECT);
+  checkArgument('the key of ref()', key, KEY);
   return refOver(
     () => (object as Members)[key],
     (value) => {
@@ -64,8 +64,8 @@ export function ref(object: object, key?: PropertyKey): Ref<unknown> {
 }
 
 function refOver(get: () => unknown, set: (value: unknown) => void): Ref<unknown> {
-  const atHand = (): object | undefined => quietly(get);
-  const kindNow = (): Kind => kindOf(atHand() ?? {});
+  const ifLoaded = (): object | undefined => quietly(get);
+  const kindNow = (): Kind => kindOf(ifLoaded() ?? {});
   // A Proxy's kind is fixed, so the first delegate fixes the source's. Until then nothing is read.
   let kind: Kind | undefined;
 
@@ -74,7 +74,7 @@ function refOver(get: () => unknown, set: (value: unknown) => void): Ref<unknown
       return (kind ??= kindNow());
     },
     resolve: (key) => checkResolved(slot, get(), key, 'Give the property of the ref an object.'),
-    atHand,
+    ifLoaded,
   });
 
   /** Under an extension, the ref itself serves `value`, and all else while it holds no object. */
@@ -94,9 +94,9 @@ function refOver(get: () => unknown, set: (value: unknown) => void): Ref<unknown
       return get();
     },
   });
-  handles.set(
+  extensionSlots.set(
     source,
-    () => new Slot(undefined, { kind: kindNow(), resolve: serving, atHand: serving }),
+    () => new Slot(undefined, { kind: kindNow(), resolve: serving, ifLoaded: serving }),
   );
   return Object.defineProperties(source, {
     current: { enumerable: false },

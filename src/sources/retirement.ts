@@ -1,8 +1,8 @@
-import { DelegateError } from '../core/base/errors.js';
-import { isThenable } from '../core/base/promises.js';
-import { isObject } from '../core/base/reflect.js';
+import { DelegateError } from '../base/errors.js';
+import { isThenable } from '../compat/promises.js';
+import { isObject } from '../base/reflect.js';
 import { reportUnhandled } from '../core/calls/end.js';
-import type { Follower } from '../core/target/slot.js';
+import type { SwitchListener } from '../core/target/slot.js';
 import { CountingLease, leaseOf } from './lease.js';
 import { GRACE_MS, whenIdle } from './patience.js';
 
@@ -36,7 +36,7 @@ export class Retirement {
   }
 
   /** Runs before the listeners of a switch, since they may call the new target or ask for `drained`. */
-  readonly welcome: Follower = (next, previous) => {
+  readonly welcome: SwitchListener = (next, previous) => {
     if (previous && !this.#leaving.has(previous)) void this.#expect(previous);
     if (!next) return;
     leaseOf(next);
@@ -44,7 +44,7 @@ export class Retirement {
   };
 
   /** Runs after the listeners, since one of them may have switched back. */
-  readonly dismiss: Follower = (_, previous) => {
+  readonly dismiss: SwitchListener = (_, previous) => {
     const leaving = previous && this.#leaving.get(previous);
     if (!leaving || leaving.stopWaiting || previous === this.#current()) return;
     const lease = leaseOf(previous);

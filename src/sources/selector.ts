@@ -1,11 +1,11 @@
-import { entryOf } from '../core/base/bounded.js';
-import { demand, FUNCTION, OBJECT, RECORD, type Check } from '../core/base/checks.js';
-import { DelegateError, list, quote } from '../core/base/errors.js';
-import { loadingOf } from '../core/delegate/loading.js';
+import { getOrCreate } from '../base/bounded.js';
+import { checkArgument, FUNCTION, OBJECT, RECORD, type Check } from '../base/checks.js';
+import { DelegateError, quoteAll, quote } from '../base/errors.js';
+import { startLoading } from '../options/shape/loading.js';
 import type { Op } from '../core/pipeline/plugin.js';
 import type { NamedMembers, Rescue } from '../core/pipeline/named-members.js';
-import { Slot, slots, type Follower, type Source } from '../core/target/slot.js';
-import type { TargetOf } from '../core/delegate/types.js';
+import { Slot, slots, type SwitchListener, type Source } from '../core/target/slot.js';
+import type { TargetOf } from '../options/types.js';
 import { isReleased, release, retain } from './lease.js';
 import { checkMember, publish } from './source.js';
 import { bondOf, objectOf } from './standing.js';
@@ -42,7 +42,7 @@ export function selector<Members extends Record<string, object>>(
   EmptyOf<Members[keyof Members]>
 >;
 export function selector(given: Record<string, object>, initial?: string): Selector<object> {
-  demand('the members of selector()', given, RECORD);
+  checkArgument('the members of selector()', given, RECORD);
   const members = new Map(Object.entries(given));
   if (!members.size) {
     throw new DelegateError(
@@ -50,7 +50,7 @@ export function selector(given: Record<string, object>, initial?: string): Selec
       'Cannot make a selector with no members. Pass them by name: selector({ primary, replica }).',
     );
   }
-  for (const [name, member] of members) demand(`the member ${quote(name)}`, member, OBJECT);
+  for (const [name, member] of members) checkArgument(`the member ${quote(name)}`, member, OBJECT);
   let activeName = initial ?? [...members.keys()][0]!;
   const first = memberNamed(members, activeName, 'start on');
   const active = new Switch(first, () => members.values());
@@ -78,7 +78,7 @@ export function selector(given: Record<string, object>, initial?: string): Selec
       active.to(member);
     },
     add(name: string, member: object): Selector<object> {
-      demand('the name of a member', name, NAME);
+      checkArgument('the name of a member', name, NAME);
       if (members.has(name)) {
         throw new DelegateError(
           'INVALID_ARGUMENT',
@@ -100,15 +100,15 @@ export function selector(given: Record<string, object>, initial?: string): Selec
       members.delete(name);
     },
     onSwap: (listener: (next: object, previous: object) => void): (() => void) =>
-      active.subscribe('listener', listener as Follower),
+      active.subscribe('listener', listener as SwitchListener),
     sourceOf,
     load(name: string): Promise<void> | undefined {
       const slot = slots.get(sourceOf(name))!;
-      return loadingOf(slot) ?? void slot.resolve();
+      return startLoading(slot) ?? void slot.resolve();
     },
     rescueWith(rescue: Rescue, bound?: Switch['bound']): void {
-      demand('the argument of rescueWith()', rescue, FUNCTION);
-      if (bound) demand('the second argument of rescueWith()', bound, FUNCTION);
+      checkArgument('the argument of rescueWith()', rescue, FUNCTION);
+      if (bound) checkArgument('the second argument of rescueWith()', bound, FUNCTION);
       active.rescue = rescue;
       active.bound = bound;
     },
@@ -116,7 +116,7 @@ export function selector(given: Record<string, object>, initial?: string): Selec
       if (isReleased(op)) return undefined;
       if (op.root === active.slot.object) return activeName;
       const object = objectOf(op);
-      const gives = (name: string): boolean => slots.get(sourceOf(name))!.atHand() === object;
+      const gives = (name: string): boolean => slots.get(sourceOf(name))!.ifLoaded() === object;
       // Several names may stand for one object.
       return object && (gives(activeName) ? activeName : [...members.keys()].find(gives));
     },
@@ -132,7 +132,7 @@ const sources = new WeakMap<object, Source<object>>();
 /** An op whose `root` is a source is always placed anew, even if it comes back to where it began. */
 function asSource(member: object): Source<object> {
   if (slots.has(member)) return member as Source<object>;
-  return entryOf(sources, member, () => publish(new Slot(member), { current: member }));
+  return getOrCreate(sources, member, () => publish(new Slot(member), { current: member }));
 }
 
 function memberNamed(members: Map<string, object>, name: string, action: string): object {
@@ -140,6 +140,6 @@ function memberNamed(members: Map<string, object>, name: string, action: string)
   if (member) return member;
   throw new DelegateError(
     'UNKNOWN_MEMBER',
-    `Cannot ${action} ${quote(name)}: the members are ${list([...members.keys()])}. Use one of those, or add it with add() first.`,
+    `Cannot ${action} ${quote(name)}: the members are ${quoteAll([...members.keys()])}. Use one of those, or add it with add() first.`,
   );
 }

@@ -1,12 +1,12 @@
-import { demand, OBJECT, type Check } from '../core/base/checks.js';
-import { DelegateError, quote, subject } from '../core/base/errors.js';
-import { wrappings } from '../core/wrapper/layer.js';
-import { isPromise } from '../core/base/promises.js';
-import { isObject, kindOf, type Key, type Kind } from '../core/base/reflect.js';
-import { shared } from '../core/base/shared.js';
+import { checkArgument, OBJECT, type Check } from '../base/checks.js';
+import { DelegateError, quote, quoteMember } from '../base/errors.js';
+import { registry } from '../core/wrapper/wrapper.js';
+import { isPromise } from '../compat/promises.js';
+import { isObject, kindOf, type Key, type Kind } from '../base/reflect.js';
+import { shared } from '../base/shared.js';
 import { slots, type Slot, type Source } from '../core/target/slot.js';
-import { shaping } from '../core/delegate/options.js';
-import { ShapedHandler } from './shaped.js';
+import { shaping } from '../options/index.js';
+import { ShapedWrapper } from '../options/shape/shaped-wrapper.js';
 
 export interface KindOption {
   /** What the delegate must be before there is a target to ask. The default is `'object'`. */
@@ -34,7 +34,7 @@ export function publish<M extends { readonly current: unknown }>(
   slot: Slot,
   members: M,
 ): M & Source<M['current']> {
-  shaping.Handler ??= ShapedHandler;
+  shaping.Handler ??= ShapedWrapper;
   slots.set(members, slot);
   return Object.defineProperty(members, Symbol.toStringTag, { value: 'Source' }) as M &
     Source<M['current']>;
@@ -47,7 +47,7 @@ export function kindBehind(member: object): Kind {
 
 /** Refuses what cannot stand behind `slot`: a primitive, another kind, or a way back to the slot. */
 export function checkMember(slot: Slot, member: unknown, action: string): asserts member is object {
-  demand('a target', member, OBJECT);
+  checkArgument('a target', member, OBJECT);
   const { kind } = slot;
   const actual = kindBehind(member as object);
   if (actual !== kind) {
@@ -65,12 +65,12 @@ export function checkMember(slot: Slot, member: unknown, action: string): assert
 }
 
 function leadsTo(slot: Slot, member: object): boolean {
-  const wrapping = wrappings.get(member);
+  const wrapping = registry.get(member);
   // A child stays with the object that it was read from, so it leads to no source.
   const behind = wrapping?.path === '' ? wrapping.top.slot : slots.get(member);
   if (!behind) return false;
   if (behind === slot) return true;
-  const parts = behind.supplier?.members?.() ?? (behind.object ? [behind.object] : []);
+  const parts = behind.resolver?.members?.() ?? (behind.object ? [behind.object] : []);
   return [...parts].some((part) => leadsTo(slot, part));
 }
 
@@ -84,21 +84,21 @@ export function checkResolved(
   if (value === undefined || value === null) {
     throw new DelegateError(
       'NO_TARGET',
-      `Cannot use ${subject(key)}: the source is empty. ${hint}`,
+      `Cannot use ${quoteMember(key)}: the source is empty. ${hint}`,
     );
   }
   if (isObject(value) && !slots.has(value)) {
     // The message is built only for what may fail, since `dynamic` comes here at every operation.
-    if (kindOf(value) !== slot.kind || wrappings.has(value)) {
-      checkMember(slot, value, `use ${subject(key)}`);
+    if (kindOf(value) !== slot.kind || registry.has(value)) {
+      checkMember(slot, value, `use ${quoteMember(key)}`);
     }
     return value;
   }
   throw new DelegateError(
     'INVALID_ARGUMENT',
     isObject(value)
-      ? `Cannot use ${subject(key)}: the source gave another source. Give delegate(thatSource) instead.`
-      : `Cannot use ${subject(key)}: the source gave ${quote(value)}, and a delegate needs an object. Read source.current instead.`,
+      ? `Cannot use ${quoteMember(key)}: the source gave another source. Give delegate(thatSource) instead.`
+      : `Cannot use ${quoteMember(key)}: the source gave ${quote(value)}, and a delegate needs an object. Read source.current instead.`,
   );
 }
 
@@ -123,7 +123,7 @@ export function guarded<T>(caller: string, find: () => T): () => T {
 
 export function givesLater(value: unknown): value is Promise<unknown> {
   // Asking a delegate about itself would load it.
-  return !wrappings.has(value) && isPromise(value);
+  return !registry.has(value) && isPromise(value);
 }
 
 export function refusePromise<T>(caller: string, value: T): T {

@@ -1,23 +1,23 @@
 // Where an operation stands among the members of a selector.
 
-import { placeOfOp } from '../core/wrapper/place.js';
+import { bindingOfOp } from '../core/wrapper/binding.js';
 import type { Op } from '../core/pipeline/plugin.js';
 import type { Bond } from '../core/pipeline/named-members.js';
 import { Slot, slots } from '../core/target/slot.js';
-import { sourcePlace } from '../core/wrapper/move.js';
-import { placeOf, type Place } from '../core/wrapper/place.js';
+import { sourceBinding } from '../core/wrapper/redirect.js';
+import { bindingOf, type Binding } from '../core/wrapper/binding.js';
 import { isBorrowed } from '../core/wrapper/receiver.js';
 import { isReleased } from './lease.js';
 
 /** The target or wrapper that the outermost source gave for an operation. */
 export function objectOf(op: Op): object | undefined {
-  const place = placeOfOp(op);
-  return place && sourcePlace(place).object;
+  const binding = bindingOfOp(op);
+  return binding && sourceBinding(binding).object;
 }
 
 /** Whether a slot passes a test, or the slot of one of its members does, at any depth. */
 function includes(slot: Slot, test: (slot: Slot) => boolean): boolean {
-  const members = [...(slot.supplier?.members?.() ?? [])];
+  const members = [...(slot.resolver?.members?.() ?? [])];
   return (
     test(slot) || members.some((member) => includes(slots.get(member) ?? new Slot(member), test))
   );
@@ -25,30 +25,33 @@ function includes(slot: Slot, test: (slot: Slot) => boolean): boolean {
 
 /** How firmly an operation is tied to its member of the selector with this slot, as `Bond` lists. */
 export function bondOf(op: Op, slot: Slot): Bond | undefined {
-  const place = placeOfOp(op);
-  if (!place) return undefined;
-  if (isThrough(place, ({ layer }) => !!layer.twinOf)) return 'bound';
-  const { layer, object } = sourcePlace(place);
-  if (layer.slot !== slot) {
-    if (!includes(layer.slot, (one) => one === slot)) return undefined;
-    if (!isTurnOf(slot, layer.slot, object)) return 'bound';
+  const binding = bindingOfOp(op);
+  if (!binding) return undefined;
+  if (isThrough(binding, ({ wrapper }) => !!wrapper.twinOf)) return 'bound';
+  const { wrapper, object } = sourceBinding(binding);
+  if (wrapper.slot !== slot) {
+    if (!includes(wrapper.slot, (one) => one === slot)) return undefined;
+    if (!isTurnOf(slot, wrapper.slot, object)) return 'bound';
   }
-  if (isBorrowed(op) || isThrough(place, isResult)) return 'bound';
-  const isHeld = place.above && !place.layer.slot.changes && placeOf(place.layer) === place;
+  if (isBorrowed(op) || isThrough(binding, isResult)) return 'bound';
+  const isHeld =
+    binding.parent && !binding.wrapper.slot.canChange && bindingOf(binding.wrapper) === binding;
   return isHeld || isReleased(op) ? 'held' : 'free';
 }
 
 /** Whether an operation on `object` is the business of a selector that lies inside another source. */
 function isTurnOf(inner: Slot, outer: Slot, object: object): boolean {
-  const gives = (slot: Slot): boolean => slot.atHand() === object;
+  const gives = (slot: Slot): boolean => slot.ifLoaded() === object;
   // An object that no member gives any more has been replaced since the operation began.
-  return includes(inner, gives) || (!includes(outer, gives) && outer.atHand() === inner.atHand());
+  return (
+    includes(inner, gives) || (!includes(outer, gives) && outer.ifLoaded() === inner.ifLoaded())
+  );
 }
 
-const isResult = ({ above, key }: Place): boolean => !!above && key === undefined;
+const isResult = ({ parent: above, key }: Binding): boolean => !!above && key === undefined;
 
 /** Whether a place passes a test, or one on the way to it does. */
-function isThrough(place: Place | undefined, test: (place: Place) => boolean): boolean {
-  while (place && !test(place)) place = place.above;
-  return !!place;
+function isThrough(binding: Binding | undefined, test: (binding: Binding) => boolean): boolean {
+  while (binding && !test(binding)) binding = binding.parent;
+  return !!binding;
 }

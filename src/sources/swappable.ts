@@ -1,9 +1,14 @@
-import { checkOptions, demand, FUNCTION, OBJECT, type Check } from '../core/base/checks.js';
-import { DelegateError, subject } from '../core/base/errors.js';
-import { isPromise } from '../core/base/promises.js';
-import type { Key, Kind } from '../core/base/reflect.js';
-import { Slot, type Follower, type Source, type TargetOrSource } from '../core/target/slot.js';
-import { realsOf } from '../core/wrapper/place.js';
+import { checkOptions, checkArgument, FUNCTION, OBJECT, type Check } from '../base/checks.js';
+import { DelegateError, quoteMember } from '../base/errors.js';
+import { isPromise } from '../compat/promises.js';
+import type { Key, Kind } from '../base/reflect.js';
+import {
+  Slot,
+  type SwitchListener,
+  type Source,
+  type TargetOrSource,
+} from '../core/target/slot.js';
+import { targetsOf } from '../core/wrapper/binding.js';
 import { leaseOf } from './lease.js';
 import { Retirement } from './retirement.js';
 import { checkMember, loadOf, publish } from './source.js';
@@ -58,7 +63,7 @@ export function swappable<T extends object>(
   options?: SwappableOptions<T>,
 ): Swappable<T>;
 export function swappable(first: object, options: SwappableOptions<never> = {}): Swappable<object> {
-  demand('the first target of swappable()', first, OBJECT);
+  checkArgument('the first target of swappable()', first, OBJECT);
   checkOptions('swappable', options, { retire: FUNCTION, deadline: DEADLINE, onError: FUNCTION });
   const active: Switch = new Switch(first, () => [active.member], options.onError);
   const { slot } = active;
@@ -80,15 +85,16 @@ export function swappable(first: object, options: SwappableOptions<never> = {}):
       if (isClosed) refuseClosed('swap');
       checkMember(slot, next, 'swap');
       // Where the member is a source with no target yet, the caller gets that source.
-      const previous = slot.atHand() ?? active.member;
+      const previous = slot.ifLoaded() ?? active.member;
       if (isPromised(next) && !isPromised(previous)) refusePromised();
       switchTo(next);
       return previous;
     },
     onSwap(listener: (next: object, previous: object) => void): () => void {
-      demand('a listener', listener, FUNCTION);
+      checkArgument('a listener', listener, FUNCTION);
       // Closing is no swap, and a listener counts on getting a target.
-      const tell: Follower = (next, previous) => void (isClosed || listener(next!, previous!));
+      const tell: SwitchListener = (next, previous) =>
+        void (isClosed || listener(next!, previous!));
       return active.subscribe('listener', tell);
     },
     hold(): (() => void) & Disposable {
@@ -117,9 +123,9 @@ export function swappable(first: object, options: SwappableOptions<never> = {}):
 
 function retiring(active: Switch, options: SwappableOptions<never>): Retirement {
   const { slot } = active;
-  const retirement = new Retirement({ ...options }, () => slot.atHand());
-  slot.counts = true;
-  retirement.welcome(slot.atHand(), undefined);
+  const retirement = new Retirement({ ...options }, () => slot.ifLoaded());
+  slot.countsCalls = true;
+  retirement.welcome(slot.ifLoaded(), undefined);
   active.subscribe('follower', retirement.welcome);
   active.subscribe('retirer', retirement.dismiss);
   return retirement;
@@ -127,8 +133,8 @@ function retiring(active: Switch, options: SwappableOptions<never>): Retirement 
 
 /** What a closed source stands for. */
 function emptySource(kind: Kind): object {
-  const resolve = (key?: Key): never => refuseClosed(`use ${subject(key)}`);
-  return publish(new Slot(undefined, { kind, resolve, atHand: () => undefined }), {
+  const resolve = (key?: Key): never => refuseClosed(`use ${quoteMember(key)}`);
+  return publish(new Slot(undefined, { kind, resolve, ifLoaded: () => undefined }), {
     current: undefined,
   });
 }
@@ -140,7 +146,7 @@ function refuseClosed(action: string): never {
   );
 }
 
-const isPromised = (value: object): boolean => isPromise(realsOf(value)[0]);
+const isPromised = (value: object): boolean => isPromise(targetsOf(value)[0]);
 
 function refusePromised(): never {
   throw new DelegateError(

@@ -1,7 +1,7 @@
-import { entryOf } from '../core/base/bounded.js';
-import type { Key } from '../core/base/reflect.js';
+import { getOrCreate } from '../base/bounded.js';
+import type { Key } from '../base/reflect.js';
 import type { NamedMembers, Rescue } from '../core/pipeline/named-members.js';
-import { Slot, slots, type Follower, type Supplier } from '../core/target/slot.js';
+import { Slot, slots, type SwitchListener, type Resolver } from '../core/target/slot.js';
 import { Announcer, type Rank } from './announcer.js';
 import { kindBehind, loadOf, loads } from './source.js';
 
@@ -15,14 +15,14 @@ export class Switch {
   readonly #waits = new WeakMap<Promise<unknown>, Promise<unknown>>();
   #unfollow: (() => void) | undefined;
 
-  constructor(first: object, members: Supplier['members'], onError?: (error: unknown) => void) {
+  constructor(first: object, members: Resolver['members'], onError?: (error: unknown) => void) {
     this.#announcer = new Announcer(onError);
     this.member = first;
     // The supplier is asked only while the active member is a source.
     this.slot = new Slot(undefined, {
       kind: kindBehind(first),
       resolve: (key) => this.#resolve(key),
-      atHand: (key) => slots.get(this.member)!.atHand(key),
+      ifLoaded: (key) => slots.get(this.member)!.ifLoaded(key),
       load: (key) => this.#load(key),
       members,
       follow: (follower) => this.subscribe('follower', follower),
@@ -31,7 +31,7 @@ export class Switch {
     this.#install(first);
   }
 
-  subscribe(rank: Rank, tell: Follower): () => void {
+  subscribe(rank: Rank, tell: SwitchListener): () => void {
     const remove = this.#announcer.subscribe(rank, tell);
     if (!this.#unfollow) this.#followMember();
     return () => {
@@ -43,9 +43,9 @@ export class Switch {
   /** Makes a checked member the active one, and then tells of it. */
   to(member: object): void {
     if (member === this.member) return;
-    const previous = this.slot.atHand();
+    const previous = this.slot.ifLoaded();
     this.#install(member);
-    this.#announcer.announce(this.slot.atHand(), previous);
+    this.#announcer.announce(this.slot.ifLoaded(), previous);
   }
 
   #resolve(key: Key | undefined): object {
@@ -65,7 +65,7 @@ export class Switch {
     const recover = (error: unknown): Promise<unknown> | undefined =>
       this.#recover(error, member) ?? this.#load(key);
     try {
-      const loading = slots.get(member)?.supplier?.load?.(key);
+      const loading = slots.get(member)?.resolver?.load?.(key);
       return loading && this.#waitFor(loading, recover);
     } catch (error) {
       return recover(error);
@@ -74,7 +74,7 @@ export class Switch {
 
   /** All who wait for one load share one rescue, so its failure is told of once. */
   #waitFor(loading: Promise<unknown>, recover: (error: unknown) => unknown): Promise<unknown> {
-    return entryOf(this.#waits, loading, () =>
+    return getOrCreate(this.#waits, loading, () =>
       (this.bound?.(loading) ?? loading).catch(recover).finally(() => this.#waits.delete(loading)),
     );
   }
@@ -89,7 +89,7 @@ export class Switch {
 
   #install(member: object): void {
     this.member = member;
-    this.slot.point(slots.has(member) ? undefined : member);
+    this.slot.set(slots.has(member) ? undefined : member);
     this.#followMember();
   }
 
@@ -97,7 +97,7 @@ export class Switch {
   #followMember(): void {
     this.#unfollow?.();
     const inner = this.#announcer.isIdle ? undefined : slots.get(this.member);
-    this.#unfollow = inner?.supplier?.follow?.((next, previous) =>
+    this.#unfollow = inner?.resolver?.follow?.((next, previous) =>
       this.#announcer.announce(next, previous),
     );
   }

@@ -1,8 +1,8 @@
-import { demand, OBJECT } from '../core/base/checks.js';
+import { checkArgument, OBJECT } from '../base/checks.js';
 import type { Plugin } from '../core/pipeline/plugin.js';
-import { isIndex, offers, type Key } from '../core/base/reflect.js';
-import { placeOfOp } from '../core/wrapper/place.js';
-import { shared } from '../core/base/shared.js';
+import { isIndex, hasMember, type Key } from '../base/reflect.js';
+import { bindingOfOp } from '../core/wrapper/binding.js';
+import { shared } from '../base/shared.js';
 import { Slot } from '../core/target/slot.js';
 import { viewOver } from './view.js';
 
@@ -37,14 +37,14 @@ export function chainResult<T extends object, Values extends unknown[]>(
   self: T,
   ...values: Values
 ): ChainResult<T, Values> {
-  demand('the first argument of chainResult()', self, OBJECT);
+  checkArgument('the first argument of chainResult()', self, OBJECT);
   return tupleOver([self, ...values], self) as ChainResult<T, Values>;
 }
 
 /** The core gives `op.self` for a method's `return this`. That must not be the tuple, whose values are outdated. */
 const KEEP_RESULT: Plugin = {
   call(op, next) {
-    const { object } = placeOfOp(op)!;
+    const { object } = bindingOfOp(op)!;
     return next(object === tuples.get(op.self) ? op : { ...op, self: object });
   },
 };
@@ -52,9 +52,9 @@ const KEEP_RESULT: Plugin = {
 /** A delegate of `tuple` that forwards to `object`, except for the key `kept`. */
 export function tupleOver(tuple: unknown[], object: object, kept?: Key): object {
   const serving = (key?: Key): object =>
-    key === undefined || key === kept || isTuples(key) || !offers(object, key) ? tuple : object;
+    key === undefined || key === kept || isTuples(key) || !hasMember(object, key) ? tuple : object;
   const result = viewOver(
-    new Slot(undefined, { kind: 'array', resolve: serving, atHand: serving }),
+    new Slot(undefined, { kind: 'array', resolve: serving, ifLoaded: serving }),
     undefined,
     KEEP_RESULT,
   );

@@ -1,4 +1,4 @@
-import type { Remaining } from '../core/delegate/types.js';
+import type { Remaining } from '../options/types.js';
 import type { Forwarding } from './chain-result.js';
 
 type Protocol = symbol | 'then' | 'toJSON' | 'toString' | 'toLocaleString' | 'valueOf';

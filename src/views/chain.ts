@@ -1,12 +1,12 @@
-import { BOOLEAN, checkOptions, demand, OBJECT } from '../core/base/checks.js';
-import { delegate } from '../core/delegate/delegate.js';
-import { DelegateError, quote } from '../core/base/errors.js';
+import { BOOLEAN, checkOptions, checkArgument, OBJECT } from '../base/checks.js';
+import { delegate } from '../delegate.js';
+import { DelegateError, quote } from '../base/errors.js';
 import type { CallOp, GetOp, Site } from '../core/pipeline/plugin.js';
-import { isThenable } from '../core/base/promises.js';
-import { isFunction, type Key, type Members } from '../core/base/reflect.js';
+import { isThenable } from '../compat/promises.js';
+import { isFunction, type Key, type Members } from '../base/reflect.js';
 import { slots, type TargetOrSource } from '../core/target/slot.js';
-import { placeOn } from '../core/wrapper/move.js';
-import type { Placed } from '../core/wrapper/place.js';
+import { rebind } from '../core/wrapper/redirect.js';
+import type { BoundOp } from '../core/wrapper/binding.js';
 import type { Chain } from './chain-types.js';
 import { tupleOver, tuples } from './chain-result.js';
 import { isStep, outermostOf, stepsFrom } from './chain-steps.js';
@@ -26,30 +26,30 @@ export function chain<T extends object, Pipe extends boolean = false>(
   object: TargetOrSource<T>,
   options: ChainOptions<Pipe> = {},
 ): Chain<T, Pipe> {
-  demand('the first argument of chain()', object, OBJECT);
+  checkArgument('the first argument of chain()', object, OBJECT);
   checkOptions('chain', options, { pipe: BOOLEAN });
   const pipe = !!options.pipe;
   const own = slots.has(object) ? delegate(object) : object;
 
-  function call(op: Placed<CallOp>, next: (op: CallOp) => unknown): unknown {
-    const place = op.$place!;
-    const { top } = place.layer;
+  function call(op: BoundOp<CallOp>, next: (op: CallOp) => unknown): unknown {
+    const binding = op.$binding!;
+    const { top } = binding.wrapper;
     const returned = next(op);
     // Later steps go through all that this one did: the chain's plugins, and the wrappers around it.
-    const front = outermostOf(op.$record?.front ?? place);
+    const front = outermostOf(op.$state?.front ?? binding);
     const resultOf = (value: unknown): object => {
       const kept = tuples.get(value as object);
-      const [self, ...values] = kept ?? [place.object, value];
-      const isSame = self === place.object || self === op.target;
+      const [self, ...values] = kept ?? [binding.object, value];
+      const isSame = self === binding.object || self === op.target;
       const steps = isSame
         ? stepsFrom(front, top)
-        : stepsFrom(placeOn(front, self as object, op, top, true), top, true);
+        : stepsFrom(rebind(front, self as object, op, top, true), top, true);
       // A void step has nothing to pass on, and must not shift the next step's arguments.
       const carried = pipe && (kept ?? value !== undefined) ? values : [];
       // If the tuple forwarded the object's `then`, awaiting a chain would not give the tuple.
       return tupleOver([self, ...values], carrying(steps, carried), 'then');
     };
-    if (returned === op.self) return resultOf(place.object);
+    if (returned === op.self) return resultOf(binding.object);
     if (!isThenable(returned) || tuples.has(returned)) return resultOf(returned);
     return pending(stepsFrom(front, top), Promise.resolve(returned).then(resultOf));
   }

@@ -1,18 +1,12 @@
-import { demand, OBJECT } from '../core/base/checks.js';
-import { delegate } from '../core/delegate/delegate.js';
-import { DelegateError } from '../core/base/errors.js';
-import { loadingOf } from '../core/delegate/loading.js';
-import { layerOf } from '../core/wrapper/layer.js';
+import { checkArgument, OBJECT } from '../base/checks.js';
+import { delegate } from '../delegate.js';
+import { DelegateError } from '../base/errors.js';
+import { startLoading } from '../options/shape/loading.js';
+import { wrapperOf } from '../core/wrapper/wrapper.js';
 import { peek } from '../core/wrapper/print.js';
-import {
-  getOwnPropertyDescriptor,
-  kindOf,
-  offers,
-  ownKeys,
-  type Key,
-} from '../core/base/reflect.js';
+import { getOwnPropertyDescriptor, kindOf, hasMember, ownKeys, type Key } from '../base/reflect.js';
 import { Slot, slots } from '../core/target/slot.js';
-import type { TargetOf } from '../core/delegate/types.js';
+import type { TargetOf } from '../options/types.js';
 import { disposerOf } from './dispose.js';
 import { viewOver } from './view.js';
 
@@ -39,7 +33,7 @@ type Before<First, Rest> = First &
 export function compose<Parts extends readonly object[]>(
   ...given: Parts
 ): Composed<Parts> & Disposable & AsyncDisposable {
-  for (const part of given) demand('a part of compose()', part, OBJECT);
+  for (const part of given) checkArgument('a part of compose()', part, OBJECT);
   const parts = given.map((part) => (slots.has(part) ? delegate(part) : part));
   const [first] = parts;
   if (!first) {
@@ -52,16 +46,18 @@ export function compose<Parts extends readonly object[]>(
 
   function serving(key: Key | undefined, among: readonly object[]): object | undefined {
     if (key === undefined) return among[0];
-    return offers(disposer, key) ? disposer : (among.find((part) => offers(part, key)) ?? among[0]);
+    return hasMember(disposer, key)
+      ? disposer
+      : (among.find((part) => hasMember(part, key)) ?? among[0]);
   }
 
-  const atHand = (): object[] => parts.filter(peek);
+  const ifLoaded = (): object[] => parts.filter(peek);
 
   function servingAtHand(key: Key | undefined): object | undefined {
-    const among = atHand();
+    const among = ifLoaded();
     const part = serving(key, among);
     // A member that no part at hand has may belong to one that has yet to load.
-    return key === undefined || among.length === parts.length || (part && offers(part, key))
+    return key === undefined || among.length === parts.length || (part && hasMember(part, key))
       ? part
       : undefined;
   }
@@ -69,7 +65,7 @@ export function compose<Parts extends readonly object[]>(
   const slot = new Slot(undefined, {
     kind: kindOf(first),
     resolve: (key) => serving(key, parts)!,
-    atHand: servingAtHand,
+    ifLoaded: servingAtHand,
     load: (key) => loadingFor(key, parts),
     members: () => parts,
   });
@@ -79,16 +75,16 @@ export function compose<Parts extends readonly object[]>(
       [...new Set(parts.flatMap((part) => ownKeys(part)))].filter((key) =>
         Object.hasOwn(serving(key, parts)!, key),
       ),
-    print: () => merged(atHand().map(peek) as object[]),
+    print: () => merged(ifLoaded().map(peek) as object[]),
   }) as never;
 }
 
 /** Loads the parts that are asked for `key`, in turn. It gives a promise at the first that takes time. */
 function loadingFor(key: Key | undefined, parts: readonly object[]): Promise<void> | undefined {
   for (const part of parts) {
-    const layer = layerOf(part);
-    const loading = layer && loadingOf(layer.slot, key);
-    if (loading || key === undefined || offers(part, key)) return loading;
+    const wrapper = wrapperOf(part);
+    const loading = wrapper && startLoading(wrapper.slot, key);
+    if (loading || key === undefined || hasMember(part, key)) return loading;
   }
   return undefined;
 }
@@ -98,7 +94,7 @@ function merged(parts: readonly object[]): object {
   const all = {};
   for (const [index, part] of parts.entries()) {
     for (const key of ownKeys(part)) {
-      if (parts.slice(0, index).some((earlier) => offers(earlier, key))) continue;
+      if (parts.slice(0, index).some((earlier) => hasMember(earlier, key))) continue;
       Object.defineProperty(all, key, getOwnPropertyDescriptor(part, key)!);
     }
   }

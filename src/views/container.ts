@@ -1,12 +1,12 @@
-import { demand, OBJECT, RECORD } from '../core/base/checks.js';
-import { checkDefaults, freshDefault } from '../core/delegate/defaults.js';
-import { DelegateError, list, quote } from '../core/base/errors.js';
-import { extensionFor } from '../core/delegate/extension.js';
-import { Handler } from '../core/proxy/handler.js';
-import { rulesFor, slotFor } from '../core/delegate/options.js';
+import { checkArgument, OBJECT, RECORD } from '../base/checks.js';
+import { checkDefaults, freshDefault } from '../options/defaults.js';
+import { DelegateError, quoteAll, quote } from '../base/errors.js';
+import { extensionFor } from '../options/extend.js';
+import { ProxyWrapper } from '../core/proxy/proxy-wrapper.js';
+import { rulesFor, slotFor } from '../options/index.js';
 import type { Plugin } from '../core/pipeline/plugin.js';
-import { ownKeys, type Key, type Members } from '../core/base/reflect.js';
-import { Rules } from '../core/pipeline/rules.js';
+import { ownKeys, type Key, type Members } from '../base/reflect.js';
+import { Rules } from '../core/wrapper/config.js';
 import type {
   AnyOptions,
   BehaviourOptions,
@@ -14,7 +14,7 @@ import type {
   Nothing,
   Overlaid,
   TargetOf,
-} from '../core/delegate/types.js';
+} from '../options/types.js';
 
 export interface ContainerOptions<
   A,
@@ -63,7 +63,7 @@ export function container<
   options?: ContainerOptions<A, E, Picked, Omitted>,
 ): Container<{ -readonly [K in keyof A]: A[K] }, E, Picked, Omitted>;
 export function container(defaults: object, given: object = {}): Container<object> {
-  demand('the defaults of container()', defaults, RECORD);
+  checkArgument('the defaults of container()', defaults, RECORD);
   checkDefaults(defaults);
   const options = given as AnyOptions;
   const keys = ownKeys(defaults);
@@ -74,7 +74,7 @@ export function container(defaults: object, given: object = {}): Container<objec
     extended: true,
     uses: [...settings.uses, { plugin: keepAttributes(keys) }],
   });
-  const views = new WeakMap<object, Handler>();
+  const views = new WeakMap<object, ProxyWrapper>();
   const members = new WeakMap<object, object>();
 
   /** A view stands for its object wherever the container takes one. */
@@ -83,8 +83,8 @@ export function container(defaults: object, given: object = {}): Container<objec
     return member && views.get(member)?.self === object ? member : object;
   }
 
-  function newView(object: object): Handler {
-    const view = new Handler(slotFor('container', object, options), rules);
+  function newView(object: object): ProxyWrapper {
+    const view = new ProxyWrapper(slotFor('container', object, options), rules);
     view.extension = options.extend ? extensionFor(view, options.extend) : { members: {} };
     for (const key of keys) {
       const value = freshDefault(defaults, key);
@@ -98,13 +98,13 @@ export function container(defaults: object, given: object = {}): Container<objec
     return view;
   }
 
-  function attributesOf({ extension }: Handler): Members {
+  function attributesOf({ extension }: ProxyWrapper): Members {
     return Object.fromEntries(
       keys.map((key) => [key, (extension?.members as Members | undefined)?.[key]]),
     );
   }
 
-  function writeAll(view: Handler, values: Members): void {
+  function writeAll(view: ProxyWrapper, values: Members): void {
     const before = attributesOf(view);
     try {
       for (const key of ownKeys(values)) (view.self as Members)[key] = values[key];
@@ -116,7 +116,7 @@ export function container(defaults: object, given: object = {}): Container<objec
 
   return {
     of(object, values) {
-      demand('a member of a container', object, OBJECT);
+      checkArgument('a member of a container', object, OBJECT);
       if (values !== undefined) checkDeclared(values, keys);
       const member = memberFor(object);
       const view = views.get(member) ?? newView(member);
@@ -135,12 +135,12 @@ export function container(defaults: object, given: object = {}): Container<objec
 }
 
 function checkDeclared(values: object, keys: readonly Key[]): void {
-  demand('the values of of()', values, RECORD);
+  checkArgument('the values of of()', values, RECORD);
   const unknown = ownKeys(values).find((key) => !keys.includes(key));
   if (unknown === undefined) return;
   throw new DelegateError(
     'UNKNOWN_MEMBER',
-    `Cannot set ${quote(unknown)}: the attributes are ${list(keys)}. Declare it in the defaults of container().`,
+    `Cannot set ${quote(unknown)}: the attributes are ${quoteAll(keys)}. Declare it in the defaults of container().`,
   );
 }
 

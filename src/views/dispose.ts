@@ -1,7 +1,7 @@
-import { DelegateError, quote, throwAll } from '../core/base/errors.js';
+import { DelegateError, quote, throwAll } from '../base/errors.js';
 import { isDelegate, unwrap } from '../core/wrapper/control.js';
 import { peek } from '../core/wrapper/print.js';
-import { isFunction, type Callable, type Members } from '../core/base/reflect.js';
+import { isFunction, type Callable, type Members } from '../base/reflect.js';
 
 const SEVERAL = 'Several parts threw while they were disposed.';
 

@@ -1,9 +1,9 @@
-import { demand, type Check } from '../core/base/checks.js';
-import { DelegateError, quote } from '../core/base/errors.js';
-import { getOwnPropertyDescriptor, isPlain, ownKeys, type Key } from '../core/base/reflect.js';
+import { checkArgument, type Check } from '../base/checks.js';
+import { DelegateError, quote } from '../base/errors.js';
+import { getOwnPropertyDescriptor, isPlain, ownKeys, type Key } from '../base/reflect.js';
 import { Slot, slots, type Source } from '../core/target/slot.js';
-import type { TargetOf } from '../core/delegate/types.js';
-import { blankLike } from '../core/wrapper/own-values.js';
+import type { TargetOf } from '../options/types.js';
+import { blankLike } from '../options/children/nested.js';
 import { viewOver } from './view.js';
 
 type Same<A, B> =
@@ -40,7 +40,7 @@ const SHAPE: Check = [
  * size[1] += 2; // box.h has grown
  */
 export function live<Shape extends object | []>(shape: Shape): Live<Shape> {
-  demand('the shape of live()', shape, SHAPE);
+  checkArgument('the shape of live()', shape, SHAPE);
   const entries = blankLike(shape);
   const sources = new Map<unknown, Source<unknown>>();
   for (const key of ownKeys(shape)) {
@@ -95,5 +95,5 @@ function accessorFor(
 
 function valueAtHand(source: Source<unknown>): unknown {
   if ('loaded' in source) return source.loaded ? source.current : '[not loaded]';
-  return 'value' in source ? source.current : slots.get(source)!.atHand();
+  return 'value' in source ? source.current : slots.get(source)!.ifLoaded();
 }

@@ -91,7 +91,7 @@ it('a link to a heading leads to one', () => {
 });
 
 it('the manual names every export and every error code, and its links lead somewhere', () => {
-  const codes = read('src/core/base/errors.ts').match(/(?<=\| ')[A-Z_]+/g);
+  const codes = read('src/base/errors.ts').match(/(?<=\| ')[A-Z_]+/g);
   expect(codes.filter((code) => !read('docs/errors.md').includes(`\`${code}\``))).toEqual([]);
   const names = Object.keys({ ...main, ...plugins, ...classes });
   expect(names.filter((name) => !read('docs/reference.md').includes(`\`${name}`))).toEqual([]);

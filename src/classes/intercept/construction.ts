@@ -1,5 +1,5 @@
-import { apply, type Callable } from '../../core/base/reflect.js';
-import type { Use } from '../../core/pipeline/pipeline.js';
+import { apply, type Callable } from '../../base/reflect.js';
+import type { PluginEntry } from '../../core/pipeline/pipeline.js';
 import type { ConstructOp, Plugin } from '../../core/pipeline/plugin.js';
 import { constructTarget } from '../../core/wrapper/call.js';
 import { builtBy, newTargetOf, standFor, type Class } from '../class.js';
@@ -18,7 +18,7 @@ const passing: { plugin: Plugin; op: ConstructOp }[] = [];
  */
 export function constructingThrough(
   Class: Class,
-  uses: readonly Use[],
+  uses: readonly PluginEntry[],
   isStandard: boolean,
 ): object {
   const step = stepFor(uses.flatMap(oncePerNew), 'construct', undefined, build);
@@ -27,8 +27,8 @@ export function constructingThrough(
   const fn = Class as unknown as Callable;
   function construct(args: unknown[], newTarget: Callable, call?: { thisArg: object }): object {
     takeOver();
-    const place = { key: undefined, path: '', target: fn, root: fn, self };
-    return step!({ kind: 'construct', ...place, args, fn, newTarget, ...call }) as object;
+    const binding = { key: undefined, path: '', target: fn, root: fn, self };
+    return step!({ kind: 'construct', ...binding, args, fn, newTarget, ...call }) as object;
   }
 
   // Nest's `applyDecorators` drops a decorator's result. The instances of a class that was not
@@ -61,7 +61,7 @@ function build(op: Construction): unknown {
 }
 
 /** A plugin that is on a class and on its base sees one `new` once. */
-function oncePerNew({ plugin }: Use): Use[] {
+function oncePerNew({ plugin }: PluginEntry): PluginEntry[] {
   if (!plugin.construct) return [];
   const construct: Plugin['construct'] = (op, next, state) => {
     const isSeen = passing.some(

@@ -1,5 +1,5 @@
-import { DelegateError, quote } from '../../core/base/errors.js';
-import { admit, type Use } from '../../core/pipeline/pipeline.js';
+import { DelegateError, quote } from '../../base/errors.js';
+import { pluginEntry, type PluginEntry } from '../../core/pipeline/pipeline.js';
 import type { Plugin } from '../../core/pipeline/plugin.js';
 import {
   isFunction,
@@ -9,7 +9,7 @@ import {
   type Callable,
   type Key,
   type Members,
-} from '../../core/base/reflect.js';
+} from '../../base/reflect.js';
 import { isClass, type Class } from '../class.js';
 import { accessorsWith, methodWith, setterWith, watchedGetter } from './members.js';
 import { interceptClass } from './whole-class.js';
@@ -38,7 +38,7 @@ export interface Interceptor {
  * }
  */
 export function intercept(...plugins: Plugin[]): Interceptor {
-  const uses = plugins.map((plugin) => admit(plugin));
+  const uses = plugins.map((plugin) => pluginEntry(plugin));
   function decorate(value: unknown, context?: unknown, descriptor?: unknown): unknown {
     if (isObject(context)) return decorateStandard(uses, value, context as DecoratorContext);
     if (isKey(context) || typeof context === 'number')
@@ -51,7 +51,7 @@ export function intercept(...plugins: Plugin[]): Interceptor {
 }
 
 function decorateStandard(
-  uses: readonly Use[],
+  uses: readonly PluginEntry[],
   value: unknown,
   { kind, name }: DecoratorContext,
 ): unknown {
@@ -65,7 +65,7 @@ function decorateStandard(
 }
 
 /** It changes the descriptor in place, since Nest's `applyDecorators` drops what a decorator returns. */
-function decorateExperimental(uses: readonly Use[], key: Key, descriptor: unknown): object {
+function decorateExperimental(uses: readonly PluginEntry[], key: Key, descriptor: unknown): object {
   // For a field, tsc passes no descriptor, and Babel one with an initializer.
   if (descriptor === undefined || (isObject(descriptor) && 'initializer' in descriptor))
     throw fieldRefusal(key);

@@ -1,28 +1,28 @@
-import type { Use } from '../../core/pipeline/pipeline.js';
+import type { PluginEntry } from '../../core/pipeline/pipeline.js';
 import type { GetOp } from '../../core/pipeline/plugin.js';
-import { copyMetadata } from '../../core/base/metadata.js';
+import { copyMetadata } from '../../compat/reflect-metadata.js';
 import {
   apply,
   isFunction,
   isObject,
-  nameLike,
+  copySignature,
   type Callable,
   type Key,
   type Members,
-} from '../../core/base/reflect.js';
-import { shared } from '../../core/base/shared.js';
-import { wasAsync } from '../../core/base/source-text.js';
+} from '../../base/reflect.js';
+import { shared } from '../../base/shared.js';
+import { wasAsync } from '../../compat/source-text.js';
 import { callTarget } from '../../core/wrapper/call.js';
 import { standFor } from '../class.js';
 import { stepFor } from './steps.js';
 
 /** Puts plugins around a method, a getter or a setter. */
-export type Wrap = (uses: readonly Use[], key: Key, fn: Callable) => Callable;
+export type Wrap = (uses: readonly PluginEntry[], key: Key, fn: Callable) => Callable;
 
 /** How `intercept` made a function. */
 interface Wrapped {
   readonly wrap: Wrap;
-  readonly uses: readonly Use[];
+  readonly uses: readonly PluginEntry[];
   readonly fn: Callable;
 }
 
@@ -32,7 +32,7 @@ const wrappers = shared('intercepted', new WeakMap<object, Wrapped>());
 export function standIn(wrapper: Callable, fn: Callable): Callable {
   copyMetadata(fn, wrapper);
   // Through its prototype an async method stays one, and keeps the properties that it was given.
-  return Object.setPrototypeOf(nameLike(standFor(wrapper, fn), fn), fn) as Callable;
+  return Object.setPrototypeOf(copySignature(standFor(wrapper, fn), fn), fn) as Callable;
 }
 
 function recorded(make: Wrap): Wrap {
@@ -48,8 +48,13 @@ function recorded(make: Wrap): Wrap {
  * Wraps a member that may be intercepted already, as an inherited one is. A plugin that is on it
  * moves to its place among `uses`: left inside, a guard would be skipped by a cache that follows it.
  */
-export function wrapOnce(wrap: Wrap, uses: readonly Use[], key: Key, fn: Callable): Callable {
-  const isOther = (use: Use): boolean => !uses.some(({ plugin }) => plugin === use.plugin);
+export function wrapOnce(
+  wrap: Wrap,
+  uses: readonly PluginEntry[],
+  key: Key,
+  fn: Callable,
+): Callable {
+  const isOther = (use: PluginEntry): boolean => !uses.some(({ plugin }) => plugin === use.plugin);
   function without(member: Callable): Callable {
     const made = wrappers.get(member);
     // A getter that was decorated itself shows its reads as calls, which `wrap` would not do.
@@ -108,7 +113,7 @@ export const watchedGetter: Wrap = /* @__PURE__ */ recorded((uses, key, fn) =>
   ),
 );
 
-function getter(uses: readonly Use[], key: Key, fn: Callable): Callable {
+function getter(uses: readonly PluginEntry[], key: Key, fn: Callable): Callable {
   const get = stepFor(uses, 'get', key, (op) => apply(fn, op.thisArg, []));
   if (!get) return fn;
   const path = String(key);
@@ -128,7 +133,7 @@ function getter(uses: readonly Use[], key: Key, fn: Callable): Callable {
   };
 }
 
-function forGetter({ plugin }: Use, fn: Callable): Use {
+function forGetter({ plugin }: PluginEntry, fn: Callable): PluginEntry {
   if (plugin.get ?? !plugin.call) return { plugin };
   return {
     plugin: {
@@ -151,7 +156,7 @@ export const setterWith: Wrap = /* @__PURE__ */ recorded((uses, key, setter) => 
 });
 
 export function accessorsWith(
-  uses: readonly Use[],
+  uses: readonly PluginEntry[],
   key: Key,
   { get, set }: Members,
 ): PropertyDescriptor {

@@ -1,23 +1,27 @@
-import type { Key } from '../../core/base/reflect.js';
+import type { Key } from '../../base/reflect.js';
 import {
   Pipeline,
-  type Move,
+  type Redirect,
   type OpOf,
   type Step,
-  type Use,
+  type PluginEntry,
 } from '../../core/pipeline/pipeline.js';
 import type { Op } from '../../core/pipeline/plugin.js';
-import { isMoved, move } from '../../core/wrapper/move.js';
+import { isRedirected, redirect } from '../../core/wrapper/redirect.js';
 
 /** The plugins of one member around `last`. It is `undefined` where none has a part. */
 export function stepFor<K extends Op['kind']>(
-  uses: readonly Use[],
+  uses: readonly PluginEntry[],
   kind: K,
   key: Key | undefined,
   last: Step<OpOf<K>>,
 ): Step<OpOf<K>> | undefined {
-  const onward: Move = move;
-  const end: Step<OpOf<K>> = (op) => (isMoved(op) ? onward(op, end) : last(op));
-  const step = new Pipeline(uses, key, key === undefined ? '' : String(key)).step(kind, end, move);
+  const onward: Redirect = redirect;
+  const end: Step<OpOf<K>> = (op) => (isRedirected(op) ? onward(op, end) : last(op));
+  const step = new Pipeline(uses, key, key === undefined ? '' : String(key)).step(
+    kind,
+    end,
+    redirect,
+  );
   return step === end ? undefined : step;
 }

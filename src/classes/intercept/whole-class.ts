@@ -1,16 +1,16 @@
-import type { Use } from '../../core/pipeline/pipeline.js';
+import type { PluginEntry } from '../../core/pipeline/pipeline.js';
 import {
   apply,
   findDescriptor,
   getOwnPropertyDescriptor,
   getPrototypeOf,
-  lineage,
+  prototypeChain,
   ownKeys,
   type Callable,
   type Members,
-} from '../../core/base/reflect.js';
-import { keepsPrivateStatics } from '../../core/base/source-text.js';
-import { isDelegate, unwrap } from '../../core/contract.js';
+} from '../../base/reflect.js';
+import { keepsPrivateStatics } from '../../compat/source-text.js';
+import { isDelegate, unwrap } from '../../contract.js';
 import { isMethod, type Class } from '../class.js';
 import { needsOwnClass } from '../subclass.js';
 import { constructingThrough } from './construction.js';
@@ -19,7 +19,11 @@ import { getterWith, methodWith, setterWith, standIn, wrapOnce } from './members
 const WRAPS = { value: methodWith, get: getterWith, set: setterWith };
 
 /** A standard decorator runs before the class has its statics, and any other call after that. */
-export function interceptClass(Class: Class, uses: readonly Use[], isStandard: boolean): object {
+export function interceptClass(
+  Class: Class,
+  uses: readonly PluginEntry[],
+  isStandard: boolean,
+): object {
   interceptMembers(Class.prototype as object, uses);
   const result = constructingThrough(Class, uses, isStandard);
   if (result !== Class && (!isStandard || keepsPrivateStatics(Class)))
@@ -28,8 +32,10 @@ export function interceptClass(Class: Class, uses: readonly Use[], isStandard: b
 }
 
 /** Inherited members are laid over on the class's own prototype, so its base is not changed. */
-function interceptMembers(prototype: object, uses: readonly Use[]): void {
-  const links = lineage(prototype).filter((link) => link === prototype || getPrototypeOf(link));
+function interceptMembers(prototype: object, uses: readonly PluginEntry[]): void {
+  const links = prototypeChain(prototype).filter(
+    (link) => link === prototype || getPrototypeOf(link),
+  );
   for (const key of new Set(links.flatMap((link) => ownKeys(link)))) {
     const member = findDescriptor(prototype, key) as Members;
     if (key === 'constructor' || ('value' in member && !isMethod(member.value))) continue;

@@ -1,8 +1,9 @@
-import { isObject } from '../base/reflect.js';
-import type { Place } from '../wrapper/place.js';
-import type { CallRecord, End, Prolonged, Within } from '../wrapper/record.js';
+import { isObject } from '../../base/reflect.js';
+import type { Binding } from '../wrapper/binding.js';
+import type { CallState, End, Prolonged, Within } from '../wrapper/call-state.js';
 import { abandoned, DONE, DROPPED, failure, worseOf } from './end.js';
-import { ongoingIn, sortOf } from './ongoing.js';
+import { streamKindOf } from '../../compat/streams.js';
+import { ongoingIn } from './ongoing.js';
 import { isUnfrozen, unfrozen } from './unfrozen.js';
 import { waitFor } from './work.js';
 
@@ -23,8 +24,8 @@ export interface Watcher {
 /** One watcher's account of one call. It holds neither the op nor the result, which may be dropped. */
 export class Account {
   readonly watcher: Watcher;
-  readonly record: CallRecord | undefined;
-  readonly place: Place | undefined;
+  readonly record: CallState | undefined;
+  readonly binding: Binding | undefined;
   /** How many waits for the value have begun, and have had neither it nor an error. */
   #waits = 0;
   /** How many streams and iterators behind the value are not over. */
@@ -34,10 +35,10 @@ export class Account {
   #isRegistered = false;
   #end = DONE;
 
-  constructor(watcher: Watcher, record?: CallRecord, place?: Place) {
+  constructor(watcher: Watcher, record?: CallState, binding?: Binding) {
     this.watcher = watcher;
     this.record = record;
-    this.place = place;
+    this.binding = binding;
   }
 
   /** What plugins have put off. Whoever follows a builder is one of them, and must not wait for itself. */
@@ -128,10 +129,10 @@ export class Account {
   /** Waits for the streams in a value, and gives what the caller must get in its place. */
   #awaitWork(value: object, isPage: boolean, isOutcome: boolean): object {
     // A method that resolves to its own object gives no new work.
-    if (value === this.place?.target || value === this.place?.root) return value;
+    if (value === this.binding?.target || value === this.binding?.root) return value;
     let passed = value;
     for (const part of isUnfrozen(value) ? [value] : ongoingIn(value)) {
-      const isIterable = sortOf(part) === 'iterable';
+      const isIterable = streamKindOf(part) === 'async iterable';
       if (isIterable && isPage) continue;
       if (isIterable && part === value) passed = unfrozen(value);
       this.#awaitStream(part === value ? passed : part, isOutcome);

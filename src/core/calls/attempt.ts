@@ -1,6 +1,6 @@
-import { isBarePromise, isPromise } from '../base/promises.js';
-import { isObject } from '../base/reflect.js';
-import { realsOf } from '../wrapper/place.js';
+import { isPlainPromise, isPromise } from '../../compat/promises.js';
+import { isObject } from '../../base/reflect.js';
+import { targetsOf } from '../wrapper/binding.js';
 import { taps, type Use } from './stand-in.js';
 
 /** What the caller has done, in order. Value 0 is the call's result, and use `n` gives value `n + 1`. */
@@ -23,7 +23,7 @@ class Thrown {
 
 /** A bare promise is under way, whether or not anyone waits for it. */
 export const isRunning = (value: unknown): value is Promise<unknown> =>
-  isObject(value) && isBarePromise(value);
+  isObject(value) && isPlainPromise(value);
 
 /** One real call of a deferred one. Whatever the caller does to its stand-in is done to this result too. */
 export class Attempt {
@@ -92,14 +92,14 @@ export class Attempt {
    * would use up its response, so this listens to the plain promises that it is made of.
    */
   listen(): void {
-    const real = realsOf(this.result)[0];
+    const real = targetsOf(this.result)[0];
     if (this.#tap(0) || !isPromise(real)) return;
     for (const part of promisesIn(real)) part.then(undefined, () => this.#confirmFailure(0));
   }
 
   /** A plugin further in may have deferred the call too. Returns whether this value is its stand-in. */
   #tap(index: number): boolean {
-    const listeners = taps.get(realsOf(this.#values[index])[0]!);
+    const listeners = taps.get(targetsOf(this.#values[index])[0]!);
     return !!listeners?.push((outcome) => {
       outcome.then(
         () => this.#owner.onOutcome(index),

@@ -2,10 +2,10 @@
 // which attempt will give it. So it gets a stand-in that writes down what it does (`where()`,
 // `withResponse()`, `await`), and each attempt's real result has the same done to it.
 
-import { isAsync, isPromise, isThenable, libraryOf } from '../base/promises.js';
-import { hasOwnMethod, isObject, isPlain, tagOf } from '../base/reflect.js';
+import { isAsync, isPromise, isThenable, promiseLibraryOf } from '../../compat/promises.js';
+import { hasOwnMethod, isObject, isPlain, tagOf } from '../../base/reflect.js';
 import type { CallOp } from '../pipeline/plugin.js';
-import { placeOfOp, type Placed } from '../wrapper/place.js';
+import { bindingOfOp, type BoundOp } from '../wrapper/binding.js';
 import { Attempt, isRunning, type Uses } from './attempt.js';
 import { holdTargets } from './end.js';
 import { isOngoing } from './ongoing.js';
@@ -78,7 +78,7 @@ class Deferral implements Script {
     if (first && this.#isAnswer(first.result) && !isAsync(this.#op.fn)) return first.result;
     const sample = first ? first.result : like;
     // A library such as Bluebird reads its own promises without `then`, so it gets a real one.
-    const Library = isRunning(sample) && libraryOf(sample);
+    const Library = isRunning(sample) && promiseLibraryOf(sample);
     if (Library && !isAsync(this.#op.fn)) return Library.resolve(this.outcomeOf(0));
     return this.#awaited === 0 ? this.#finished : this.#standIn(0, like);
   }
@@ -140,7 +140,7 @@ class Deferral implements Script {
     new Promise((resolve, reject) => {
       const conclude = (find: () => unknown): void => {
         // A plan that has stopped waiting for an attempt has not stopped its work.
-        const release = op.root === this.#op.root ? holdTargets(placeOfOp(op)) : undefined;
+        const release = op.root === this.#op.root ? holdTargets(bindingOfOp(op)) : undefined;
         new Promise((settle) => (onStart?.(), settle(find())))
           .finally(() => release?.())
           .then((value) => {
@@ -163,10 +163,10 @@ class Deferral implements Script {
     });
 
   #isAnswer(result: unknown): boolean {
-    const { self, $record } = this.#op as Placed<CallOp>;
+    const { self, $state } = this.#op as BoundOp<CallOp>;
     if (result === self) return true;
     const isBuilder =
-      !!$record && building.has($record) && isStep(result, true) && !isOngoing(result);
+      !!$state && building.has($state) && isStep(result, true) && !isOngoing(result);
     return !isBuilder && !isThenable(result);
   }
 

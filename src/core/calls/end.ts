@@ -1,8 +1,8 @@
 // How a call can end, and what all who wait for that have in common.
 
 import { leases } from '../target/lease.js';
-import type { Place } from '../wrapper/place.js';
-import type { End } from '../wrapper/record.js';
+import type { Binding } from '../wrapper/binding.js';
+import type { End } from '../wrapper/call-state.js';
 
 export type OnEnd = (end: End) => void;
 
@@ -37,8 +37,8 @@ export function reportUnhandled(error: unknown): void {
 }
 
 /** Keeps the targets of a place from retiring until the result is called. It is absent if none can. */
-export function holdTargets(place: Place | undefined): (() => void) | undefined {
-  if (!place?.supplied.length) return undefined;
-  const releases = place.supplied.map((object) => leases.get(object)?.hold());
+export function holdTargets(binding: Binding | undefined): (() => void) | undefined {
+  if (!binding?.sourced.length) return undefined;
+  const releases = binding.sourced.map((object) => leases.get(object)?.hold());
   return () => releases.splice(0).forEach((release) => release?.());
 }

@@ -1,18 +1,18 @@
 // An async iterator shows its end only to whoever calls it. So while a call waits for one, its
 // methods are laid over with own properties that are not enumerable, and these go again at the end.
 
-import { isThenable } from '../base/promises.js';
+import { isThenable } from '../../compat/promises.js';
 import {
   apply,
-  dataOf,
+  dataValue,
   getOwnPropertyDescriptor,
   isFunction,
   isObject,
   ownKeys,
   type Callable,
   type Key,
-} from '../base/reflect.js';
-import type { CallRecord, End } from '../wrapper/record.js';
+} from '../../base/reflect.js';
+import type { CallState, End } from '../wrapper/call-state.js';
 import { DONE, failure, worseOf, type OnEnd } from './end.js';
 import { STARTERS, surfaceOf, unfrozen } from './unfrozen.js';
 
@@ -20,7 +20,7 @@ import { STARTERS, surfaceOf, unfrozen } from './unfrozen.js';
 type Around = (run: () => unknown, args: unknown[]) => unknown;
 
 /** Returns false if there is no end to wait for, or no way to see it. */
-export function watchIterable(value: object, onEnd: OnEnd, record?: CallRecord): boolean {
+export function watchIterable(value: object, onEnd: OnEnd, record?: CallState): boolean {
   if (!Object.isExtensible(surfaceOf(value))) return false;
   new Iteration(value, onEnd, record).start();
   return true;
@@ -30,7 +30,7 @@ export function watchIterable(value: object, onEnd: OnEnd, record?: CallRecord):
 class Iteration {
   readonly #iterable: object;
   readonly #onEnd: OnEnd;
-  readonly #record: CallRecord | undefined;
+  readonly #record: CallState | undefined;
   readonly #undo: (() => void)[] = [];
   readonly #watched = new WeakSet<object>();
   /** The iterators that have been stepped and are not done. */
@@ -41,7 +41,7 @@ class Iteration {
   #isOver = false;
   #end = DONE;
 
-  constructor(iterable: object, onEnd: OnEnd, record?: CallRecord) {
+  constructor(iterable: object, onEnd: OnEnd, record?: CallState) {
     this.#iterable = iterable;
     this.#onEnd = onEnd;
     this.#record = record;
@@ -49,7 +49,7 @@ class Iteration {
 
   start(): void {
     const surface = surfaceOf(this.#iterable);
-    if (isFunction(dataOf(surface, 'next'))) this.#watchSteps(surface);
+    if (isFunction(dataValue(surface, 'next'))) this.#watchSteps(surface);
     for (const key of STARTERS) this.#layOver(surface, key, (run) => this.#adopt(this.#late(run)));
     for (const key of ['close', Symbol.asyncDispose]) {
       if (key) this.#layOver(surface, key, (run) => this.#step(surface, run, true));
@@ -128,7 +128,7 @@ class Iteration {
   }
 
   #watchEvents(emitter: object): boolean {
-    const [on, off] = [dataOf(emitter, 'on'), dataOf(emitter, 'off')];
+    const [on, off] = [dataValue(emitter, 'on'), dataValue(emitter, 'off')];
     if (!isFunction(on) || !isFunction(off)) return false;
     // A listener for 'error' would keep an unheard error from being thrown. SDKs emit by `_emit`.
     for (const key of ['emit', '_emit']) {
@@ -147,7 +147,7 @@ class Iteration {
 
   #watchAborts(stream: object): void {
     for (const key of ownKeys(stream)) {
-      const controller = dataOf(stream, key);
+      const controller = dataValue(stream, key);
       if (!(controller instanceof AbortController)) continue;
       if (controller.signal.aborted) return this.stop(DONE);
       this.#undo.push(stopAtAbort(controller.signal, new WeakRef(this)));
@@ -155,7 +155,7 @@ class Iteration {
   }
 
   #layOver(object: object, key: Key, around: Around, fallback?: Callable): void {
-    const method = dataOf(object, key) ?? fallback;
+    const method = dataValue(object, key) ?? fallback;
     if (!isFunction(method)) return;
     const own = getOwnPropertyDescriptor(object, key);
     const value: Callable = function (...args) {
@@ -164,7 +164,7 @@ class Iteration {
     const descriptor = own ? { value } : { value, configurable: true, writable: true };
     if (!Reflect.defineProperty(object, key, descriptor)) return;
     this.#undo.push(() => {
-      if (dataOf(object, key) !== value) return;
+      if (dataValue(object, key) !== value) return;
       if (own) Reflect.defineProperty(object, key, own);
       else Reflect.deleteProperty(object, key);
     });

@@ -1,8 +1,8 @@
 // A subquery or a fragment of SQL is a lazy query that never runs by itself. It is given to another
 // query, and its work is that one's.
 
-import { getOwnPropertyDescriptor, isPlain } from '../base/reflect.js';
-import { layerOf } from '../wrapper/layer.js';
+import { getOwnPropertyDescriptor, isPlain } from '../../base/reflect.js';
+import { wrapperOf } from '../wrapper/wrapper.js';
 import type { Watcher } from './account.js';
 import type { Rider } from './view.js';
 
@@ -18,7 +18,7 @@ export function findParts(watcher: Assembler, args: readonly unknown[]): void {
   if (!watcher.onPart) return;
   try {
     for (const arg of args) {
-      if (layerOf(arg)) note(watcher, arg);
+      if (wrapperOf(arg)) note(watcher, arg);
       else if (Array.isArray(arg) || isPlain(arg)) {
         for (const key of Object.keys(arg))
           note(watcher, getOwnPropertyDescriptor(arg, key)?.value);
@@ -30,6 +30,6 @@ export function findParts(watcher: Assembler, args: readonly unknown[]): void {
 }
 
 function note(watcher: Assembler, value: unknown): void {
-  const part = (layerOf(value) as { rider?: Rider } | undefined)?.rider?.watcher;
+  const part = (wrapperOf(value) as { rider?: Rider } | undefined)?.rider?.watcher;
   if (part) watcher.onPart!(part);
 }

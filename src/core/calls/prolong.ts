@@ -1,9 +1,9 @@
 // A plugin's say in when a call ends.
 
-import { shared } from '../base/shared.js';
+import { shared } from '../../base/shared.js';
 import type { Op } from '../pipeline/plugin.js';
-import type { Placed } from '../wrapper/place.js';
-import { recordOf, type CallRecord, type End, type Prolonged } from '../wrapper/record.js';
+import type { BoundOp } from '../wrapper/binding.js';
+import { callStateOf, type CallState, type End, type Prolonged } from '../wrapper/call-state.js';
 import { abandoned, DONE, DROPPED, failure, tellAll, worseOf } from './end.js';
 
 export interface ProlongOptions {
@@ -24,7 +24,7 @@ export function prolong(
   op: Op,
   options?: ProlongOptions,
 ): (error?: unknown, isHeard?: boolean) => void {
-  const state = (recordOf(op).prolonged ??= { open: 0, instead: false, end: DONE, waiting: [] });
+  const state = (callStateOf(op).prolonged ??= { open: 0, instead: false, end: DONE, waiting: [] });
   // A call that is tried again ends as its new attempt does.
   if (options?.instead && state.instead && state.open === 0) state.end = DONE;
   state.open++;
@@ -42,13 +42,13 @@ export function prolong(
 const heard = /* @__PURE__ */ new WeakSet<End>();
 
 /** Whether the caller has had this error in another way than by the call's promise. */
-export function wasHeard(record: CallRecord | undefined, error: unknown): boolean {
+export function wasHeard(record: CallState | undefined, error: unknown): boolean {
   const end = record?.prolonged?.end;
   return !!end && end.error === error && heard.has(end);
 }
 
 /** The calls whose result a plugin follows as a builder, as `until` does with `'await'`. */
-export const building: WeakSet<CallRecord> = /* @__PURE__ */ shared('building', new WeakSet());
+export const building: WeakSet<CallState> = /* @__PURE__ */ shared('building', new WeakSet());
 
 /** One plugin's share in putting a call off. */
 class Part {
@@ -80,5 +80,5 @@ class Part {
  * if (isProlonged(op)) return next(op);
  */
 export function isProlonged(op: Op): boolean {
-  return (op as Placed).$record?.prolonged !== undefined;
+  return (op as BoundOp).$state?.prolonged !== undefined;
 }

@@ -1,10 +1,10 @@
 // A lazy result runs when its caller says so, perhaps many steps later. The caller gets views of it
 // and of all that is derived from it, and these tell the call's account.
 
-import { isBarePromise, isPromise, isThenable } from '../base/promises.js';
-import { isObject } from '../base/reflect.js';
+import { isPlainPromise, isPromise, isThenable } from '../../compat/promises.js';
+import { isObject } from '../../base/reflect.js';
 import type { CallOp } from '../pipeline/plugin.js';
-import { realsOf } from '../wrapper/place.js';
+import { targetsOf } from '../wrapper/binding.js';
 import type { Account, Watcher } from './account.js';
 import { holdTargets } from './end.js';
 import { isOngoing } from './ongoing.js';
@@ -39,7 +39,7 @@ class Ride implements Rider {
 
   viewOf(result: object): object {
     // A call that was deferred may turn out to run with nobody waiting for it.
-    taps.get(realsOf(result)[0]!)?.push((outcome) => {
+    taps.get(targetsOf(result)[0]!)?.push((outcome) => {
       const account = this.#account.begin();
       outcome
         .then(
@@ -52,9 +52,9 @@ class Ride implements Rider {
   }
 
   onThen(subscribe: Subscribe): unknown {
-    const { record, place } = this.#account.begin();
+    const { record, binding } = this.#account.begin();
     // A query that runs is waited for as a promise is, even if its call has ended before.
-    const release = holdTargets(record?.sentTo ?? record?.front ?? place);
+    const release = holdTargets(record?.sentTo ?? record?.front ?? binding);
     let isSettled = false;
     const settling =
       (react: Reaction): Reaction =>
@@ -85,7 +85,7 @@ class Ride implements Rider {
     if (result === op.self || !isObject(result)) return result;
     if (isThenable(result)) {
       // withResponse() and exec() are other ways to wait. Any other thenable is a derived query.
-      if (!isBarePromise(result)) return this.viewOf(result);
+      if (!isPlainPromise(result)) return this.viewOf(result);
       return this.onThen((onValue, onError) => result.then(onValue, onError));
     }
     if (isOngoing(result)) return this.#stream(result);

@@ -1,6 +1,6 @@
-import { AsGiven } from '../base/as-given.js';
-import { DelegateError, quote } from '../base/errors.js';
-import { isThenable, libraryOf } from '../base/promises.js';
+import { AsGiven } from './as-given.js';
+import { DelegateError, quote } from '../../base/errors.js';
+import { isThenable, promiseLibraryOf } from '../../compat/promises.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
@@ -9,8 +9,8 @@ import {
   type Callable,
   type Key,
   type Members,
-} from '../base/reflect.js';
-import { shared } from '../base/shared.js';
+} from '../../base/reflect.js';
+import { shared } from '../../base/shared.js';
 import { isDelegate } from '../wrapper/control.js';
 
 /** Something that the caller does to a result, and that can be done to another one as well. */
@@ -109,7 +109,7 @@ function refuseWrite(key: Key): never {
 /** Only a promise library knows what its `catch(ErrorClass, handler)` means. */
 function catchSome(script: Script, index: number, args: unknown[]): Promise<unknown> {
   return script.outcomeOf(index).catch((error: Error) => {
-    const Library = libraryOf(script.sample(0));
+    const Library = promiseLibraryOf(script.sample(0));
     if (!Library) throw error;
     return calling('catch', args)(Library.reject(error));
   });

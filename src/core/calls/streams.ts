@@ -2,15 +2,15 @@
 // returns false if there is no end to wait for, or no way to see it.
 
 import {
-  dataOf,
+  dataValue,
   isFunction,
   isObject,
-  lineage,
+  prototypeChain,
   type Callable,
   type Members,
-} from '../base/reflect.js';
+} from '../../base/reflect.js';
 import { abandoned, DONE, DROPPED, failure, type OnEnd } from './end.js';
-import { sortOf } from './ongoing.js';
+import { streamKindOf } from '../../compat/streams.js';
 
 interface StreamState {
   readonly destroyed?: boolean;
@@ -61,9 +61,9 @@ function isLeftEarly(error: unknown): boolean {
 
 /** `EventEmitter.errorMonitor`, found without an import from Node. */
 function errorMonitorOf(stream: object): unknown {
-  return lineage(stream)
-    .map((link) => dataOf(link, 'constructor'))
-    .map((Class) => isFunction(Class) && dataOf(Class, 'errorMonitor'))
+  return prototypeChain(stream)
+    .map((link) => dataValue(link, 'constructor'))
+    .map((Class) => isFunction(Class) && dataValue(Class, 'errorMonitor'))
     .find(Boolean);
 }
 
@@ -90,7 +90,7 @@ export function bodyOf(response: object): object | undefined {
  * been collected. So that must not be held, and such an end is a drop.
  */
 export function watchBody(body: object, response: object, onEnd: OnEnd): boolean {
-  if (sortOf(body) === 'node stream') return watchNodeStream(body, onEnd);
+  if (streamKindOf(body) === 'node stream') return watchNodeStream(body, onEnd);
   const reading = new Reading(body as ReadableStream, response);
   abandoned.register(response, reading);
   return watchWebStream(body, (end) => onEnd(reading.isAbandoned ? DROPPED : end));

@@ -1,5 +1,5 @@
-import { isBarePromise, isPromise, isThenable } from '../base/promises.js';
-import type { Key } from '../base/reflect.js';
+import { isPlainPromise, isPromise, isThenable } from '../../compat/promises.js';
+import type { Key } from '../../base/reflect.js';
 import { viewOf } from './view.js';
 
 /**
@@ -17,7 +17,7 @@ export function transform(
   onHelper?: (value: unknown, key: Key | undefined) => unknown,
 ): unknown {
   if (!isThenable(result)) return onValue(result);
-  if (isBarePromise(result)) return result.then(onValue, onError);
+  if (isPlainPromise(result)) return result.then(onValue, onError);
   return viewOf(result, {
     onThen: (subscribe) => subscribe(onValue, onError),
     onMethod(op, run) {

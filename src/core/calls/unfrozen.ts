@@ -1,9 +1,9 @@
 // An iterator is watched by laying methods over its own. A frozen one can take none, so its caller
 // gets a delegate of it that can.
 
-import { apply, dataOf, isFunction, type Callable, type Key } from '../base/reflect.js';
-import { shared } from '../base/shared.js';
-import { plainDelegate } from '../proxy/handler.js';
+import { apply, dataValue, isFunction, type Callable, type Key } from '../../base/reflect.js';
+import { shared } from '../../base/shared.js';
+import { plainDelegate } from '../proxy/proxy-wrapper.js';
 import { Slot } from '../target/slot.js';
 
 /** What gives an iterator. The helpers of an SDK's stream, such as `tee()`, start from `iterator()`. */
@@ -19,19 +19,19 @@ export const surfaceOf = (value: object): object => surfaces.get(value) ?? value
 
 export function unfrozen(value: object): object {
   if (Object.isExtensible(surfaceOf(value))) return value;
-  const layer = plainDelegate(new Slot(value));
+  const wrapper = plainDelegate(new Slot(value));
   const members = {};
   for (const key of [...STARTERS, 'next', 'return', 'throw']) {
-    const method = dataOf(value, key);
+    const method = dataValue(value, key);
     if (!isFunction(method)) continue;
     const onValue: Callable = (...args) => {
       const result = apply(method, value, args);
-      return result === value ? layer.self : result;
+      return result === value ? wrapper.self : result;
     };
     Object.defineProperty(members, key, { value: onValue, configurable: true, writable: true });
   }
-  layer.extension = { members };
-  layer.adopt(layer.rules.with({ extended: true }));
-  surfaces.set(layer.self, members);
-  return layer.self;
+  wrapper.extension = { members };
+  wrapper.adopt(wrapper.rules.with({ extended: true }));
+  surfaces.set(wrapper.self, members);
+  return wrapper.self;
 }

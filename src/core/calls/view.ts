@@ -1,13 +1,13 @@
 // A thenable that is no bare promise must not be subscribed to before its caller does so. The caller
 // gets a delegate of it instead, and whoever waits for it rides on the caller's own subscriptions.
 
-import { isThenable } from '../base/promises.js';
-import { isFunction, type Key, type Members } from '../base/reflect.js';
+import { isThenable } from '../../compat/promises.js';
+import { isFunction, type Key, type Members } from '../../base/reflect.js';
 import type { CallOp } from '../pipeline/plugin.js';
-import { Rules } from '../pipeline/rules.js';
-import { Handler } from '../proxy/handler.js';
+import { Rules } from '../wrapper/config.js';
+import { ProxyWrapper } from '../proxy/proxy-wrapper.js';
 import { Slot } from '../target/slot.js';
-import { layerOf } from '../wrapper/layer.js';
+import { wrapperOf } from '../wrapper/wrapper.js';
 import { directGet } from '../wrapper/read.js';
 import type { Watcher } from './account.js';
 
@@ -28,7 +28,7 @@ export interface Rider {
 }
 
 function call(op: CallOp, next: (op: CallOp) => unknown): unknown {
-  const view = layerOf(op.self) as View;
+  const view = wrapperOf(op.self) as View;
   const { key, args } = op;
   if (key === 'then') return view.subscribe(args[0], args[1], (args) => next({ ...op, args }));
   const subscribes = (key === 'catch' || key === 'finally') && isThenable(op.self);
@@ -41,7 +41,7 @@ function call(op: CallOp, next: (op: CallOp) => unknown): unknown {
 
 const RULES = /* @__PURE__ */ new Rules({ uses: [{ plugin: { call } }] });
 
-class View extends Handler {
+class View extends ProxyWrapper {
   readonly rider: Rider;
   /** What the caller reads as `then`, made on the first read. */
   then: unknown;
@@ -49,7 +49,7 @@ class View extends Handler {
   constructor(object: object, rider: Rider) {
     super(new Slot(object), RULES);
     this.rider = rider;
-    if (this.get === directGet) this.get = getOfView as Handler['get'];
+    if (this.get === directGet) this.get = getOfView as ProxyWrapper['get'];
   }
 
   subscribe(resolve: unknown, reject: unknown, then: (args: Reaction[]) => unknown): unknown {

@@ -7,12 +7,12 @@
 //   parts.ts     finds the lazy results that another is built from
 //   prolong.ts   lets a plugin put the end off
 
-import { isAsync, isBarePromise, isThenable } from '../base/promises.js';
-import { isObject } from '../base/reflect.js';
+import { isAsync, isPlainPromise, isThenable } from '../../compat/promises.js';
+import { isObject } from '../../base/reflect.js';
 import type { CallOp, Op } from '../pipeline/plugin.js';
 import { callTarget } from '../wrapper/call.js';
-import { placeOfOp } from '../wrapper/place.js';
-import { recordOf, type Within } from '../wrapper/record.js';
+import { bindingOfOp } from '../wrapper/binding.js';
+import { callStateOf, type Within } from '../wrapper/call-state.js';
 import { Account, type Watcher } from './account.js';
 import { isOngoing } from './ongoing.js';
 import { building, wasHeard } from './prolong.js';
@@ -28,8 +28,8 @@ export type { Watcher };
  * const count: Plugin = { call: (op, next) => (open++, watch(op, next, { onEnd: () => open-- })) };
  */
 export function watch<O extends Op, R>(op: O, next: (op: O) => R, watcher: Watcher): R {
-  const record = op.kind === 'call' ? recordOf(op) : undefined;
-  const account = new Account(watcher, record, placeOfOp(op));
+  const record = op.kind === 'call' ? callStateOf(op) : undefined;
+  const account = new Account(watcher, record, bindingOfOp(op));
   const { within } = watcher;
   if (within && record) record.within = nested(record.within, within);
   if (watcher.isBuilder && record) building.add(record);
@@ -51,13 +51,13 @@ function take(account: Account, result: unknown): unknown {
     const isBuilder = isObject(result) && account.watcher.isBuilder?.(result) && !isOngoing(result);
     return isBuilder ? ride(account, result) : account.begin().fulfil(result);
   }
-  return isBarePromise(result) ? derive(account, result) : ride(account, result);
+  return isPlainPromise(result) ? derive(account, result) : ride(account, result);
 }
 
 /** An `async` method gives a bare promise, so it can skip `isBarePromise`, which takes as long as the call. */
 function isNewPromise(op: Op, next: unknown, result: unknown): result is Promise<unknown> {
-  const place = placeOfOp(op);
-  if (next !== callTarget || op.root !== place?.root || place.below) return false;
+  const binding = bindingOfOp(op);
+  if (next !== callTarget || op.root !== binding?.root || binding.inner) return false;
   // A wrapper can pass for an `async` method and give something else, so the result gets a quick look.
   return isAsync((op as CallOp).fn) && result instanceof Promise && isUnadorned(result);
 }

@@ -1,11 +1,11 @@
 // Waits for the end of a stream or an iterator, in place. It stays the same object, and is neither
 // read nor started. However many calls and plugins wait for it, it is watched once.
 
-import { shared } from '../base/shared.js';
-import type { CallRecord, End } from '../wrapper/record.js';
+import { shared } from '../../base/shared.js';
+import type { CallState, End } from '../wrapper/call-state.js';
 import { abandoned, DROPPED, tellAll, type OnEnd } from './end.js';
 import { watchIterable } from './iterators.js';
-import { sortOf } from './ongoing.js';
+import { streamKindOf } from '../../compat/streams.js';
 import { bodyOf, watchBody, watchNodeStream, watchWebStream } from './streams.js';
 
 /** How many watchers can wait for one lasting stream. For those that come later, it ends at once. */
@@ -31,7 +31,7 @@ class Work {
 const works = /* @__PURE__ */ shared('works', new WeakMap<object, Work>());
 
 /** Has `onEnd` told of the end of an ongoing value. It returns false if there is none to wait for. */
-export function waitFor(value: object, onEnd: OnEnd, record?: CallRecord): boolean {
+export function waitFor(value: object, onEnd: OnEnd, record?: CallState): boolean {
   let work: Work | undefined;
   try {
     work = workOf(value, record);
@@ -43,8 +43,8 @@ export function waitFor(value: object, onEnd: OnEnd, record?: CallRecord): boole
   return true;
 }
 
-function workOf(value: object, record?: CallRecord): Work | undefined {
-  const sort = sortOf(value);
+function workOf(value: object, record?: CallState): Work | undefined {
+  const sort = streamKindOf(value);
   const stream = sort === 'response' ? bodyOf(value) : value;
   if (!stream) return undefined;
   const known = works.get(stream);

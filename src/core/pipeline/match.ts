@@ -1,4 +1,4 @@
-import type { Key } from '../base/reflect.js';
+import type { Key } from '../../base/reflect.js';
 import { isBelow } from './path.js';
 
 /**

@@ -1,8 +1,8 @@
-import { demand, FUNCTION, MATCH, RECORD } from '../base/checks.js';
-import { DelegateError } from '../base/errors.js';
-import { isFunction, type Key } from '../base/reflect.js';
+import { checkArgument, FUNCTION, MATCH, RECORD } from '../../base/checks.js';
+import { DelegateError } from '../../base/errors.js';
+import { isFunction, type Key } from '../../base/reflect.js';
 import { matches, type Match } from './match.js';
-import type { Op, Plugin } from './plugin.js';
+import type { Op, Plugin, PluginContext } from './plugin.js';
 
 export type OpOf<K extends Op['kind']> = Extract<Op, { kind: K }>;
 
@@ -10,10 +10,10 @@ export type OpOf<K extends Op['kind']> = Extract<Op, { kind: K }>;
 export type Step<O extends Op = Op> = (op: O) => unknown;
 
 /** Goes on with `step` where the op belongs: on another target, if a plugin has changed its `root`. */
-export type Move = <O extends Op>(op: O, step: Step<O>) => unknown;
+export type Redirect = <O extends Op>(op: O, step: Step<O>) => unknown;
 
 /** One use of a plugin. The same plugin may be in a list twice, and each use is removed alone. */
-export interface Use {
+export interface PluginEntry {
   readonly plugin: Plugin;
   /** Narrows the plugin's own `match`. */
   readonly within?: Match | undefined;
@@ -21,26 +21,41 @@ export interface Use {
 
 type Hook = (op: Op, next: Step, state: unknown) => unknown;
 
-const HOOKS = ['get', 'set', 'delete', 'call', 'construct', 'reshape', 'prepare'] as const;
+const HOOKS = [
+  'get',
+  'set',
+  'delete',
+  'call',
+  'construct',
+  'reshape',
+  'prepare',
+  'configure',
+  'retryJob',
+] as const;
 
 /** Checks a plugin, and makes a use of it. */
-export function admit(plugin: Plugin, within?: Match): Use {
+export function pluginEntry(
+  plugin: Plugin,
+  within?: Match,
+  context: PluginContext = {},
+): PluginEntry {
   if (isFunction(plugin)) {
     throw new DelegateError(
       'INVALID_ARGUMENT',
       `Cannot use a function as a plugin. Call it, with parentheses: ${plugin.name || 'plugin'}().`,
     );
   }
-  demand('a plugin', plugin, RECORD);
-  demand("a plugin's match", plugin.match ?? '', MATCH);
+  checkArgument('a plugin', plugin, RECORD);
+  checkArgument("a plugin's match", plugin.match ?? '', MATCH);
   for (const hook of HOOKS) {
     const given = plugin[hook];
-    if (given !== undefined && !isFunction(given)) demand(`a plugin's ${hook}`, given, FUNCTION);
+    if (given !== undefined && !isFunction(given))
+      checkArgument(`a plugin's ${hook}`, given, FUNCTION);
   }
-  return { plugin, within };
+  return { plugin: plugin.configure?.(context) ?? plugin, within };
 }
 
-type Located = Op & { readonly $place?: Pick<Op, 'root'> | undefined };
+type Located = Op & { readonly $binding?: Pick<Op, 'root'> | undefined };
 
 /** The plugins of one member. */
 export class Pipeline {
@@ -49,7 +64,7 @@ export class Pipeline {
   readonly #plugins: Plugin[];
   readonly #steps: { [K in Op['kind']]?: Step<never> } = {};
 
-  constructor(uses: readonly Use[], key: Key | undefined, path: string) {
+  constructor(uses: readonly PluginEntry[], key: Key | undefined, path: string) {
     this.key = key;
     this.path = path;
     this.#plugins = uses
@@ -58,7 +73,7 @@ export class Pipeline {
   }
 
   /** The hooks of one kind around `last`, the first plugin outermost. It is composed at first use. */
-  step<K extends Op['kind']>(kind: K, last: Step<OpOf<K>>, move: Move): Step<OpOf<K>> {
+  step<K extends Op['kind']>(kind: K, last: Step<OpOf<K>>, move: Redirect): Step<OpOf<K>> {
     const { key, path } = this;
     return (this.#steps[kind] ??= this.#plugins.reduceRight((next, plugin): Step => {
       const hook = plugin[kind] as Hook | undefined;
@@ -67,7 +82,7 @@ export class Pipeline {
       const run: Step = (op) => hook.call(plugin, op, next, state);
       // With no more than this in it, the engine still inlines a chain of plugins.
       return (op: Located) =>
-        op.root === op.$place?.root ? hook.call(plugin, op, next, state) : move(op, run);
+        op.root === op.$binding?.root ? hook.call(plugin, op, next, state) : move(op, run);
     }, last as Step)) as Step<OpOf<K>>;
   }
 }

@@ -1,5 +1,6 @@
 import type { Match } from './match.js';
-import type { Callable, Key } from '../base/reflect.js';
+import type { ProfileFacts } from './profile.js';
+import type { Callable, Key } from '../../base/reflect.js';
 
 interface BaseOp {
   /** From the delegate to this member: `'chat.completions.create'`, or `''` for the delegate. */
@@ -71,6 +72,13 @@ export type Op = GetOp | SetOp | DeleteOp | CallOp | ConstructOp | ReshapeOp;
 /** One hook on one member, as `prepare` is told of it. */
 export type Site = Pick<Op, 'kind' | 'key' | 'path'>;
 
+/** What a plugin can know of the delegate that it is added to. */
+export interface PluginContext {
+  readonly profile?: ProfileFacts | undefined;
+  /** The option `strict`: `true` refuses a mistake, `false` ignores it, and the default warns. */
+  readonly strict?: boolean | undefined;
+}
+
 /**
  * Sees the operations that pass through a delegate. A hook goes on by calling `next`.
  *
@@ -90,6 +98,16 @@ export interface Plugin<State = unknown, Scope = unknown> {
   paths?: Match | undefined;
   /** Only a type: through it, a plugin that is written inside `delegate()` learns where it is. */
   '~scope'?(scope: Scope): void;
+  /**
+   * Runs once for each delegate that the plugin is added to, and may throw to refuse it. A plugin that
+   * it returns is used on that delegate in place of this one.
+   */
+  configure?(context: PluginContext): Plugin | void;
+  /**
+   * Runs a job of `pin(p, job, { retry: true })`, as a call with no key and no arguments. Each
+   * `next({ ...op, root })` runs the whole job on that target.
+   */
+  retryJob?(op: CallOp, next: (op: CallOp) => unknown): unknown;
   /**
    * Runs once for each hook on each matching member. What it returns is that hook's third argument
    * there, and `false` leaves the hook out.

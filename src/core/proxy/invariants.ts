@@ -2,12 +2,12 @@
 // so there is nothing to disagree with. What the real target has locked is copied onto the stand-in
 // when it is first asked about, and from then on the stand-in has the last word on it.
 
-import { guardAccessors } from './accessors.js';
-import { layerOf } from '../wrapper/layer.js';
-import { ownValue } from '../wrapper/own-values.js';
-import { DelegateError, subject } from '../base/errors.js';
-import type { Handler } from './handler.js';
-import { placeOf } from '../wrapper/place.js';
+import { guardAccessors } from '../../options/children/descriptors.js';
+import { wrapperOf } from '../wrapper/wrapper.js';
+import { ownValue } from '../../options/children/nested.js';
+import { DelegateError, quoteMember } from '../../base/errors.js';
+import type { ProxyWrapper } from './proxy-wrapper.js';
+import { bindingOf } from '../wrapper/binding.js';
 import { present, read } from '../wrapper/read.js';
 import { print } from '../wrapper/print.js';
 import {
@@ -19,7 +19,7 @@ import {
   type Key,
   type Kind,
   type Members,
-} from '../base/reflect.js';
+} from '../../base/reflect.js';
 import type { Slot } from '../target/slot.js';
 
 /** It is half the size of `{}`, and has no property for the engine to check after each trap. */
@@ -42,9 +42,9 @@ export function standInFor(slot: Slot): object {
 
 /** Another delegate is not asked: it would lock itself, and read its members to do so. */
 function isLockedIn(slot: Slot): boolean {
-  if (slot.changes) return false;
+  if (slot.canChange) return false;
   const object = slot.resolve();
-  const inner = layerOf(object);
+  const inner = wrapperOf(object);
   return inner && 'pins' in inner ? isLockedIn(inner.slot) : !isExtensible(object);
 }
 
@@ -59,7 +59,7 @@ export function pinned(standIn: object, key: Key): PropertyDescriptor | undefine
  * `given` is the descriptor that the user has just defined it with.
  */
 export function describe(
-  handler: Handler,
+  handler: ProxyWrapper,
   standIn: object,
   key: Key,
   given?: PropertyDescriptor,
@@ -70,7 +70,7 @@ export function describe(
 
   const found = getOwnPropertyDescriptor(handler.holder(target, key), key);
   const isLocked = !isExtensible(standIn);
-  const { changes } = handler.slot;
+  const { canChange: changes } = handler.slot;
   if (
     changes &&
     key === 'prototype' &&
@@ -95,7 +95,7 @@ export function describe(
   if (given && isSame(given.value, value, handler)) found.value = given.value as unknown;
   else if (isFrozen) found.value = valueToPin(handler, key, value);
   else if (handler.top.rules.settings.deep && value)
-    found.value = present(placeOf(handler, key), key, value);
+    found.value = present(bindingOf(handler, key), key, value);
   if (handler.top.rules.settings.deep) guardAccessors(handler, key, found, given);
 
   if (changes) {
@@ -113,17 +113,17 @@ export function keepsPrototype(standIn: object): boolean {
   return isFunction(standIn) && Object.hasOwn(standIn, 'prototype');
 }
 
-function isSame(given: unknown, stored: unknown, handler: Handler): boolean {
+function isSame(given: unknown, stored: unknown, handler: ProxyWrapper): boolean {
   return given !== undefined && ownValue(handler, given) === stored;
 }
 
 /** Every later read has to give this value, so it is what a read gives now, plugins included. */
-function valueToPin(handler: Handler, key: Key, value: unknown): unknown {
+function valueToPin(handler: ProxyWrapper, key: Key, value: unknown): unknown {
   try {
     return read(handler, key, handler.self);
   } catch {
     // A plugin that refuses the read must not break listing. It still runs on each real read.
-    return present(placeOf(handler, key), key, value);
+    return present(bindingOf(handler, key), key, value);
   }
 }
 
@@ -143,7 +143,7 @@ export function agrees(
 }
 
 /** Makes the stand-in non-extensible, with the prototype and the keys that the delegate shows. */
-export function lock(handler: Handler, standIn: object): void {
+export function lock(handler: ProxyWrapper, standIn: object): void {
   for (const key of handler.keys()) {
     if (!Object.hasOwn(standIn, key)) Reflect.defineProperty(standIn, key, { configurable: true });
   }
@@ -157,6 +157,6 @@ export function lock(handler: Handler, standIn: object): void {
 export function refuseLock(key?: Key): never {
   throw new DelegateError(
     'NOT_LOCKABLE',
-    `Cannot lock ${subject(key)}: the object behind it can change. Lock the target instead.`,
+    `Cannot lock ${quoteMember(key)}: the object behind it can change. Lock the target instead.`,
   );
 }

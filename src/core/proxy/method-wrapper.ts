@@ -4,32 +4,32 @@ import {
   isFunction,
   isNative,
   isObject,
-  nameLike,
+  copySignature,
   ownKeys,
   type Callable,
   type Key,
   type Members,
-} from '../base/reflect.js';
-import { entryOf } from '../base/bounded.js';
-import { copyMetadata } from '../base/metadata.js';
+} from '../../base/reflect.js';
+import { getOrCreate } from '../../base/bounded.js';
+import { copyMetadata } from '../../compat/reflect-metadata.js';
 import { Slot } from '../target/slot.js';
 import { branchOf } from '../wrapper/branches.js';
 import { callItself, callStep, invoke, type Method } from '../wrapper/call.js';
-import { wrappings, type Layer } from '../wrapper/layer.js';
-import { placeAt, placeOf } from '../wrapper/place.js';
+import { registry, type Wrapper } from '../wrapper/wrapper.js';
+import { bindTo, bindingOf } from '../wrapper/binding.js';
 import { thisFor } from '../wrapper/receiver.js';
 import { print } from '../wrapper/print.js';
 
 /** Makes a delegate with no options. */
-type Forward = (slot: Slot) => Layer;
+type Forward = (slot: Slot) => Wrapper;
 
 /**
  * The function that stands for a method. A closure is about twice as fast to call as a Proxy, so
  * the Proxy is kept for functions whose own properties matter.
  */
 export function wrapperFor(method: Method, fn: Callable, forward: Forward): Callable {
-  if (method.key === PROMISIFY && isFunction(method.layer.self)) {
-    return promisified(method.layer, method.layer.method);
+  if (method.key === PROMISIFY && isFunction(method.wrapper.self)) {
+    return promisified(method.wrapper, method.wrapper.method);
   }
   const { name } = fn;
   // A Proxy that makes its members on demand, as an RPC client does, has one for `name` too.
@@ -53,11 +53,11 @@ const OF_OLD_FUNCTIONS: readonly Key[] = ['prototype', 'arguments', 'caller'];
  * would take six times as long as making it.
  */
 function closureFor(method: Method, name: string): Callable {
-  const { layer } = method;
+  const { wrapper } = method;
   const holder: Record<string, Callable> = {
     [name](...args) {
-      const { slot } = layer;
-      if (this !== method.direct || method.epoch !== slot.epoch) return method.run(this, args);
+      const { slot } = wrapper;
+      if (this !== method.direct || method.epoch !== slot.version) return method.run(this, args);
       const { object } = slot;
       const result: unknown = apply(method.held!, object, args);
       return result === object ? this : result;
@@ -78,8 +78,8 @@ export function disguise(closure: Callable, method: Method, fn: Callable): Calla
   if (Object.hasOwn(closure, 'prototype')) closure.prototype = fn.prototype as unknown;
   copyMetadata(fn, closure);
   // A new `length` makes the other steps several times slower, so it comes last.
-  wrappings.set(Object.setPrototypeOf(closure, FORWARDER) as Callable, method);
-  return nameLike(closure, fn);
+  registry.set(Object.setPrototypeOf(closure, FORWARDER) as Callable, method);
+  return copySignature(closure, fn);
 }
 
 /** The prototype of every such closure. It finds the properties that a function gains later. */
@@ -87,17 +87,17 @@ const FORWARDER: object = new Proxy(Object.create(Function.prototype) as Members
   get(inherited, key, closure: object): unknown {
     if (key === INSPECT) return print;
     if (key === 'call' || key === 'apply' || key === 'bind') return inherited[key];
-    const method = wrappings.get(closure)?.method;
+    const method = registry.get(closure)?.method;
     if (!method) return inherited[key];
     const fn = method.unwrap();
     if (key === PROMISIFY && isFunction((fn as object as Members)[key]))
-      return entryOf(promiseForms, method, () => promisified(method.layer, method));
+      return getOrCreate(promiseForms, method, () => promisified(method.wrapper, method));
     const value = ((isPropertyOf(fn, key) ? propertiesOf(method) : fn) as Members)[key];
     return key === 'toString' && isFunction(value) ? value.bind(fn) : value;
   },
   set: (inherited, key, value, closure: object) =>
-    wrappings.has(closure)
-      ? Reflect.set(propertiesOf(wrappings.get(closure)!.method!), key, value)
+    registry.has(closure)
+      ? Reflect.set(propertiesOf(registry.get(closure)!.method!), key, value)
       : Reflect.set(inherited, key, value, closure),
 });
 
@@ -107,22 +107,22 @@ function isPropertyOf(fn: object, key: Key): boolean {
   return !(key in Function.prototype) && isObject((fn as Members)[key]);
 }
 
-const branches = new WeakMap<Method, Layer>();
+const branches = new WeakMap<Method, Wrapper>();
 const promiseForms = new WeakMap<Method, Callable>();
 
 /** Under `deep`, the properties of a function belong to the tree. Otherwise they are only forwarded. */
 function propertiesOf(method: Method): object {
   const fn = method.unwrap();
   return method.top.rules.settings.deep
-    ? entryOf(branches, method, () => branchFor(method, fn)).self
+    ? getOrCreate(branches, method, () => branchFor(method, fn)).self
     : fn;
 }
 
-function branchFor(method: Method, fn: Callable): Layer {
-  const { layer, key } = method;
-  const branch: Layer = branchOf(layer, method.path, fn, true, (asked, quiet) => {
-    const above = placeOf(layer, key, quiet);
-    return above && placeAt(branch, method.functionAt(above), asked, quiet, above, key);
+function branchFor(method: Method, fn: Callable): Wrapper {
+  const { wrapper, key } = method;
+  const branch: Wrapper = branchOf(wrapper, method.path, fn, true, (asked, quiet) => {
+    const above = bindingOf(wrapper, key, quiet);
+    return above && bindTo(branch, method.functionAt(above), asked, quiet, above, key);
   });
   return branch;
 }
@@ -130,25 +130,32 @@ function branchFor(method: Method, fn: Callable): Layer {
 function proxyFor(method: Method, fn: Callable, forward: Forward): Callable {
   const { deep } = method.top.rules.settings;
   const resolve = (): object => method.unwrap();
-  const atHand = (): object | undefined => method.layer.slot.atHand(method.key) && resolve();
-  const layer = deep
+  const ifLoaded = (): object | undefined => method.wrapper.slot.ifLoaded(method.key) && resolve();
+  const wrapper = deep
     ? branchFor(method, fn)
-    : forward(new Slot(undefined, { kind: 'function', resolve, atHand }));
-  layer.method = method;
-  copyMetadata(fn, layer.self);
-  return layer.self as Callable;
+    : forward(new Slot(undefined, { kind: 'function', resolve, ifLoaded }));
+  wrapper.method = method;
+  copyMetadata(fn, wrapper.self);
+  return wrapper.self as Callable;
 }
 
 const PROMISIFY = Symbol.for('nodejs.util.promisify.custom');
 
 /** The form that `util.promisify` takes of a function. To the plugins, it is a call of that function. */
-function promisified(layer: Layer, method: Method | undefined): Callable {
+function promisified(wrapper: Wrapper, method: Method | undefined): Callable {
   const customOf = (fn: object): Callable => (fn as Members)[PROMISIFY] as Callable;
   return function (...args) {
-    const place = method ? placeOf(method.layer, method.key) : placeOf(layer);
-    if (!method) return callItself(place, this, args, undefined, customOf(place.object));
-    const pipeline = method.layer.pipelineOf(method.key);
-    const fn = customOf(method.functionAt(place));
-    return invoke(place, pipeline, callStep(pipeline), fn, thisFor(place, method.key, this), args);
+    const binding = method ? bindingOf(method.wrapper, method.key) : bindingOf(wrapper);
+    if (!method) return callItself(binding, this, args, undefined, customOf(binding.object));
+    const pipeline = method.wrapper.pipelineOf(method.key);
+    const fn = customOf(method.functionAt(binding));
+    return invoke(
+      binding,
+      pipeline,
+      callStep(pipeline),
+      fn,
+      thisFor(binding, method.key, this),
+      args,
+    );
   };
 }

@@ -1,5 +1,5 @@
-import { kindOf, type Key, type Kind } from '../base/reflect.js';
-import { shared } from '../base/shared.js';
+import { kindOf, type Key, type Kind } from '../../base/reflect.js';
+import { shared } from '../../base/shared.js';
 
 /** What marks a source. Types are inferred from this alone, since other objects have a `current` too. */
 interface Marked<T> {
@@ -23,21 +23,21 @@ export interface Source<T> extends Marked<T> {
 }
 
 /** Told after a switch. Either side is `undefined` where the source has no object to show. */
-export type Follower = (next: object | undefined, previous: object | undefined) => void;
+export type SwitchListener = (next: object | undefined, previous: object | undefined) => void;
 
 /** All that the core knows of a source or a view: which object it gives, and when that changes. */
-export interface Supplier {
+export interface Resolver {
   readonly kind: Kind;
   /** The object that serves `key` now. It may load, and throws if there is none. */
   resolve(key?: Key): object;
   /** The same if it is at hand. It neither loads nor throws. */
-  atHand(key?: Key): object | undefined;
+  ifLoaded(key?: Key): object | undefined;
   /** Starts loading, where it loads. It gives a promise only if `resolve` has to wait for that. */
   load?(key?: Key): Promise<unknown> | undefined;
   /** The sources and objects that it can stand for, where it knows them. */
   members?(): Iterable<object>;
   /** Subscribes to its switches, where it announces them, and returns the remover. */
-  follow?(follower: Follower): () => void;
+  follow?(follower: SwitchListener): () => void;
 }
 
 /**
@@ -48,34 +48,34 @@ export class Slot {
   /** Set while the object is known without asking the supplier. */
   object: object | undefined;
   /** Changes whenever `object` does. */
-  epoch = 0;
-  readonly supplier: Supplier | undefined;
+  version = 0;
+  readonly resolver: Resolver | undefined;
   /** Whether it can stand for different objects over time. Then its delegate never locks. */
-  readonly changes: boolean;
+  readonly canChange: boolean;
   /** Whether its source waits for calls under way, so that none may go uncounted. */
-  counts = false;
+  countsCalls = false;
 
-  constructor(object: object | undefined, supplier?: Supplier, changes = !!supplier) {
+  constructor(object: object | undefined, supplier?: Resolver, changes = !!supplier) {
     this.object = object;
-    this.supplier = supplier;
-    this.changes = changes;
+    this.resolver = supplier;
+    this.canChange = changes;
   }
 
   get kind(): Kind {
-    return this.supplier?.kind ?? kindOf(this.object!);
+    return this.resolver?.kind ?? kindOf(this.object!);
   }
 
   resolve(key?: Key): object {
-    return this.object ?? this.supplier!.resolve(key);
+    return this.object ?? this.resolver!.resolve(key);
   }
 
-  atHand(key?: Key): object | undefined {
-    return this.object ?? this.supplier!.atHand(key);
+  ifLoaded(key?: Key): object | undefined {
+    return this.object ?? this.resolver!.ifLoaded(key);
   }
 
-  point(object: object | undefined): void {
+  set(object: object | undefined): void {
     this.object = object;
-    this.epoch++;
+    this.version++;
   }
 }
 
@@ -83,4 +83,4 @@ export class Slot {
 export const slots: WeakMap<object, Slot> = shared('slots', new WeakMap());
 
 /** For a source that is worth extending itself, as a `ref` is: its slot under an extension. */
-export const handles: WeakMap<object, () => Slot> = shared('handles', new WeakMap());
+export const extensionSlots: WeakMap<object, () => Slot> = shared('handles', new WeakMap());

@@ -1,21 +1,21 @@
-import { mayUseThis } from '../base/source-text.js';
-import type { Layer, Written } from './layer.js';
+import { mayUseThis } from '../../compat/source-text.js';
+import type { Wrapper, Written } from './wrapper.js';
 import {
-  dataOf,
+  dataValue,
   getOwnPropertyDescriptor,
   isFunction,
   isIndex,
   isNative,
-  lineage,
+  prototypeChain,
   ownKeys,
   sourceOf,
   type Callable,
   type Key,
   type Members,
-} from '../base/reflect.js';
+} from '../../base/reflect.js';
 
 /** Whether a function is handed out as it is. */
-export function staysBare(layer: Layer, target: object, key: Key, fn: Callable): boolean {
+export function staysBare(wrapper: Wrapper, target: object, key: Key, fn: Callable): boolean {
   return (
     key === 'constructor' ||
     key === 'prototype' ||
@@ -23,7 +23,7 @@ export function staysBare(layer: Layer, target: object, key: Key, fn: Callable):
     // These are generic, and must run on the delegate to go through it.
     fn === (Object.prototype as Members)[key] ||
     (isFunction(target) && isGenericOfFunctions(target, key) && isNative(fn)) ||
-    (Array.isArray(target) && isIndex(key) && !layer.top.rules.settings.deep) ||
+    (Array.isArray(target) && isIndex(key) && !wrapper.top.rules.settings.deep) ||
     isClass(fn)
   );
 }
@@ -38,10 +38,10 @@ function isGenericOfFunctions(target: Callable, key: Key): boolean {
  * Under `deep`, a class stays as it is, since it is compared by identity. It is a child where a
  * plugin names a path through it, and under `'live'` where it has methods, as an ORM's model does.
  */
-export function isChildClass(layer: Layer, key: Key, fn: Callable): boolean {
+export function isChildClass(wrapper: Wrapper, key: Key, fn: Callable): boolean {
   if (key === 'constructor' || !isClass(fn)) return false;
-  const { uses, deep } = layer.top.rules.settings;
-  const path = `${layer.pathTo(key)}.`;
+  const { uses, deep } = wrapper.top.rules.settings;
+  const path = `${wrapper.pathTo(key)}.`;
   const leadsThrough = (given: unknown): boolean =>
     typeof given === 'string' &&
     (given.startsWith(path) || (given.endsWith('.*') && path.startsWith(given.slice(0, -1))));
@@ -49,7 +49,9 @@ export function isChildClass(layer: Layer, key: Key, fn: Callable): boolean {
     uses.some(({ plugin }) =>
       ([plugin.match, plugin.paths] as unknown[]).flat(Infinity).some(leadsThrough),
     ) ||
-    (deep === 'live' && !(fn.prototype instanceof Error) && lineage(fn).some(hasStaticMethods))
+    (deep === 'live' &&
+      !(fn.prototype instanceof Error) &&
+      prototypeChain(fn).some(hasStaticMethods))
   );
 }
 
@@ -70,23 +72,23 @@ function isClass(fn: Callable): boolean {
  * the real object as `this`, and so is wrapped like that method if it can tell.
  */
 export function noteWritten(
-  layer: Layer,
+  wrapper: Wrapper,
   object: object,
   key: Key,
   fn: Callable,
   isDefined: boolean,
 ): void {
-  const written = (layer.written ??= new WeakMap<object, Written>());
-  const before = dataOf(object, key);
+  const written = (wrapper.written ??= new WeakMap<object, Written>());
+  const before = dataValue(object, key);
   const replacesMethod = isFunction(before) && written.get(before) !== 'callback';
   if (isDefined && 'isSinonProxy' in fn) written.set(fn, 'checked');
   else if (!replacesMethod || !mayUseThis(fn)) written.set(fn, 'callback');
 }
 
 /** Whether a function that was written through this delegate is read back as itself. */
-export function comesBack(layer: Layer, fn: Callable, isWatched: () => boolean): boolean {
-  const written = layer.written?.get(fn);
+export function comesBack(wrapper: Wrapper, fn: Callable, isWatched: () => boolean): boolean {
+  const written = wrapper.written?.get(fn);
   // sinon reads a stub once after defining it, and deletes the member if it finds another function.
-  if (written === 'checked') return layer.written!.delete(fn);
+  if (written === 'checked') return wrapper.written!.delete(fn);
   return written === 'callback' && !isWatched();
 }

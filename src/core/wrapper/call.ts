@@ -14,74 +14,80 @@
 //
 // A facade's generated code is a copy of `direct` or of `plain` for each member, to be inlined.
 
-import { entryOf, remember } from '../base/bounded.js';
-import { DelegateError, quote } from '../base/errors.js';
-import { isBarePromise } from '../base/promises.js';
+import { getOrCreate, setBounded } from '../../base/bounded.js';
+import { DelegateError, quote } from '../../base/errors.js';
+import { isPlainPromise } from '../../compat/promises.js';
 import {
   apply,
-  dataOf,
+  dataValue,
   findDescriptor,
   getPrototypeOf,
   isFunction,
   isObject,
   type Callable,
   type Key,
-} from '../base/reflect.js';
+} from '../../base/reflect.js';
 import type { Pipeline, Step } from '../pipeline/pipeline.js';
 import type { CallOp, ConstructOp } from '../pipeline/plugin.js';
-import type { Rules } from '../pipeline/rules.js';
+import type { Rules } from './config.js';
 import { comesBack, staysBare } from './bare.js';
-import { wrappings, type Layer, type Wrapping } from './layer.js';
-import { onLoan, type Loan } from '../base/loans.js';
+import { registry, type Wrapper, type Wrapped } from './wrapper.js';
+import { onLoan, type Loan } from '../../options/children/copied-arguments.js';
 import { MethodTable } from './method-table.js';
-import { counted, isMoved, move } from './move.js';
-import { keepsArguments, ownValue, withoutChildren } from './own-values.js';
-import { memberAt, onlyPlaceOf, placeOf, serves, type Place, type Placed } from './place.js';
+import { runLeased, isRedirected, redirect } from './redirect.js';
+import { keepsArguments, ownValue, withoutChildren } from '../../options/children/nested.js';
+import { memberAt, onlyPlaceOf, bindingOf, serves, type Binding, type BoundOp } from './binding.js';
 import { isTimer, thisAt, thisFor } from './receiver.js';
-import { CallRecord, recordOf } from './record.js';
+import { CallState, callStateOf } from './call-state.js';
 
 const STALE = -1;
 const NOBODY = {};
 
 /** What the caller gets for a function that was read from `object`, which is behind the layer. */
-export function methodOf(layer: Layer, object: object, key: Key, fn: Callable): Callable {
-  const last = layer.methods?.get(key);
+export function methodOf(wrapper: Wrapper, object: object, key: Key, fn: Callable): Callable {
+  const last = wrapper.methods?.get(key);
   return last !== undefined &&
     last.held === fn &&
-    (last.epoch === layer.slot.epoch ? object === layer.slot.object : last.wasRead(object, fn))
-    ? last.wrapper
-    : findOrWrap(layer, object, key, fn);
+    (last.epoch === wrapper.slot.version
+      ? object === wrapper.slot.object
+      : last.wasRead(object, fn))
+    ? last.self
+    : findOrWrap(wrapper, object, key, fn);
 }
 
 /** The wrapper that this very read has given before, if it was the last one to be called there. */
-export function lastMethodAt(place: Place, key: Key, fn: Callable): Callable | undefined {
-  const last = place.layer.methods?.get(key);
-  return last !== undefined && last.held === fn && last.serial === place.serial
-    ? last.wrapper
+export function lastMethodAt(binding: Binding, key: Key, fn: Callable): Callable | undefined {
+  const last = binding.wrapper.methods?.get(key);
+  return last !== undefined && last.held === fn && last.serial === binding.serial
+    ? last.self
     : undefined;
 }
 
-function findOrWrap(layer: Layer, object: object, key: Key, value: Callable): Callable {
-  const fn = withinOwnWrapper(layer, value) ?? value;
-  let method = layer.wrappers?.get(fn)?.get(key);
+function findOrWrap(wrapper: Wrapper, object: object, key: Key, value: Callable): Callable {
+  const fn = withinOwnWrapper(wrapper, value) ?? value;
+  let method = wrapper.methodsByFunction?.get(fn)?.get(key);
   if (!method) {
-    if (staysBare(layer, object, key, fn)) return fn;
-    if (comesBack(layer, fn, () => callStep(layer.pipelineOf(key)) !== callTarget)) return fn;
-    method = new Method(layer, key);
+    if (staysBare(wrapper, object, key, fn)) return fn;
+    if (comesBack(wrapper, fn, () => callStep(wrapper.pipelineOf(key)) !== callTarget)) return fn;
+    method = new Method(wrapper, key);
     method.inherited = findDescriptor(getPrototypeOf(object), key)?.value === fn;
-    method.wrapper = layer.wrap(method, fn);
-    remember(entryOf((layer.wrappers ??= new WeakMap()), fn, newTable), key, method);
+    method.self = wrapper.wrap(method, fn);
+    setBounded(
+      getOrCreate((wrapper.methodsByFunction ??= new WeakMap()), fn, newTable),
+      key,
+      method,
+    );
   }
   method.readFrom(object, fn);
-  return method.wrapper;
+  return method.self;
 }
 
 /** A wrapper that got onto the target, even inside others, must not gain a layer at each read. */
-function withinOwnWrapper(layer: Layer, fn: object): Callable | undefined {
-  const wrapping = wrappings.get(fn);
-  if (!wrapping?.path || !wrapping.top.slot.atHand()) return undefined;
+function withinOwnWrapper(wrapper: Wrapper, fn: object): Callable | undefined {
+  const wrapping = registry.get(fn);
+  if (!wrapping?.path || !wrapping.top.slot.ifLoaded()) return undefined;
   const inner = wrapping.unwrap() as Callable;
-  return wrapping.top === layer.top ? inner : withinOwnWrapper(layer, inner);
+  return wrapping.top === wrapper.top ? inner : withinOwnWrapper(wrapper, inner);
 }
 
 const newTable = (): Map<Key, Method> => new Map();
@@ -90,8 +96,8 @@ const newTable = (): Map<Key, Method> => new Map();
  * The state behind a method wrapper. On an object that it was read from, it runs the function that
  * was read, so a spy can call the original. On any other, it runs the method of that name.
  */
-export class Method implements Wrapping {
-  wrapper!: Callable;
+export class Method implements Wrapped {
+  self!: Callable;
   /** The function that was last read, where holding it can keep no target alive. */
   held: Callable | undefined;
   /** `held` is the function to run while the slot is at this epoch, and at the place with this number. */
@@ -109,23 +115,23 @@ export class Method implements Wrapping {
   rules: Rules | undefined;
   /** The next one in the layer's table. */
   next: Method | undefined;
-  readonly layer: Layer;
+  readonly wrapper: Wrapper;
   readonly key: Key;
   /** On a prototype, and so not a closure that could keep a replaced target alive. */
   inherited = false;
   #originals: WeakMap<object, Callable> | undefined;
 
-  constructor(layer: Layer, key: Key) {
-    this.layer = layer;
+  constructor(wrapper: Wrapper, key: Key) {
+    this.wrapper = wrapper;
     this.key = key;
   }
 
-  get top(): Layer {
-    return this.layer.top;
+  get top(): Wrapper {
+    return this.wrapper.top;
   }
 
   get path(): string {
-    return this.layer.pathTo(this.key);
+    return this.wrapper.pathTo(this.key);
   }
 
   get method(): Method {
@@ -133,28 +139,28 @@ export class Method implements Wrapping {
   }
 
   #refresh(): void {
-    const { rules } = this.layer.top;
+    const { rules } = this.wrapper.top;
     if (rules === this.rules) return;
-    this.pipeline = this.layer.pipelineOf(this.key);
+    this.pipeline = this.wrapper.pipelineOf(this.key);
     this.step = callStep(this.pipeline);
     this.rules = rules;
   }
 
   /** Enters the layer's table, and goes `direct` if it may. The table takes that back. */
   activate(): void {
-    const { layer } = this;
-    const { slot, top } = layer;
+    const { wrapper } = this;
+    const { slot, top } = wrapper;
     const { rules } = top;
     const { takesDelegate, branches, paths } = rules.settings;
     // The short cut `direct` makes no place, which is where this check is otherwise run.
-    if (slot.object) paths?.run(layer.self);
+    if (slot.object) paths?.run(wrapper.self);
     this.#refresh();
-    (layer.methods ??= new MethodTable()).add(this);
-    const isAlone = this.step === callTarget && top === layer && !branches && !slot.counts;
-    this.isOfTarget = layer.holder(NOBODY, this.key) === NOBODY;
-    this.plain = this.isOfTarget && !takesDelegate ? layer.self : NOBODY;
+    (wrapper.methods ??= new MethodTable()).add(this);
+    const isAlone = this.step === callTarget && top === wrapper && !branches && !slot.countsCalls;
+    this.isOfTarget = wrapper.holder(NOBODY, this.key) === NOBODY;
+    this.plain = this.isOfTarget && !takesDelegate ? wrapper.self : NOBODY;
     this.direct =
-      isAlone && !wrappings.has(slot.object) && !paths?.mayRefuse() ? this.plain : NOBODY;
+      isAlone && !registry.has(slot.object) && !paths?.mayRefuse() ? this.plain : NOBODY;
   }
 
   release(): void {
@@ -165,32 +171,32 @@ export class Method implements Wrapping {
   }
 
   wasRead(object: object, fn: Callable): boolean {
-    return object !== this.layer.slot.object && this.#originals?.get(object) === fn;
+    return object !== this.wrapper.slot.object && this.#originals?.get(object) === fn;
   }
 
   /** Notes that a read of the key gave `fn` on `object`. */
   readFrom(object: object, fn: Callable): void {
-    const { slot } = this.layer;
+    const { slot } = this.wrapper;
     const isCurrent = object === slot.object;
     (this.#originals ??= new WeakMap()).set(object, fn);
-    if (!this.inherited && (slot.changes || !isCurrent)) return;
+    if (!this.inherited && (slot.canChange || !isCurrent)) return;
     this.activate();
     this.held = fn;
-    this.epoch = isCurrent ? slot.epoch : STALE;
+    this.epoch = isCurrent ? slot.version : STALE;
   }
 
   unwrap(): Callable {
-    return this.functionAt(placeOf(this.layer, this.key));
+    return this.functionAt(bindingOf(this.wrapper, this.key));
   }
 
-  functionAt(place: Place): Callable {
-    return this.serial === place.serial ? this.held! : this.#lookUp(place);
+  functionAt(binding: Binding): Callable {
+    return this.serial === binding.serial ? this.held! : this.#lookUp(binding);
   }
 
-  #lookUp(place: Place): Callable {
-    const original = this.#originals?.get(place.object);
-    if (original && original === this.held) this.serial = place.serial;
-    const fn = original ?? memberAt(place, this.key);
+  #lookUp(binding: Binding): Callable {
+    const original = this.#originals?.get(binding.object);
+    if (original && original === this.held) this.serial = binding.serial;
+    const fn = original ?? memberAt(binding, this.key);
     if (isFunction(fn)) return fn;
     throw new DelegateError(
       'UNKNOWN_MEMBER',
@@ -200,74 +206,76 @@ export class Method implements Wrapping {
 
   /** Calls the method, or with a `newTarget` constructs it. */
   run(receiver: unknown, args: unknown[], newTarget?: unknown): unknown {
-    const place = onlyPlaceOf(this.layer) ?? placeOf(this.layer, this.key);
-    if (receiver !== this.plain || !this.#isPlainAt(place, args)) {
+    const binding = onlyPlaceOf(this.wrapper) ?? bindingOf(this.wrapper, this.key);
+    if (receiver !== this.plain || !this.#isPlainAt(binding, args)) {
       return newTarget
-        ? this.#construct(place, args, newTarget)
-        : this.runAt(place, receiver, args);
+        ? this.#construct(binding, args, newTarget)
+        : this.runAt(binding, receiver, args);
     }
-    const op = callOp(this.pipeline, place, this.functionAt(place), place.object, args);
-    return counted(place, op, this.step);
+    const op = callOp(this.pipeline, binding, this.functionAt(binding), binding.object, args);
+    return runLeased(binding, op, this.step);
   }
 
-  #isPlainAt(place: Place, args: unknown[]): boolean {
-    if (place.plainRoot !== undefined) return true;
+  #isPlainAt(binding: Binding, args: unknown[]): boolean {
+    if (binding.plainRoot !== undefined) return true;
     // Only the methods of a top are told when its rules change.
-    return !place.below && this.rules === this.layer.top.rules && !mayHoldChildren(place, args);
+    return (
+      !binding.inner && this.rules === this.wrapper.top.rules && !mayHoldChildren(binding, args)
+    );
   }
 
-  #construct(place: Place, args: unknown[], newTarget: unknown): object {
-    const fn = this.functionAt(place);
+  #construct(binding: Binding, args: unknown[], newTarget: unknown): object {
+    const fn = this.functionAt(binding);
     this.#refresh();
-    const actual = newTarget === this.wrapper ? fn : (newTarget as Callable);
-    return instantiate(place, this.pipeline, fn, args, actual);
+    const actual = newTarget === this.self ? fn : (newTarget as Callable);
+    return instantiate(binding, this.pipeline, fn, args, actual);
   }
 
   /** With a `record`, the call comes from the wrapper around this one, which has chosen the place. */
-  runAt(place: Place, receiver: unknown, args: unknown[], record?: CallRecord): unknown {
+  runAt(binding: Binding, receiver: unknown, args: unknown[], record?: CallState): unknown {
     const { key } = this;
-    const fn = this.functionAt(place);
+    const fn = this.functionAt(binding);
     // A spy that calls the original it has replaced has come through the plugins already.
-    if (receiver === place.target && this.#isReplacedOn(place.target, fn))
+    if (receiver === binding.target && this.#isReplacedOn(binding.target, fn))
       return apply(fn, receiver, args);
-    const isOurs = receiver === this.layer.self || isTimer(receiver);
-    const thisArg = isOurs ? thisAt(place, key) : thisFor(place, key, receiver);
+    const isOurs = receiver === this.wrapper.self || isTimer(receiver);
+    const thisArg = isOurs ? thisAt(binding, key) : thisFor(binding, key, receiver);
     this.#refresh();
-    return invoke(place, this.pipeline, this.step, fn, thisArg, args, record);
+    return invoke(binding, this.pipeline, this.step, fn, thisArg, args, record);
   }
 
   #isReplacedOn(object: object, fn: Callable): boolean {
-    const member = dataOf(object, this.key);
-    const inner = wrappings.get(fn)?.unwrap() as Callable | undefined;
+    const member = dataValue(object, this.key);
+    const inner = registry.get(fn)?.unwrap() as Callable | undefined;
     if (inner) return this.#isReplacedOn(object, inner);
-    return isFunction(member) && member !== fn && !wrappings.has(member);
+    return isFunction(member) && member !== fn && !registry.has(member);
   }
 }
 
 /** Calls the delegate itself. */
 export function callItself(
-  place: Place,
+  binding: Binding,
   thisArg: unknown,
   args: unknown[],
-  record?: CallRecord,
-  fn = place.object as Callable,
+  record?: CallState,
+  fn = binding.object as Callable,
 ): unknown {
-  const pipeline = place.layer.pipelineOf(undefined);
-  return invoke(place, pipeline, callStep(pipeline), fn, thisArg, args, record);
+  const pipeline = binding.wrapper.pipelineOf(undefined);
+  return invoke(binding, pipeline, callStep(pipeline), fn, thisArg, args, record);
 }
 
 export const callStep = (pipeline: Pipeline): Step<CallOp> =>
-  pipeline.step('call', callTarget, move);
+  pipeline.step('call', callTarget, redirect);
 
 export function callOp(
   { key, path }: Pipeline,
-  place: Place,
+  binding: Binding,
   fn: Callable,
   thisArg: unknown,
   args: unknown[],
-  record?: CallRecord,
-): Placed<CallOp> {
-  const { target, root, self } = place;
+  record?: CallState,
+): BoundOp<CallOp> {
+  const { target, root, self } = binding;
   return {
     kind: 'call',
     key,
@@ -278,39 +286,43 @@ export function callOp(
     args,
     fn,
     thisArg,
-    $place: place,
-    $record: record,
+    $binding: binding,
+    $state: record,
   };
 }
 
 export function invoke(
-  place: Place,
+  binding: Binding,
   pipeline: Pipeline,
   step: Step<CallOp>,
   fn: Callable,
   thisArg: unknown,
   args: unknown[],
-  record?: CallRecord,
+  record?: CallState,
 ): unknown {
-  const { layer } = place;
-  const { self, top } = layer;
-  if (place.inTree) {
-    if (mayHoldChildren(place, args)) args = args.map((arg) => ownValue(layer, arg));
-    if (thisArg !== self && thisArg !== place.object && !place.twins?.includes(thisArg as object)) {
-      thisArg = ownValue(layer, thisArg);
+  const { wrapper } = binding;
+  const { self, top } = wrapper;
+  if (binding.inTree) {
+    if (mayHoldChildren(binding, args)) args = args.map((arg) => ownValue(wrapper, arg));
+    if (
+      thisArg !== self &&
+      thisArg !== binding.object &&
+      !binding.twins?.includes(thisArg as object)
+    ) {
+      thisArg = ownValue(wrapper, thisArg);
     }
   }
-  const op = callOp(pipeline, place, fn, thisArg, args, record);
+  const op = callOp(pipeline, binding, fn, thisArg, args, record);
   // The plugins of all wrappers in a stack must hear of one another, so its record is made at once.
-  if (place.below) recordOf(op).front ??= place;
+  if (binding.inner) callStateOf(op).front ??= binding;
   // The outermost wrapper has counted the call on every lease below it.
-  const result = record ? step(op) : counted(place, op, step);
+  const result = record ? step(op) : runLeased(binding, op, step);
   return top.extension?.base && result === top.extension.base ? self : result;
 }
 
 /** The last step of every call. */
-export function callTarget(op: Placed<CallOp>): unknown {
-  if (op.root !== op.$place?.plainRoot) return callInGeneral(op);
+export function callTarget(op: BoundOp<CallOp>): unknown {
+  if (op.root !== op.$binding?.plainRoot) return callInGeneral(op);
   const result = callOn(op.fn, op.thisArg, op.args);
   return result === op.target ? op.self : result;
 }
@@ -320,77 +332,79 @@ function callOn(fn: Callable, thisArg: unknown, args: readonly unknown[]): unkno
   return args.length === 1 ? apply(fn, thisArg, [args[0]]) : apply(fn, thisArg, args);
 }
 
-function callInGeneral(op: Placed<CallOp>): unknown {
-  if (isMoved(op)) return move(op, callTarget);
+function callInGeneral(op: BoundOp<CallOp>): unknown {
+  if (isRedirected(op)) return redirect(op, callTarget);
   return withArguments(op, callWith);
 }
 
-function callWith(op: Placed<CallOp>, args: unknown[]): unknown {
-  const { fn, thisArg, target, self, $place: place } = op;
-  const below = place?.below;
-  const inner = below && wrappings.get(fn);
+function callWith(op: BoundOp<CallOp>, args: unknown[]): unknown {
+  const { fn, thisArg, target, self, $binding: binding } = op;
+  const below = binding?.inner;
+  const inner = below && registry.get(fn);
   let result: unknown;
-  if (inner && inner.method?.layer === below.layer && serves(below, inner.method.key)) {
-    result = inner.method.runAt(below, thisArg, args, op.$record ?? new CallRecord());
-  } else if (inner && inner === below.layer && serves(below, undefined)) {
-    result = callItself(below, thisArg, args, op.$record ?? new CallRecord());
+  if (inner && inner.method?.wrapper === below.wrapper && serves(below, inner.method.key)) {
+    result = inner.method.runAt(below, thisArg, args, op.$state ?? new CallState());
+  } else if (inner && inner === below.wrapper && serves(below, undefined)) {
+    result = callItself(below, thisArg, args, op.$state ?? new CallState());
   } else {
     result = callOn(fn, thisArg, args);
   }
-  if (result === (below ? place.object : target)) return self;
-  if (thisArg === self || !place?.twins?.includes(thisArg as object)) return result;
+  if (result === (below ? binding.object : target)) return self;
+  if (thisArg === self || !binding?.twins?.includes(thisArg as object)) return result;
   // The twin stood in for the delegate only while the call ran.
   const back = (value: unknown): unknown => (value === thisArg ? self : value);
-  return isObject(result) && result !== thisArg && isBarePromise(result)
+  return isObject(result) && result !== thisArg && isPlainPromise(result)
     ? result.then(back)
     : back(result);
 }
 
-function mayHoldChildren(place: Place, args: readonly unknown[]): boolean {
-  if (!place.inTree) return false;
+function mayHoldChildren(binding: Binding, args: readonly unknown[]): boolean {
+  if (!binding.inTree) return false;
   for (let at = 0; at < args.length; at++) if (isObject(args[at])) return true;
   return false;
 }
 
 /** Runs the last step with arguments in which no child of the tree is left. */
-function withArguments<O extends Placed<CallOp | ConstructOp>>(
+function withArguments<O extends BoundOp<CallOp | ConstructOp>>(
   op: O,
   last: (op: O, args: unknown[]) => unknown,
 ): unknown {
-  const place = op.$place;
-  if (!place || !mayHoldChildren(place, op.args)) return last(op, op.args as unknown[]);
-  const keeps = keepsArguments(place.target, op.key);
+  const binding = op.$binding;
+  if (!binding || !mayHoldChildren(binding, op.args)) return last(op, op.args as unknown[]);
+  const keeps = keepsArguments(binding.target, op.key);
   const loans: Loan[] = [];
-  const args = op.args.map((arg) => withoutChildren(place.layer, arg, keeps, loans));
+  const args = op.args.map((arg) => withoutChildren(binding.wrapper, arg, keeps, loans));
   return loans.length ? onLoan(loans, () => last(op, args)) : last(op, args);
 }
 
 export function instantiate(
-  place: Place,
+  binding: Binding,
   pipeline: Pipeline,
   fn: Callable,
   given: unknown[],
   newTarget: Callable,
 ): object {
-  const { layer, target, root } = place;
+  const { wrapper, target, root } = binding;
   const { key, path } = pipeline;
-  const args = layer.top.rules.settings.branches ? given.map((arg) => ownValue(layer, arg)) : given;
-  const op: Placed<ConstructOp> = {
+  const args = wrapper.top.rules.settings.branches
+    ? given.map((arg) => ownValue(wrapper, arg))
+    : given;
+  const op: BoundOp<ConstructOp> = {
     kind: 'construct',
     key,
     path,
     target,
     root,
-    self: layer.self,
+    self: wrapper.self,
     args,
     fn,
     newTarget,
-    $place: place,
+    $binding: binding,
   };
-  return pipeline.step('construct', constructTarget, move)(op) as object;
+  return pipeline.step('construct', constructTarget, redirect)(op) as object;
 }
 
-export function constructTarget(op: Placed<ConstructOp>): unknown {
-  if (isMoved(op)) return move(op, constructTarget);
+export function constructTarget(op: BoundOp<ConstructOp>): unknown {
+  if (isRedirected(op)) return redirect(op, constructTarget);
   return withArguments(op, ({ fn, newTarget }, args) => Reflect.construct(fn, args, newTarget));
 }

@@ -1,10 +1,10 @@
-import { demand, type Check } from '../base/checks.js';
-import { DelegateError, subject } from '../base/errors.js';
-import { layerOf, wrappings } from './layer.js';
-import { admit, type Use } from '../pipeline/pipeline.js';
+import { checkArgument, type Check } from '../../base/checks.js';
+import { DelegateError, quoteMember } from '../../base/errors.js';
+import { wrapperOf, registry } from './wrapper.js';
+import { pluginEntry, type PluginEntry } from '../pipeline/pipeline.js';
 import type { Plugin } from '../pipeline/plugin.js';
-import type { Key } from '../base/reflect.js';
-import { Rules } from '../pipeline/rules.js';
+import type { Key } from '../../base/reflect.js';
+import { Rules } from './config.js';
 import { Slot } from '../target/slot.js';
 
 /**
@@ -14,7 +14,7 @@ import { Slot } from '../target/slot.js';
  * isDelegate(delegate({})); // true
  */
 export function isDelegate(value: unknown): boolean {
-  return wrappings.has(value);
+  return registry.has(value);
 }
 
 /**
@@ -24,13 +24,13 @@ export function isDelegate(value: unknown): boolean {
  * structuredClone(unwrap(settings));
  */
 export function unwrap<T>(value: T): T {
-  return (wrappings.get(value)?.unwrap() as T | undefined) ?? value;
+  return (registry.get(value)?.unwrap() as T | undefined) ?? value;
 }
 
 export const DELEGATE: Check = ['what delegate() or facade() returned', isDelegate];
 const TOP: Check = [
   'what delegate() or facade() returned, and not a child or method of it',
-  (value) => isDelegate(value) && wrappings.get(value)!.top === layerOf(value),
+  (value) => isDelegate(value) && registry.get(value)!.top === wrapperOf(value),
 ];
 
 /**
@@ -41,10 +41,10 @@ const TOP: Check = [
  * const stop = use(client, log());
  */
 export function use(delegate: object, plugin: Plugin): () => void {
-  demand('the first argument of use()', delegate, DELEGATE);
-  const { top, path } = wrappings.get(delegate)!;
-  const added = admit(plugin, path ? [path, `${path}.*`] : undefined);
-  const change = (edit: (uses: readonly Use[]) => Use[]): void =>
+  checkArgument('the first argument of use()', delegate, DELEGATE);
+  const { top, path } = registry.get(delegate)!;
+  const added = pluginEntry(plugin, path ? [path, `${path}.*`] : undefined);
+  const change = (edit: (uses: readonly PluginEntry[]) => PluginEntry[]): void =>
     top.adopt(top.rules.with({ uses: edit(top.rules.settings.uses) }));
   change((uses) => [...uses, added]);
   return () => change((uses) => uses.filter((other) => other !== added));
@@ -53,13 +53,13 @@ export function use(delegate: object, plugin: Plugin): () => void {
 function refuseRevoked(key?: Key): never {
   throw new DelegateError(
     'REVOKED',
-    `Cannot use ${subject(key)}: the delegate was revoked. Make a new one from the target.`,
+    `Cannot use ${quoteMember(key)}: the delegate was revoked. Make a new one from the target.`,
   );
 }
 
 const REVOKED = /* @__PURE__ */ new Slot(
   undefined,
-  { kind: 'object', resolve: refuseRevoked, atHand: () => undefined },
+  { kind: 'object', resolve: refuseRevoked, ifLoaded: () => undefined },
   false,
 );
 
@@ -72,14 +72,14 @@ const REVOKED = /* @__PURE__ */ new Slot(
  */
 export function revoke(delegate: object): void {
   // Under `self`, a method may revoke its `this`.
-  delegate = layerOf(delegate)?.twinOf?.self ?? delegate;
-  demand('the argument of revoke()', delegate, TOP);
-  const layer = layerOf(delegate)!;
-  const { extension } = layer;
-  layer.slot = REVOKED;
-  layer.face = { print: () => '[revoked delegate]' };
-  layer.extension = layer.wrappers = layer.place = layer.places = undefined;
+  delegate = wrapperOf(delegate)?.twinOf?.self ?? delegate;
+  checkArgument('the argument of revoke()', delegate, TOP);
+  const wrapper = wrapperOf(delegate)!;
+  const { extension } = wrapper;
+  wrapper.slot = REVOKED;
+  wrapper.face = { print: () => '[revoked delegate]' };
+  wrapper.extension = wrapper.methodsByFunction = wrapper.binding = wrapper.bindings = undefined;
   // Plugins can hold the target too, in a cache or a record of listeners.
-  layer.adopt(new Rules({ uses: [] }));
+  wrapper.adopt(new Rules({ uses: [] }));
   if (extension?.base) revoke(extension.base);
 }

@@ -1,5 +1,5 @@
-import { remember } from '../base/bounded.js';
-import type { Key } from '../base/reflect.js';
+import { setBounded } from '../../base/bounded.js';
+import type { Key } from '../../base/reflect.js';
 import type { Method } from './call.js';
 
 /** Up to here, a scan is faster than a Map: it saves about a tenth of a whole call. */
@@ -24,7 +24,7 @@ export class MethodTable {
     if (replaced === method) return;
     replaced?.release();
     if (this.#byKey) {
-      remember(this.#byKey, method.key, method, (dropped) => dropped.release());
+      setBounded(this.#byKey, method.key, method, (dropped) => dropped.release());
       return;
     }
     const all = [...this.#all().filter((one) => one !== replaced), method];

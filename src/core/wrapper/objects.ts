@@ -1,11 +1,11 @@
 // What a plugin may ask about the real objects behind a delegate.
 
-import { demand, FUNCTION } from '../base/checks.js';
+import { checkArgument, FUNCTION } from '../../base/checks.js';
 import type { Op } from '../pipeline/plugin.js';
-import type { Follower } from '../target/slot.js';
+import type { SwitchListener } from '../target/slot.js';
 import { DELEGATE } from './control.js';
-import { layerBehind, type Layer } from './layer.js';
-import { placeOf, realsOf, type Place, type Placed } from './place.js';
+import { wrapperBehind, type Wrapper } from './wrapper.js';
+import { bindingOf, targetsOf, type Binding, type BoundOp } from './binding.js';
 
 type Stop = (() => void) | undefined;
 
@@ -17,15 +17,15 @@ type Stop = (() => void) | undefined;
  * set: (op, next) => (ownersOf(op).forEach((owner) => cache.delete(owner)), next(op));
  */
 export function ownersOf(op: Op): object[] {
-  const place = (op as Placed).$place;
-  if (!place?.above && !place?.below && !place?.layer.face) return [op.target];
+  const binding = (op as BoundOp).$binding;
+  if (!binding?.parent && !binding?.inner && !binding?.wrapper.face) return [op.target];
   const owners = new Set([op.target]);
-  const places = new Set<Place | undefined>([place]);
-  for (const at of places) {
+  const bindings = new Set<Binding | undefined>([binding]);
+  for (const at of bindings) {
     if (!at) continue;
     owners.add(at.target);
-    for (const part of at.layer.face?.parts?.flatMap(realsOf) ?? []) if (part) owners.add(part);
-    places.add(at.above).add(at.below);
+    for (const part of at.wrapper.face?.parts?.flatMap(targetsOf) ?? []) if (part) owners.add(part);
+    bindings.add(at.parent).add(at.inner);
   }
   return [...owners];
 }
@@ -39,7 +39,7 @@ export function ownersOf(op: Op): object[] {
  */
 export function wrappersOf(op: Op): object[] {
   const wrappers: object[] = [];
-  for (let at = (op as Placed).$place; at?.below; at = at.below) wrappers.push(at.object);
+  for (let at = (op as BoundOp).$binding; at?.inner; at = at.inner) wrappers.push(at.object);
   return wrappers;
 }
 
@@ -51,31 +51,31 @@ export function wrappersOf(op: Op): object[] {
  * @example
  * const stop = follow(op.self, (next, previous) => move(previous, next));
  */
-export function follow(delegate: object, follower: Follower): (() => void) | undefined {
-  demand('the first argument of follow()', delegate, DELEGATE);
-  demand('the second argument of follow()', follower, FUNCTION);
-  const layer = layerBehind(delegate)!;
-  const { top } = layer;
+export function follow(delegate: object, follower: SwitchListener): (() => void) | undefined {
+  checkArgument('the first argument of follow()', delegate, DELEGATE);
+  checkArgument('the second argument of follow()', follower, FUNCTION);
+  const wrapper = wrapperBehind(delegate)!;
+  const { top } = wrapper;
   const { slot } = top;
   // A revoked delegate has another slot.
-  const tell: Follower = (next, previous) =>
+  const tell: SwitchListener = (next, previous) =>
     top.slot === slot ? follower(next, previous) : stop?.();
-  const stop = (layer.path && followLayer(layer, tell)) || followLayer(top, tell);
+  const stop = (wrapper.path && followLayer(wrapper, tell)) || followLayer(top, tell);
   return stop;
 }
 
-function followLayer(layer: Layer | undefined, follower: Follower): Stop {
-  if (!layer) return undefined;
-  const { slot, face, top } = layer;
-  const followInner = (object?: object): Stop => followLayer(layerBehind(object), follower);
+function followLayer(wrapper: Wrapper | undefined, follower: SwitchListener): Stop {
+  if (!wrapper) return undefined;
+  const { slot, face, top } = wrapper;
+  const followInner = (object?: object): Stop => followLayer(wrapperBehind(object), follower);
   if (face?.parts) return all(face.parts.map(followInner));
-  if (layer !== top && slot.changes) return followPath(layer, follower);
+  if (wrapper !== top && slot.canChange) return followPath(wrapper, follower);
 
-  let stopInner = followInner(slot.atHand());
-  const stopOwn = slot.supplier?.follow?.((next, previous) => {
+  let stopInner = followInner(slot.ifLoaded());
+  const stopOwn = slot.resolver?.follow?.((next, previous) => {
     stopInner?.();
     stopInner = followInner(next);
-    const [now, before] = [realsOf(next), realsOf(previous)];
+    const [now, before] = [targetsOf(next), targetsOf(previous)];
     for (let part = 0; part < Math.max(now.length, before.length); part++) {
       if (now[part] !== before[part]) follower(now[part], before[part]);
     }
@@ -84,15 +84,15 @@ function followLayer(layer: Layer | undefined, follower: Follower): Stop {
 }
 
 /** A live child has no source of its own, so it looks at its path again after each switch. */
-function followPath(layer: Layer, follower: Follower): Stop {
-  const place = placeOf(layer, undefined, true);
-  let last = place?.target;
+function followPath(wrapper: Wrapper, follower: SwitchListener): Stop {
+  const binding = bindingOf(wrapper, undefined, true);
+  let last = binding?.target;
   const look = (): void => {
     const previous = last;
-    last = placeOf(layer, undefined, true)?.target;
+    last = bindingOf(wrapper, undefined, true)?.target;
     if (last !== previous) follower(last, previous);
   };
-  return all([followLayer(layer.top, look), followLayer(layerBehind(place?.object), look)]);
+  return all([followLayer(wrapper.top, look), followLayer(wrapperBehind(binding?.object), look)]);
 }
 
 function all(stops: Stop[]): Stop {

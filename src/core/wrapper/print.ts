@@ -1,9 +1,9 @@
-import { layerOf, wrappings, type Layer } from './layer.js';
-import { getOwnPropertyDescriptor, getPrototypeOf, INSPECT, tagOf } from '../base/reflect.js';
+import { wrapperOf, registry, type Wrapper } from './wrapper.js';
+import { getOwnPropertyDescriptor, getPrototypeOf, INSPECT, tagOf } from '../../base/reflect.js';
 
 /** Node prints a Proxy's own target and skips the traps, so each stand-in carries this hook. */
 export function print(this: object): unknown {
-  return wrappings.has(this) ? (peek(this) ?? '[delegate with no target]') : this;
+  return registry.has(this) ? (peek(this) ?? '[delegate with no target]') : this;
 }
 
 /**
@@ -15,30 +15,30 @@ export function print(this: object): unknown {
  * const audit: Plugin = { set: (op, next) => (console.log(peek(op.value)), next(op)) };
  */
 export function peek(value: unknown): unknown {
-  const wrapping = wrappings.get(value);
+  const wrapping = registry.get(value);
   if (!wrapping) return value;
-  const layer = layerOf(value);
-  if (!layer) return wrapping.top.slot.atHand() && peek(wrapping.unwrap());
-  const shown = (layer.face?.print?.() ?? peek(layer.slot.atHand())) as object | undefined;
-  return shown && layer.shaped ? snapshot(layer, shown) : shown;
+  const wrapper = wrapperOf(value);
+  if (!wrapper) return wrapping.top.slot.ifLoaded() && peek(wrapping.unwrap());
+  const shown = (wrapper.face?.print?.() ?? peek(wrapper.slot.ifLoaded())) as object | undefined;
+  return shown && wrapper.shaped ? snapshot(wrapper, shown) : shown;
 }
 
-function snapshot(layer: Layer, target: object): object {
-  const { hides } = layer.top.rules.settings;
-  const members = layer.top.extension?.members ?? {};
+function snapshot(wrapper: Wrapper, target: object): object {
+  const { hides } = wrapper.top.rules.settings;
+  const members = wrapper.top.extension?.members ?? {};
   const tag = tagOf(target);
   // A Map or a URL shows state that no copy can have, so the two sides are shown apart.
   const opaque = (tag !== 'Object' && tag !== 'Array') || INSPECT in target;
   if (opaque && !hides) return { target, ...copy({}, members) };
-  const prototype = layer.face?.prototype ?? getPrototypeOf(target);
+  const prototype = wrapper.face?.prototype ?? getPrototypeOf(target);
   const blank =
     tag === 'Array' ? [] : (Object.create(opaque ? Object.prototype : prototype) as object);
-  return copy(copy(blank, target, layer), members);
+  return copy(copy(blank, target, wrapper), members);
 }
 
-function copy(onto: object, from: object, layer?: Layer): object {
+function copy(onto: object, from: object, wrapper?: Wrapper): object {
   for (const key of Reflect.ownKeys(from)) {
-    if (layer?.top.rules.settings.hides?.(key)) continue;
+    if (wrapper?.top.rules.settings.hides?.(key)) continue;
     Reflect.defineProperty(onto, key, {
       ...getOwnPropertyDescriptor(from, key),
       configurable: true,

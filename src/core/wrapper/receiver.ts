@@ -1,18 +1,18 @@
 // What a method, getter or setter gets as `this`.
 
-import { isObject, type Key } from '../base/reflect.js';
+import { isObject, type Key } from '../../base/reflect.js';
 import type { Op } from '../pipeline/plugin.js';
 import { stayingAt } from './branches.js';
-import { realsOf, type Place, type Placed } from './place.js';
+import { targetsOf, type Binding, type BoundOp } from './binding.js';
 
 /** The `this` for a member that was used on the delegate: that, or the object behind it. */
-export function thisAt(place: Place, key: Key): object {
-  const { layer, object, target } = place;
-  if (layer.holder(object, key) !== object) return layer.self;
-  const { takesDelegate } = layer.top.rules.settings;
+export function thisAt(binding: Binding, key: Key): object {
+  const { wrapper, object, target } = binding;
+  if (wrapper.holder(object, key) !== object) return wrapper.self;
+  const { takesDelegate } = wrapper.top.rules.settings;
   // What the real object lacks is a member that a wrapper in between has added.
-  return takesDelegate?.(key in target ? target : object, key, layer.path === '')
-    ? stayingAt(place, true)
+  return takesDelegate?.(key in target ? target : object, key, wrapper.path === '')
+    ? stayingAt(binding, true)
     : object;
 }
 
@@ -20,9 +20,9 @@ export function thisAt(place: Place, key: Key): object {
  * The `this` for a member that was used on `receiver`. Another receiver than the delegate is the
  * caller's choice (an heir, or `call`), and stands. With none, the member was detached.
  */
-export function thisFor(place: Place, key: Key, receiver: unknown): unknown {
-  const isOurs = receiver === place.layer.self || receiver == null || receiver === globalThis;
-  return isOurs ? thisAt(place, key) : receiver;
+export function thisFor(binding: Binding, key: Key, receiver: unknown): unknown {
+  const isOurs = receiver === binding.wrapper.self || receiver == null || receiver === globalThis;
+  return isOurs ? thisAt(binding, key) : receiver;
 }
 
 /** Node gives a timer's callback the timer as `this`, where a browser gives it the global object. */
@@ -40,6 +40,6 @@ export function isTimer(receiver: unknown): boolean {
 export function isBorrowed(op: Op): boolean {
   if (!('thisArg' in op) || op.key === undefined || op.thisArg === op.target) return false;
   const { thisArg, self, target } = op;
-  const isOurs = thisArg === self || thisArg === (op as Placed).$place?.object;
-  return !isOurs && !realsOf(thisArg).includes(target);
+  const isOurs = thisArg === self || thisArg === (op as BoundOp).$binding?.object;
+  return !isOurs && !targetsOf(thisArg).includes(target);
 }

@@ -1,6 +1,6 @@
-import { quote, subject } from '../../core/base/errors.js';
-import { isObject, isPlain } from '../../core/base/reflect.js';
-import { DelegateError, isDelegate, isOngoing, type CallOp } from '../../core/contract.js';
+import { quote, quoteMember } from '../../base/errors.js';
+import { isObject, isPlain } from '../../base/reflect.js';
+import { DelegateError, isDelegate, isOngoing, type CallOp } from '../../contract.js';
 import { fieldsOf, instancesIn, isData } from '../held.js';
 import type { Setup } from './setup.js';
 
@@ -15,12 +15,12 @@ export class Unreachable extends Error {
 }
 
 export function timedOut({ path }: CallOp, name: string, timeout: number): Unreachable {
-  const message = `Cannot wait for ${subject(path)} on the member ${quote(name)}: it gave no answer in ${timeout} ms. Check that member, or raise "timeout".`;
+  const message = `Cannot wait for ${quoteMember(path)} on the member ${quote(name)}: it gave no answer in ${timeout} ms. Check that member, or raise "timeout".`;
   return new Unreachable(new DelegateError('TIMED_OUT', message, { path }));
 }
 
 export function stillLoading({ path }: CallOp, name: string): Unreachable {
-  const message = `Cannot call ${subject(path)} on the member ${quote(name)}: it is still loading, and this call cannot wait. Await its load() first.`;
+  const message = `Cannot call ${quoteMember(path)} on the member ${quote(name)}: it is still loading, and this call cannot wait. Await its load() first.`;
   return new Unreachable(new DelegateError('NO_TARGET', message, { path }));
 }
 

@@ -1,5 +1,5 @@
-import { entryOf } from '../../core/base/bounded.js';
-import type { NamedMembers } from '../../core/contract.js';
+import { getOrCreate } from '../../base/bounded.js';
+import type { NamedMembers } from '../../contract.js';
 
 /** A member that was left because it failed. */
 export interface Absence {
@@ -59,5 +59,5 @@ const healths = new WeakMap<NamedMembers, Health>();
 
 /** All plugins over one selector share it, or each would take the others' switches for the user's. */
 export function healthOf(selector: NamedMembers): Health {
-  return entryOf(healths, selector, () => new Health(selector));
+  return getOrCreate(healths, selector, () => new Health(selector));
 }

@@ -1,6 +1,6 @@
-import { checkOptions, demand, FUNCTION, MATCH, type Check } from '../../core/base/checks.js';
-import { isAsync, isBarePromise, isThenable } from '../../core/base/promises.js';
-import { isFunction } from '../../core/base/reflect.js';
+import { checkOptions, checkArgument, FUNCTION, MATCH, type Check } from '../../base/checks.js';
+import { isAsync, isPlainPromise, isThenable } from '../../compat/promises.js';
+import { isFunction } from '../../base/reflect.js';
 import {
   fail,
   isProlonged,
@@ -9,7 +9,7 @@ import {
   type MatchIn,
   type NamedMembers,
   type Plugin,
-} from '../../core/contract.js';
+} from '../../contract.js';
 import { isRepeatable } from './blame.js';
 import { healthOf } from './health.js';
 import { checkedBond, SELECTOR, type Next } from './members.js';
@@ -68,8 +68,12 @@ export function failover<Name extends string, Scope = unknown, const M extends M
   options: FailoverOptions<NoInfer<Name>, Scope, M>,
 ): Plugin<unknown, Scope>;
 export function failover(selector: NamedMembers, options: FailoverOptions): Plugin {
-  demand('the first argument of failover()', selector, SELECTOR);
-  demand('"match" of failover(), the calls that are safe to run twice', options?.match, MATCH);
+  checkArgument('the first argument of failover()', selector, SELECTOR);
+  checkArgument(
+    '"match" of failover(), the calls that are safe to run twice',
+    options?.match,
+    MATCH,
+  );
   checkOptions('failover', options, {
     match: MATCH,
     when: AT_ONCE,
@@ -115,7 +119,7 @@ export function failover(selector: NamedMembers, options: FailoverOptions): Plug
   }
 
   function follow(op: CallOp, next: Next, result: PromiseLike<unknown>, start: Start): unknown {
-    if (!isBarePromise(result)) return new Tour(setup, op, next, start).follow(result);
+    if (!isPlainPromise(result)) return new Tour(setup, op, next, start).follow(result);
     return result.then(undefined, (error) =>
       new Tour(setup, op, next, start).afterRejection(error),
     );

@@ -1,9 +1,9 @@
 // What `route` and `failover` share: the checks of their selector, and of its members.
 
-import type { Check } from '../../core/base/checks.js';
-import { list, quote, subject } from '../../core/base/errors.js';
-import { isFunction, isObject, type Members } from '../../core/base/reflect.js';
-import { DelegateError, type Bond, type CallOp, type NamedMembers } from '../../core/contract.js';
+import type { Check } from '../../base/checks.js';
+import { quoteAll, quote, quoteMember } from '../../base/errors.js';
+import { isFunction, isObject, type Members } from '../../base/reflect.js';
+import { DelegateError, type Bond, type CallOp, type NamedMembers } from '../../contract.js';
 
 export type Next = (op: CallOp) => unknown;
 
@@ -18,7 +18,7 @@ export function checkedBond(caller: string, selector: NamedMembers, op: CallOp):
   if (bond) return bond;
   throw new DelegateError(
     'INVALID_ARGUMENT',
-    `Cannot call ${subject(op.path)} under ${caller}(): the selector of ${list(selector.names)} is not the source of this delegate. Pass the one that is.`,
+    `Cannot call ${quoteMember(op.path)} under ${caller}(): the selector of ${quoteAll(selector.names)} is not the source of this delegate. Pass the one that is.`,
     { path: op.path },
   );
 }
@@ -39,7 +39,7 @@ export function isPathMissing(error: unknown, { path }: CallOp): boolean {
 export function pathMissing(name: string, { path }: CallOp, cause: unknown): DelegateError {
   return new DelegateError(
     'UNKNOWN_MEMBER',
-    `Cannot call ${subject(path)} on the member ${quote(name)}: it has no such method. Give each member one, or leave it out of "match".`,
+    `Cannot call ${quoteMember(path)} on the member ${quote(name)}: it has no such method. Give each member one, or leave it out of "match".`,
     { path, cause },
   );
 }

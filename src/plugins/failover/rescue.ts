@@ -1,5 +1,5 @@
-import { quote } from '../../core/base/errors.js';
-import { DelegateError } from '../../core/contract.js';
+import { quote } from '../../base/errors.js';
+import { DelegateError } from '../../contract.js';
 import { namesFrom } from './members.js';
 import type { Setup } from './setup.js';
 

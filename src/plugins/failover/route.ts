@@ -1,4 +1,4 @@
-import { checkOptions, demand, FUNCTION, MATCH } from '../../core/base/checks.js';
+import { checkOptions, checkArgument, FUNCTION, MATCH } from '../../base/checks.js';
 import {
   defer,
   fail,
@@ -8,7 +8,7 @@ import {
   type MatchIn,
   type NamedMembers,
   type Plugin,
-} from '../../core/contract.js';
+} from '../../contract.js';
 import { checkedBond, isPathMissing, pathMissing, SELECTOR, type Next } from './members.js';
 
 export interface RouteOptions<Scope = unknown, M = Match> {
@@ -33,8 +33,8 @@ export function route(
   choose: (op: CallOp) => string | undefined,
   options: RouteOptions = {},
 ): Plugin {
-  demand('the first argument of route()', selector, SELECTOR);
-  demand('the second argument of route()', choose, FUNCTION);
+  checkArgument('the first argument of route()', selector, SELECTOR);
+  checkArgument('the second argument of route()', choose, FUNCTION);
   checkOptions('route', options, { match: MATCH });
 
   /** It gives nothing for a call that stays where it is. */

@@ -1,6 +1,6 @@
-import { isThenable } from '../../core/base/promises.js';
-import type { NamedMembers } from '../../core/contract.js';
-import { warnSeldom } from '../warn.js';
+import { isThenable } from '../../compat/promises.js';
+import type { NamedMembers } from '../../contract.js';
+import { warnSeldom } from '../../base/warn.js';
 import type { Health } from './health.js';
 
 /** What all calls under one `failover` share. */

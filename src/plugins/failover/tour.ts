@@ -1,13 +1,6 @@
-import { isBarePromise, isThenable, libraryOf } from '../../core/base/promises.js';
-import { isObject } from '../../core/base/reflect.js';
-import {
-  defer,
-  isOngoing,
-  isProlonged,
-  mayWait,
-  type CallOp,
-  type Run,
-} from '../../core/contract.js';
+import { isPlainPromise, isThenable, promiseLibraryOf } from '../../compat/promises.js';
+import { isObject } from '../../base/reflect.js';
+import { defer, isOngoing, isProlonged, mayWait, type CallOp, type Run } from '../../contract.js';
 import { isMembersFault, isRepeatable, stillLoading, timedOut, Unreachable } from './blame.js';
 import type { Absence } from './health.js';
 import { isPathMissing, namesFrom, pathMissing, type Next } from './members.js';
@@ -99,7 +92,7 @@ export class Tour {
   follow(result: object): unknown {
     const made = [result];
     const next: Next = (op) => made.pop() ?? this.#next(op);
-    if (isBarePromise(result) && !libraryOf(result) && this.#setup.timeout === undefined) {
+    if (isPlainPromise(result) && !promiseLibraryOf(result) && this.#setup.timeout === undefined) {
       return this.#pursue(async (op, onStart) => (onStart!(), await next(op!)), true);
     }
     // A lazy query that has failed everywhere is planned anew when it is awaited again.

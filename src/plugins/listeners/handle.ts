@@ -1,8 +1,8 @@
 // Some emitters answer `on` with the way to undo it. That is tied to one target, so the caller gets
 // one that follows the listener.
 
-import { isPromise } from '../../core/base/promises.js';
-import { isFunction, isObject, type Callable, type Members } from '../../core/base/reflect.js';
+import { isPromise } from '../../compat/promises.js';
+import { isFunction, isObject, type Callable, type Members } from '../../base/reflect.js';
 import { BY_EVENT, methodAmong } from './request.js';
 
 const UNDOERS = ['unsubscribe', 'remove', 'dispose', 'off'];

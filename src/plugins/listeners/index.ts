@@ -1,6 +1,6 @@
-import { entryOf } from '../../core/base/bounded.js';
-import { checkOptions, FUNCTION, MATCH } from '../../core/base/checks.js';
-import { shared } from '../../core/base/shared.js';
+import { getOrCreate } from '../../base/bounded.js';
+import { checkOptions, FUNCTION, MATCH } from '../../base/checks.js';
+import { shared } from '../../base/shared.js';
 import {
   delegate,
   follow,
@@ -11,7 +11,7 @@ import {
   type Match,
   type MatchIn,
   type Plugin,
-} from '../../core/contract.js';
+} from '../../contract.js';
 import { channelsUnder } from './channels/index.js';
 import { familyOf, isDomStyle, methodAmong, requestOf, type Request } from './request.js';
 import { Roster } from './roster.js';
@@ -50,7 +50,7 @@ export function keepListeners(options: KeepListenersOptions = {}): Plugin {
 
   function rosterOf(op: CallOp): Roster | undefined {
     if (!rosters.has(op.self) && !hasSwitches(op)) return undefined;
-    return entryOf(rosters, op.self, () => new Roster(op.self));
+    return getOrCreate(rosters, op.self, () => new Roster(op.self));
   }
 
   function add(op: CallOp, next: Next, request: Request): unknown {

@@ -1,5 +1,5 @@
-import { isPromise } from '../../core/base/promises.js';
-import { isFunction } from '../../core/base/reflect.js';
+import { isPromise } from '../../compat/promises.js';
+import { isFunction } from '../../base/reflect.js';
 import { BY_EVENT, callOn, isDomStyle, methodAmong } from './request.js';
 import { helperOn, type Subscription } from './subscription.js';
 

@@ -1,4 +1,4 @@
-import { isFunction, type Callable, type Key, type Members } from '../../core/base/reflect.js';
+import { isFunction, type Callable, type Key, type Members } from '../../base/reflect.js';
 
 /** Methods that work on the same lists of listeners. Each list is in order of preference. */
 export interface Family {

@@ -1,5 +1,5 @@
-import { throwAll } from '../../core/base/errors.js';
-import { follow } from '../../core/contract.js';
+import { throwAll } from '../../base/errors.js';
+import { follow } from '../../contract.js';
 import { CountedChannel } from './channels/counted.js';
 import { channelFor } from './channels/index.js';
 import { LateErrors } from './late-errors.js';

@@ -1,7 +1,7 @@
-import { entryOf } from '../../core/base/bounded.js';
-import { isPromise } from '../../core/base/promises.js';
-import { isFunction, isObject } from '../../core/base/reflect.js';
-import type { CallOp } from '../../core/contract.js';
+import { getOrCreate } from '../../base/bounded.js';
+import { isPromise } from '../../compat/promises.js';
+import { isFunction, isObject } from '../../base/reflect.js';
+import type { CallOp } from '../../contract.js';
 import { CountedChannel } from './channels/counted.js';
 import { eventsIn } from './channels/index.js';
 import { handleLike, isEventPromise, promiseLike, undoOf } from './handle.js';
@@ -91,7 +91,7 @@ class Ticket {
 const onAbort = new WeakMap<AbortSignal, Set<() => void>>();
 
 function undosOf(signal: AbortSignal): Set<() => void> {
-  return entryOf(onAbort, signal, () => {
+  return getOrCreate(onAbort, signal, () => {
     const undos = new Set<() => void>();
     signal.addEventListener('abort', () => undos.forEach((undo) => undo()), { once: true });
     return undos;

@@ -1,5 +1,5 @@
-import { DelegateError, quote } from '../../core/base/errors.js';
-import { isObject, type Callable, type Members } from '../../core/base/reflect.js';
+import { DelegateError, quote } from '../../base/errors.js';
+import { isObject, type Callable, type Members } from '../../base/reflect.js';
 import { isEventPromise, undoOf } from './handle.js';
 import { addressOf, callOn, captures, isDomStyle, methodAmong, type Request } from './request.js';
 

@@ -1,5 +1,5 @@
-import { peek } from '../../core/contract.js';
-import { isFunction, isObject } from '../../core/base/reflect.js';
+import { peek } from '../../contract.js';
+import { isFunction, isObject } from '../../base/reflect.js';
 import { secretsIn } from './in-text.js';
 import { dataOf, entriesOf, kindOf } from './kinds.js';
 import { MASK, type SecretNames } from './names.js';

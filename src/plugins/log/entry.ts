@@ -1,5 +1,5 @@
-import type { Op, ReshapeOp } from '../../core/contract.js';
-import { isObject, isPlain, type Members } from '../../core/base/reflect.js';
+import type { Op, ReshapeOp } from '../../contract.js';
+import { isObject, isPlain, type Members } from '../../base/reflect.js';
 import { Echoes } from './echoes.js';
 import { errorLike, isError, issuesOf } from './errors.js';
 import { maskText } from './in-text.js';

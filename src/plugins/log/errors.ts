@@ -3,10 +3,10 @@ import {
   getPrototypeOf,
   INSPECT,
   isObject,
-  lineage,
+  prototypeChain,
   ownKeys,
   type Key,
-} from '../../core/base/reflect.js';
+} from '../../base/reflect.js';
 import { kindOf, read } from './kinds.js';
 
 /** What every sink shows of an error, though it is not enumerable. */
@@ -26,7 +26,7 @@ export function isError(value: unknown): value is Error {
 
 /** What the class adds that a sink could come upon, and that could need state that a copy lacks. */
 export function inheritedKeys(error: object): Key[] {
-  return lineage(getPrototypeOf(error)).flatMap((prototype) =>
+  return prototypeChain(getPrototypeOf(error)).flatMap((prototype) =>
     ownKeys(prototype).filter((key) => {
       if (key === '__proto__' || key === 'constructor' || key === 'name') return false;
       const descriptor = getOwnPropertyDescriptor(prototype, key)!;

@@ -1,7 +1,7 @@
-import { BOOLEAN, checkOptions, FUNCTION, MATCH, type Check } from '../../core/base/checks.js';
-import { subject } from '../../core/base/errors.js';
-import { isPromise } from '../../core/base/promises.js';
-import { isFunction } from '../../core/base/reflect.js';
+import { BOOLEAN, checkOptions, FUNCTION, MATCH, type Check } from '../../base/checks.js';
+import { quoteMember } from '../../base/errors.js';
+import { isPromise } from '../../compat/promises.js';
+import { isFunction } from '../../base/reflect.js';
 import {
   matches,
   watch,
@@ -9,8 +9,8 @@ import {
   type MatchIn,
   type Plugin,
   type Site,
-} from '../../core/contract.js';
-import { warnSeldom } from '../warn.js';
+} from '../../contract.js';
+import { warnSeldom } from '../../base/warn.js';
 import { entryFor, type LogEntry, type Logged, type Member, type Outcome } from './entry.js';
 import { maskText } from './in-text.js';
 import { read } from './kinds.js';
@@ -161,6 +161,6 @@ function messageOf(error: unknown): string {
 function lostEntry(path: string, error: unknown, names: SecretNames): Error {
   const [member, reason] = [path, messageOf(error)].map((text) => maskText(text, names));
   return new Error(
-    `Cannot write the log entry for ${subject(member)}: ${reason}. Mend the sink, or pass "onError" to log() to hear of each lost entry.`,
+    `Cannot write the log entry for ${quoteMember(member)}: ${reason}. Mend the sink, or pass "onError" to log() to hear of each lost entry.`,
   );
 }

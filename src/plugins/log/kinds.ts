@@ -1,14 +1,14 @@
-import { entryOf } from '../../core/base/bounded.js';
+import { getOrCreate } from '../../base/bounded.js';
 import {
   findDescriptor,
   getOwnPropertyDescriptor,
   getPrototypeOf,
   INSPECT,
   isFunction,
-  lineage,
+  prototypeChain,
   type Key,
   type Members,
-} from '../../core/base/reflect.js';
+} from '../../base/reflect.js';
 
 /** How the objects of one class are shown. */
 export interface Kind {
@@ -57,7 +57,7 @@ const kinds = new WeakMap<object, Kind>();
 export function kindOf(object: object): Kind {
   const prototype = getPrototypeOf(object);
   if (prototype === Object.prototype || prototype === null) return PLAIN;
-  return entryOf(kinds, prototype, () => ({
+  return getOrCreate(kinds, prototype, () => ({
     form: formOf(object, prototype),
     verbs: [...VERBS].filter((verb) => hasMethod(prototype, verb)).length,
     printsItself: [INSPECT, Symbol.for('Deno.customInspect')].some((key) => key in prototype),
@@ -67,7 +67,7 @@ export function kindOf(object: object): Kind {
 function formOf(object: object, prototype: object): Kind['form'] {
   if (ArrayBuffer.isView(object)) return 'bytes';
   if (object instanceof String || object instanceof RegExp) return 'text';
-  const prototypes = lineage(prototype);
+  const prototypes = prototypeChain(prototype);
   if (prototypes.some((one) => dataOf(one, 'name') === 'Error')) return 'error';
   for (const one of prototypes) {
     const form = FORMS.get(dataOf(one, Symbol.toStringTag));

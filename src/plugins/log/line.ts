@@ -1,6 +1,6 @@
-import { quoted } from '../../core/base/errors.js';
-import { isPlain, namesAndSymbols, type Members } from '../../core/base/reflect.js';
-import { printable } from '../text.js';
+import { quoteText } from '../../base/errors.js';
+import { isPlain, namesAndSymbols, type Members } from '../../base/reflect.js';
+import { printable } from '../../base/text.js';
 import type { LogEntry } from './entry.js';
 import { classOf, kindOf, nameOf } from './kinds.js';
 
@@ -43,7 +43,7 @@ function show(value: unknown): string {
 
 function textOf(value: unknown, depth: number): string {
   if (typeof value === 'string')
-    return value[0] === '[' && STAND_IN.test(value) ? value : quoted(cut(value, MAX_TEXT));
+    return value[0] === '[' && STAND_IN.test(value) ? value : quoteText(cut(value, MAX_TEXT));
   if (typeof value === 'bigint') return `${value}n`;
   if (typeof value === 'function') return `[function ${nameOf(value)}]`;
   if (typeof value !== 'object' || !value) return String(value);

@@ -1,4 +1,4 @@
-import { peek } from '../../core/contract.js';
+import { peek } from '../../contract.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
@@ -11,7 +11,7 @@ import {
   ownKeys,
   type Key,
   type Members,
-} from '../../core/base/reflect.js';
+} from '../../base/reflect.js';
 import { Echoes } from './echoes.js';
 import { errorLike, inheritedKeys, issuesOf, PARTS, type ErrorParts } from './errors.js';
 import { maskText } from './in-text.js';

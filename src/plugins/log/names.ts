@@ -1,4 +1,4 @@
-import { remember } from '../../core/base/bounded.js';
+import { setBounded } from '../../base/bounded.js';
 
 export const MASK = '[redacted]';
 
@@ -37,6 +37,6 @@ export class SecretNames {
   hasKey(key: string | symbol): boolean {
     if (typeof key === 'symbol') return this.has(key.description);
     if (key.length > MAX_NAME) return false;
-    return this.#verdicts.get(key) ?? remember(this.#verdicts, key, this.has(key));
+    return this.#verdicts.get(key) ?? setBounded(this.#verdicts, key, this.has(key));
   }
 }

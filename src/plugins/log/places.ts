@@ -1,7 +1,7 @@
 // The members, fields and items that hold a secret, going by a name that stands beside them.
 
-import type { Key } from '../../core/base/reflect.js';
-import { isDelegate, type Site } from '../../core/contract.js';
+import type { Key } from '../../base/reflect.js';
+import { isDelegate, type Site } from '../../contract.js';
 import { dataOf } from './kinds.js';
 import type { SecretNames } from './names.js';
 

@@ -1,13 +1,13 @@
 // How a value may have a say in what a sink prints of it.
 
-import { isPromise } from '../../core/base/promises.js';
+import { isPromise } from '../../compat/promises.js';
 import {
   getOwnPropertyDescriptor,
   isFunction,
   isPlain,
   type Key,
   type Members,
-} from '../../core/base/reflect.js';
+} from '../../base/reflect.js';
 import { read, type Kind } from './kinds.js';
 
 export const GETTER = '[getter]';

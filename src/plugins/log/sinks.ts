@@ -1,5 +1,5 @@
-import { isFunction, isObject, type Members } from '../../core/base/reflect.js';
-import { printable } from '../text.js';
+import { isFunction, isObject, type Members } from '../../base/reflect.js';
+import { printable } from '../../base/text.js';
 import type { LogEntry } from './entry.js';
 import { errorLike, isError, partsOf } from './errors.js';
 import { lineOf } from './line.js';

@@ -1,4 +1,4 @@
-import { printable } from '../text.js';
+import { printable } from '../../base/text.js';
 import { errorLike, isError, partsOf } from './errors.js';
 
 const FRAME = /^\s+at /;

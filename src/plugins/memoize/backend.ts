@@ -1,5 +1,5 @@
-import type { Key } from '../../core/base/reflect.js';
-import type { CallOp, GetOp, Op, Site } from '../../core/contract.js';
+import type { Key } from '../../base/reflect.js';
+import type { CallOp, GetOp, Op, Site } from '../../contract.js';
 
 export interface MemoizeStats {
   readonly hits: number;

@@ -1,7 +1,7 @@
 // Concurrent callers share one run of a method, but each has a wait of its own, which its
 // AbortSignal ends. So the method gets a signal that aborts only when nobody is left waiting.
 
-import { watch, type CallOp } from '../../core/contract.js';
+import { watch, type CallOp } from '../../contract.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
@@ -9,7 +9,7 @@ import {
   namesAndSymbols,
   ownKeys,
   type Members,
-} from '../../core/base/reflect.js';
+} from '../../base/reflect.js';
 
 export type Signals = readonly AbortSignal[];
 

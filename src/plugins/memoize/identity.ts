@@ -2,10 +2,10 @@
 // receiver where that is not the object itself, and the key of the arguments. Memory compares these
 // as they are, and a store by the texts that stand for them.
 
-import { entryOf } from '../../core/base/bounded.js';
-import { isObject } from '../../core/base/reflect.js';
-import { isDelegate, wrappersOf, type CallOp, type GetOp } from '../../core/contract.js';
-import { valueKey, type Keying } from '../../core/base/value-key.js';
+import { getOrCreate } from '../../base/bounded.js';
+import { isObject } from '../../base/reflect.js';
+import { isDelegate, wrappersOf, type CallOp, type GetOp } from '../../contract.js';
+import { valueKey, type Keying } from '../../base/value-key.js';
 import { isSignal } from './flight.js';
 
 /** Comes before the items of a key that is an array, so that `[1]` is not taken for `1`. */
@@ -47,8 +47,8 @@ export function receiverOf(op: CallOp | GetOp): unknown {
   const longer = (stack: object, wrapper: object): object =>
     wrapper === stack
       ? stack
-      : entryOf(
-          entryOf(stacks, stack, () => new WeakMap<object, object>()),
+      : getOrCreate(
+          getOrCreate(stacks, stack, () => new WeakMap<object, object>()),
           wrapper,
           () => ({}),
         );

@@ -1,5 +1,5 @@
-import { demand, type Check } from '../../core/base/checks.js';
-import { findDescriptor, isFunction, isKey } from '../../core/base/reflect.js';
+import { checkArgument, type Check } from '../../base/checks.js';
+import { findDescriptor, isFunction, isKey } from '../../base/reflect.js';
 import {
   isDelegate,
   matches,
@@ -7,7 +7,7 @@ import {
   type GetOp,
   type Match,
   type Plugin,
-} from '../../core/contract.js';
+} from '../../contract.js';
 import type { Backend, Memo, MemoizeStats } from './backend.js';
 import { invalidating, orChange } from './invalidation.js';
 import { Memory } from './memory/index.js';
@@ -60,7 +60,7 @@ export function memoize(options: MemoizeOptions = {}): MemoizePlugin {
   return {
     ...plugin,
     forget(path, ...args) {
-      demand('the first argument of forget()', path, PATH);
+      checkArgument('the first argument of forget()', path, PATH);
       return backend.forget(path, args);
     },
     clear: () => backend.clear(),

@@ -1,6 +1,6 @@
-import { isThenable } from '../../core/base/promises.js';
-import { tagOf, type Key, type Members } from '../../core/base/reflect.js';
-import { fail, mayWait, transform, watch, type Op } from '../../core/contract.js';
+import { isThenable } from '../../compat/promises.js';
+import { tagOf, type Key, type Members } from '../../base/reflect.js';
+import { fail, mayWait, transform, watch, type Op } from '../../contract.js';
 import type { Backend, Memo } from './backend.js';
 
 /**

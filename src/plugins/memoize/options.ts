@@ -1,17 +1,17 @@
 import {
   checkOptions,
   COUNT,
-  demand,
+  checkArgument,
   FUNCTION,
   MATCH,
   POSITIVE,
   type Check,
-} from '../../core/base/checks.js';
-import { DelegateError, quote } from '../../core/base/errors.js';
-import { isAsync } from '../../core/base/promises.js';
-import { isFunction } from '../../core/base/reflect.js';
-import { KEYING } from '../../core/base/value-key.js';
-import type { ArgsAt, CallbackIn, Match, MatchIn } from '../../core/contract.js';
+} from '../../base/checks.js';
+import { DelegateError, quote } from '../../base/errors.js';
+import { isAsync } from '../../compat/promises.js';
+import { isFunction } from '../../base/reflect.js';
+import { KEYING } from '../../base/value-key.js';
+import type { ArgsAt, CallbackIn, Match, MatchIn } from '../../contract.js';
 import type { Copy } from './results.js';
 import { SERIALIZER, type Serializer } from './shared/codec.js';
 import { NAMESPACE, type NameOf } from './shared/names.js';
@@ -73,7 +73,7 @@ const OPTIONS: Record<string, Check> = {
 export function checkMemoize(options: MemoizeOptions): void {
   checkOptions('memoize', options, OPTIONS);
   if (options.store) {
-    return demand('"namespace" of memoize() with a store', options.namespace, NAMESPACE);
+    return checkArgument('"namespace" of memoize() with a store', options.namespace, NAMESPACE);
   }
   const names = Object.keys(FOR_A_STORE) as (keyof StoreOptions)[];
   const stray = names.find((name) => options[name] !== undefined);

@@ -1,8 +1,8 @@
 // What a caller may be given of a result that others have too.
 
-import { DelegateError, subject } from '../../core/base/errors.js';
-import { isFunction, isObject, isPlain, type Members } from '../../core/base/reflect.js';
-import { isDelegate, isOngoing, transform } from '../../core/contract.js';
+import { DelegateError, quoteMember } from '../../base/errors.js';
+import { isFunction, isObject, isPlain, type Members } from '../../base/reflect.js';
+import { isDelegate, isOngoing, transform } from '../../contract.js';
 import { fieldsOf, instancesIn } from '../held.js';
 
 /** Written as a method, so that the function may declare the type of its result. */
@@ -71,7 +71,7 @@ export function copied(copy: Copy | undefined, path: string, result: unknown): u
   } catch (cause) {
     throw new DelegateError(
       'INVALID_VALUE',
-      `Cannot copy the result of ${subject(path)}: structuredClone() refuses it. Give "copy" a function, or leave the member out of "match".`,
+      `Cannot copy the result of ${quoteMember(path)}: structuredClone() refuses it. Give "copy" a function, or leave the member out of "match".`,
       { path, isResult: true, cause },
     );
   }

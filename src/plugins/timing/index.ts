@@ -1,5 +1,5 @@
-import { MAX_NAMES } from '../../core/base/bounded.js';
-import { checkOptions, FUNCTION, type Check, MATCH } from '../../core/base/checks.js';
+import { MAX_NAMES } from '../../base/bounded.js';
+import { checkOptions, FUNCTION, type Check, MATCH } from '../../base/checks.js';
 import {
   watch,
   type CallOp,
@@ -9,7 +9,7 @@ import {
   type MatchIn,
   type Plugin,
   type Watcher,
-} from '../../core/contract.js';
+} from '../../contract.js';
 import { Histogram } from './histogram.js';
 import { reportOf } from './report.js';
 

@@ -1,4 +1,4 @@
-import { printable } from '../text.js';
+import { printable } from '../../base/text.js';
 import type { Timing } from './index.js';
 
 const BAR_WIDTH = 16;

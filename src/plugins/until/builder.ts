@@ -1,5 +1,5 @@
-import { hasOwnMethod, isPlain } from '../../core/base/reflect.js';
-import { prolong, watch, type CallOp } from '../../core/contract.js';
+import { hasOwnMethod, isPlain } from '../../base/reflect.js';
+import { prolong, watch, type CallOp } from '../../contract.js';
 
 /** `'await'`: the call ends when its result, or a builder that is derived from it, has run. */
 export function untilRun(op: CallOp, next: (op: CallOp) => unknown): unknown {

@@ -1,5 +1,5 @@
-import { apply, isFunction, nameLike, type Callable } from '../../core/base/reflect.js';
-import { prolong, watch, type CallOp } from '../../core/contract.js';
+import { apply, isFunction, copySignature, type Callable } from '../../base/reflect.js';
+import { prolong, watch, type CallOp } from '../../contract.js';
 
 /** `'callback'`: the call ends when its last argument is first called. */
 export function untilCalledBack(op: CallOp, next: (op: CallOp) => unknown): unknown {
@@ -27,5 +27,5 @@ export function tapCallback(op: CallOp, tap: (values: unknown[]) => unknown[]): 
     return apply(callback, this, isFirst ? tap(values) : values);
   }
   // Some libraries tell callbacks apart by their length.
-  return { ...op, args: [...op.args.slice(0, -1), nameLike(tapped, callback)] };
+  return { ...op, args: [...op.args.slice(0, -1), copySignature(tapped, callback)] };
 }

@@ -1,13 +1,6 @@
-import { isThenable } from '../../core/base/promises.js';
-import { getPrototypeOf, isObject, type Key } from '../../core/base/reflect.js';
-import {
-  delegate,
-  observe,
-  prolong,
-  watch,
-  type CallOp,
-  type Plugin,
-} from '../../core/contract.js';
+import { isThenable } from '../../compat/promises.js';
+import { getPrototypeOf, isObject, type Key } from '../../base/reflect.js';
+import { delegate, observe, prolong, watch, type CallOp, type Plugin } from '../../contract.js';
 import { errorAmong, takesCallback, tapCallback } from './callback.js';
 
 type Next = (op: CallOp) => unknown;

@@ -1,7 +1,7 @@
-import { quote } from '../../core/base/errors.js';
-import { isThenable } from '../../core/base/promises.js';
-import { isFunction, isObject, type Key, type Members } from '../../core/base/reflect.js';
-import { DelegateError, prolong, transform, type CallOp } from '../../core/contract.js';
+import { quote } from '../../base/errors.js';
+import { isThenable } from '../../compat/promises.js';
+import { isFunction, isObject, type Key, type Members } from '../../base/reflect.js';
+import { DelegateError, prolong, transform, type CallOp } from '../../contract.js';
 import { takesCallback, tapCallback } from './callback.js';
 import { endingOnThrow, Handles } from './finishers.js';
 

@@ -1,14 +1,13 @@
-import { demand, type Check } from '../../core/base/checks.js';
-import { quote } from '../../core/base/errors.js';
-import { isKey, isPlain, ownKeys, type Key } from '../../core/base/reflect.js';
-import { matches, type EntryIn, type Plugin, type TableIn } from '../../core/contract.js';
-import { warnSeldom } from '../warn.js';
+import { checkArgument, type Check } from '../../base/checks.js';
+import { quote } from '../../base/errors.js';
+import { isKey, isPlain, ownKeys, type Key } from '../../base/reflect.js';
+import { matches, type EntryIn, type Plugin, type TableIn, type Until } from '../../contract.js';
+import { warnSeldom } from '../../base/warn.js';
 import { untilRun } from './builder.js';
 import { untilCalledBack } from './callback.js';
 import { untilFinished } from './handle.js';
 
-/** How a call ends: at its callback, when its builder has run, or at one of its handle's methods. */
-export type Until = 'callback' | 'await' | readonly Key[];
+export type { Until };
 
 const TABLE: Check = ['an object that says for each path how its calls end', isPlain];
 const HOW: Check = [
@@ -29,10 +28,10 @@ export function until<Scope = unknown, Paths extends PropertyKey = Key>(
   ends: TableIn<Scope, { readonly [P in Paths]: EntryIn<Scope, P, Until> }>,
 ): Plugin<unknown, Scope>;
 export function until(ends: Readonly<Record<Key, Until>>): Plugin {
-  demand('the argument of until()', ends, TABLE);
+  checkArgument('the argument of until()', ends, TABLE);
   const table = ownKeys(ends).map((path) => {
     const how = ends[path]!;
-    demand(`${quote(path)} of until()`, how, HOW);
+    checkArgument(`${quote(path)} of until()`, how, HOW);
     return [path, typeof how === 'string' ? how : [...how]] as const;
   });
   // Of two patterns that cover a path, the longer one is the nearer.

@@ -1,5 +1,5 @@
-import { isThenable } from '../../core/base/promises.js';
-import { isObject, type Key } from '../../core/base/reflect.js';
+import { isThenable } from '../../compat/promises.js';
+import { isObject, type Key } from '../../base/reflect.js';
 import {
   defer,
   mayWait,
@@ -10,7 +10,7 @@ import {
   type Op,
   type Plugin,
   type SetOp,
-} from '../../core/contract.js';
+} from '../../contract.js';
 import { givesPromise, refuseCall } from '../waiting.js';
 import { asWritten } from '../written.js';
 import { Tables, type Rules, type ValidateOptions } from './options.js';

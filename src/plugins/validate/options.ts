@@ -1,6 +1,6 @@
-import { BOOLEAN, checkOptions, demand, MATCH, RECORD } from '../../core/base/checks.js';
-import { quote } from '../../core/base/errors.js';
-import { ownKeys, type Key } from '../../core/base/reflect.js';
+import { BOOLEAN, checkOptions, checkArgument, MATCH, RECORD } from '../../base/checks.js';
+import { quote } from '../../base/errors.js';
+import { ownKeys, type Key } from '../../base/reflect.js';
 import {
   matches,
   type ArgsAt,
@@ -12,7 +12,7 @@ import {
   type Site,
   type TableIn,
   type ValueAt,
-} from '../../core/contract.js';
+} from '../../contract.js';
 import { wayOutOf, type Predicate, type StandardSchema, type Validator } from './validator.js';
 
 /** What a schema that only checks may say of a `T`: it can leave members out, and be less exact. */
@@ -138,11 +138,11 @@ function tableOf<V>(
 
 function demandOne(what: string, value: unknown): void {
   const wayOut = wayOutOf(value);
-  if (wayOut) demand(what, value, [wayOut, () => false]);
+  if (wayOut) checkArgument(what, value, [wayOut, () => false]);
 }
 
 function demandEach(what: string, list: unknown): void {
-  demand(what, list, [
+  checkArgument(what, list, [
     'a list with one Standard Schema or predicate for each argument',
     Array.isArray,
   ]);

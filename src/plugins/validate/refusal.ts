@@ -1,9 +1,9 @@
-import { DelegateError, subject, type Issue } from '../../core/base/errors.js';
-import type { Op } from '../../core/contract.js';
+import { DelegateError, quoteMember, type Issue } from '../../base/errors.js';
+import type { Op } from '../../contract.js';
 import { Echoes } from '../log/echoes.js';
 import { MASK, SecretNames } from '../log/names.js';
 import { isSecretMember } from '../log/places.js';
-import { printable } from '../text.js';
+import { printable } from '../../base/text.js';
 import type { Verdict } from './validator.js';
 
 const MAX_ISSUES = 3;
@@ -21,7 +21,7 @@ export function invalid(
   const found = describe(op, value, issues);
   return new DelegateError(
     'INVALID_VALUE',
-    `Cannot accept ${what} for ${subject(op.path)}: ${found}. Give a value that its schema allows.`,
+    `Cannot accept ${what} for ${quoteMember(op.path)}: ${found}. Give a value that its schema allows.`,
     {
       path: op.path,
       issues,
@@ -51,7 +51,7 @@ export function asynchronous({ kind, path }: Op): DelegateError {
   const wayOut = kind === 'call' ? ', or pass "wait: true" if the method gives a promise' : '';
   return new DelegateError(
     'INVALID_ARGUMENT',
-    `Cannot validate ${subject(path)}: its schema is asynchronous, and only an async method can wait. Use a synchronous schema${wayOut}.`,
+    `Cannot validate ${quoteMember(path)}: its schema is asynchronous, and only an async method can wait. Use a synchronous schema${wayOut}.`,
     { path },
   );
 }

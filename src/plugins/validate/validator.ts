@@ -1,8 +1,8 @@
 // How a schema or a predicate is asked, and what its answer means.
 
-import { DelegateError, quote, type Issue } from '../../core/base/errors.js';
-import { isThenable } from '../../core/base/promises.js';
-import { isFunction, isObject, type Members } from '../../core/base/reflect.js';
+import { DelegateError, quote, type Issue } from '../../base/errors.js';
+import { isThenable } from '../../compat/promises.js';
+import { isFunction, isObject, type Members } from '../../base/reflect.js';
 
 export type Verdict =
   | { readonly value: unknown; readonly issues?: undefined }

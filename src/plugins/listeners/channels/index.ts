@@ -1,6 +1,6 @@
-import { entryOf } from '../../../core/base/bounded.js';
-import { isAsync } from '../../../core/base/promises.js';
-import { isFunction, isObject, type Members } from '../../../core/base/reflect.js';
+import { getOrCreate } from '../../../base/bounded.js';
+import { isAsync } from '../../../compat/promises.js';
+import { isFunction, isObject, type Members } from '../../../base/reflect.js';
 import { addressOf, BY_EVENT, callOn, type Request } from '../request.js';
 import type { Channel } from './channel.js';
 import { CountedChannel } from './counted.js';
@@ -12,7 +12,7 @@ const tables = new WeakMap<object, Map<unknown, Channel>>();
 
 /** The channel that a listener is about to be added to. */
 export function channelFor(target: object, { family, event }: Request): Channel {
-  const table = entryOf(tables, target, () => new Map<unknown, Channel>());
+  const table = getOrCreate(tables, target, () => new Map<unknown, Channel>());
   const known = table.get(event);
   if (known) return known;
   const close = (): void => void (table.get(event) === channel && table.delete(event));

@@ -1,4 +1,4 @@
-import { isFunction } from '../../../core/base/reflect.js';
+import { isFunction } from '../../../base/reflect.js';
 import { methodAmong } from '../request.js';
 import { helperOn, type Subscription } from '../subscription.js';
 import { align, type Entry } from './align.js';

@@ -1,4 +1,4 @@
-import { isObject } from '../../../core/base/reflect.js';
+import { isObject } from '../../../base/reflect.js';
 import { isDomStyle, methodAmong } from '../request.js';
 import { helperOn, type Subscription } from '../subscription.js';
 import { Channel } from './channel.js';

@@ -1,5 +1,5 @@
-import { entryOf } from '../../../core/base/bounded.js';
-import type { KeyTree } from '../../../core/base/key-tree.js';
+import { getOrCreate } from '../../../base/bounded.js';
+import type { KeyTree } from '../../../base/key-tree.js';
 import type { Claim } from './claim.js';
 import type { Flight } from '../flight.js';
 
@@ -101,7 +101,7 @@ export class Cache {
   }
 
   scopeOf(target: object): Scope {
-    return entryOf(this.#scopes, target, () => new Scope(target));
+    return getOrCreate(this.#scopes, target, () => new Scope(target));
   }
 
   wasEmptied(scope: Scope, since: number): boolean {

@@ -1,8 +1,8 @@
 // A promise with methods of its own may be a query that they change, as postgres's `values()` does, or
 // a response that they use up, as ky's `json()` does. So callers share it only if they use it alike.
 
-import { isFunction, type Key, type Members } from '../../../core/base/reflect.js';
-import { delegate, type Plugin } from '../../../core/contract.js';
+import { isFunction, type Key, type Members } from '../../../base/reflect.js';
+import { delegate, type Plugin } from '../../../contract.js';
 
 type Methods = Record<Key, (...args: unknown[]) => unknown>;
 

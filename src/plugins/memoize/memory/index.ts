@@ -1,6 +1,6 @@
-import { MAX_NAMES, remember } from '../../../core/base/bounded.js';
-import type { Key } from '../../../core/base/reflect.js';
-import { ownersOf, type Op, type Site } from '../../../core/contract.js';
+import { MAX_NAMES, setBounded } from '../../../base/bounded.js';
+import type { Key } from '../../../base/reflect.js';
+import { ownersOf, type Op, type Site } from '../../../contract.js';
 import type { Backend, Memo, MemoizeStats } from '../backend.js';
 import { keysFor } from '../identity.js';
 import type { MemoizeOptions } from '../options.js';
@@ -31,7 +31,7 @@ export class Memory implements Backend, Ledger {
     const { kind, key, path } = site;
     const name = typeof key === 'symbol' ? key : path;
     const overflow = (): void => void (this.#hasOverflowed = true);
-    const members = this.#members.get(name) ?? remember(this.#members, name, [], overflow);
+    const members = this.#members.get(name) ?? setBounded(this.#members, name, [], overflow);
     const isSame = (one: Member): boolean =>
       !one.isDecorated && one.site.kind === kind && one.site.key === key;
     let member = decorated ? undefined : members.find(isSame);

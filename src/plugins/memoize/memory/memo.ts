@@ -1,12 +1,12 @@
-import { KeyTree } from '../../../core/base/key-tree.js';
+import { KeyTree } from '../../../base/key-tree.js';
 import {
   isAsync,
-  isBarePromise,
+  isPlainPromise,
   isPromise,
   isThenable,
-  libraryOf,
-} from '../../../core/base/promises.js';
-import { isFunction, type Key } from '../../../core/base/reflect.js';
+  promiseLibraryOf,
+} from '../../../compat/promises.js';
+import { isFunction, type Key } from '../../../base/reflect.js';
 import {
   defer,
   fail,
@@ -17,7 +17,7 @@ import {
   type CallOp,
   type GetOp,
   type Site,
-} from '../../../core/contract.js';
+} from '../../../contract.js';
 import type { Memo } from '../backend.js';
 import { Flight, signalsIn, throwIfAborted, untilAborted, type Signals } from '../flight.js';
 import { isDecorated, keysFor, receiverOf } from '../identity.js';
@@ -148,7 +148,7 @@ export class SiteMemo implements Memo {
     // A method that makes its own promise may count on callers getting that very one.
     const isOwnPromise = op.kind === 'get' || !isAsync(op.fn);
     const isAsItIs = isOwnPromise && this.#key === undefined && !copy && !this.#member!.streams;
-    return isAsItIs && !libraryOf(result) ? result : share(result);
+    return isAsItIs && !promiseLibraryOf(result) ? result : share(result);
   }
 
   #compute<O extends Read>(
@@ -183,7 +183,7 @@ export class SiteMemo implements Memo {
   #await(entry: Entry, flight: Flight | undefined): unknown {
     const { cache, options } = this.#memory;
     const drop = (): void => cache.drop(entry);
-    const hasHelpers = !isBarePromise(entry.result as object);
+    const hasHelpers = !isPlainPromise(entry.result as object);
     entry.isPlain = false;
     entry.flight = flight ?? new Flight();
     // A first caller with no signal never leaves, so its flight cannot be abandoned.
@@ -202,7 +202,9 @@ export class SiteMemo implements Memo {
     entry.result = observe(entry.result, keep, drop);
     if (hasHelpers) entry.claim = new Claim(entry.result as object, drop);
     // Bluebird cancels a promise only once all that were derived from it have been, so each caller gets one.
-    return libraryOf(entry.result) ? (entry.result as Promise<unknown>).then() : entry.result;
+    return promiseLibraryOf(entry.result)
+      ? (entry.result as Promise<unknown>).then()
+      : entry.result;
   }
 }
 

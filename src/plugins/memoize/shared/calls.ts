@@ -1,16 +1,16 @@
 // One call's way to its answer: from the store, from a run that is under way, or from the method.
 
-import { remember } from '../../../core/base/bounded.js';
-import { DelegateError, subject } from '../../../core/base/errors.js';
+import { setBounded } from '../../../base/bounded.js';
+import { DelegateError, quoteMember } from '../../../base/errors.js';
 import {
   isAsync,
-  isBarePromise,
+  isPlainPromise,
   isPromise,
   isThenable,
-  libraryOf,
-} from '../../../core/base/promises.js';
-import { getOwnPropertyDescriptor, getPrototypeOf } from '../../../core/base/reflect.js';
-import { defer, isProlonged, type Asked, type CallOp, type Plan } from '../../../core/contract.js';
+  promiseLibraryOf,
+} from '../../../compat/promises.js';
+import { getOwnPropertyDescriptor, getPrototypeOf } from '../../../base/reflect.js';
+import { defer, isProlonged, type Asked, type CallOp, type Plan } from '../../../contract.js';
 import type { MemoizeStats } from '../backend.js';
 import { Flight, throwIfAborted, untilAborted, type Signals } from '../flight.js';
 import { textFor } from '../identity.js';
@@ -108,7 +108,7 @@ export class Calls {
       this.#gives.set(op.fn, 'value');
       refuseSynchronous(op);
     }
-    const isNative = isBarePromise(result) && !libraryOf(result);
+    const isNative = isPlainPromise(result) && !promiseLibraryOf(result);
     this.#gives.set(op.fn, isNative ? 'promise' : likenessOf(result));
     this.#misses++;
     const patience = new Patience(WAITS * this.#store.timeout);
@@ -200,7 +200,7 @@ export class Calls {
     const run: Run = { ...start, expires: Date.now() + (this.#options.ttl ?? Infinity), outcome };
     if (isPromise(start.tags)) void start.tags.then((tags) => (run.tags = tags));
     flight.onAbandon = end;
-    return remember(this.#runs, id, run).outcome;
+    return setBounded(this.#runs, id, run).outcome;
   }
 
   async #put(path: string, place: Place, tags: Tags, value: unknown): Promise<void> {
@@ -208,7 +208,7 @@ export class Calls {
       await this.#entries.put(place, tags, this.#codec.pack(value));
     } catch (cause) {
       const why = cause instanceof Error ? cause.message : 'the serializer threw';
-      const message = `Cannot store the result of ${subject(path)}, so it is not cached: ${why}. Return plain data within the limits, or pass a "serializer" that knows it.`;
+      const message = `Cannot store the result of ${quoteMember(path)}, so it is not cached: ${why}. Return plain data within the limits, or pass a "serializer" that knows it.`;
       this.#store.report(
         new DelegateError('INVALID_VALUE', message, { path, isResult: true, cause }),
       );
@@ -218,8 +218,8 @@ export class Calls {
 
 /** An object with a result's class and brands, but not its data. A driver knows a subquery by those. */
 function likenessOf(result: object): object {
-  const Library = libraryOf(result);
-  if (Library && isBarePromise(result)) return Library.resolve();
+  const Library = promiseLibraryOf(result);
+  if (Library && isPlainPromise(result)) return Library.resolve();
   const brands = Object.getOwnPropertySymbols(result)
     .filter((key) => getOwnPropertyDescriptor(result, key)?.value === true)
     .map((key) => [key, { value: true }] as const);
@@ -241,7 +241,7 @@ function mayShare(run: Run | undefined, began: number, current: Tags | undefined
 function refuseSynchronous({ path }: CallOp): never {
   throw new DelegateError(
     'INVALID_ARGUMENT',
-    `Cannot cache ${subject(path)} in a store: it is synchronous, and cannot wait for one. Leave it out of "match", or use memoize() without a store.`,
+    `Cannot cache ${quoteMember(path)} in a store: it is synchronous, and cannot wait for one. Leave it out of "match", or use memoize() without a store.`,
     { path },
   );
 }

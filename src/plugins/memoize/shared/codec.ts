@@ -1,9 +1,9 @@
 // A result is stored only if it comes back as it is. Serializers change what they do not know
 // without a word, so each result makes the round trip once before it is written.
 
-import type { Check } from '../../../core/base/checks.js';
-import { Allowance } from '../../../core/base/value-key.js';
-import { isFunction, isObject, isPlain, type Members } from '../../../core/base/reflect.js';
+import type { Check } from '../../../base/checks.js';
+import { Allowance } from '../../../base/value-key.js';
+import { isFunction, isObject, isPlain, type Members } from '../../../base/reflect.js';
 import { digest, type Payload } from './format.js';
 import { excessOf, isSameData } from './data.js';
 

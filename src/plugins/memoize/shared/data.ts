@@ -8,8 +8,8 @@ import {
   ownKeys,
   tagOf,
   type Key,
-} from '../../../core/base/reflect.js';
-import type { Allowance } from '../../../core/base/value-key.js';
+} from '../../../base/reflect.js';
+import type { Allowance } from '../../../base/value-key.js';
 
 /** Names the limit that a value passes, if any. A part that it holds twice counts twice, as in JSON. */
 export function excessOf(top: unknown, left: Allowance, mayCycle: boolean): string | undefined {

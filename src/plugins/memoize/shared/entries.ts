@@ -1,4 +1,4 @@
-import { remember } from '../../../core/base/bounded.js';
+import { setBounded } from '../../../base/bounded.js';
 import {
   decode,
   encode,
@@ -68,7 +68,7 @@ export class Entries {
     if (generation === FAILED || stamp === FAILED) return undefined;
 
     const wasThere = this.#known.has(place.generationKey) || entry !== undefined;
-    remember(this.#known, place.generationKey, true);
+    setBounded(this.#known, place.generationKey, true);
     const tags: Found['tags'] = () => this.#complete(place, generation, stamp, wasThere);
     if (!generation) return { tags };
     const current = { generation, stamp };

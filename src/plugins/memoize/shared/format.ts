@@ -1,7 +1,7 @@
 // What `memoize` puts into a shared store. Other processes and other releases read it, so what is
 // here may be added to but never changed. docs/caching.md describes it.
 
-import { isPlain } from '../../../core/base/reflect.js';
+import { isPlain } from '../../../base/reflect.js';
 
 const PREFIX = 'proxy-delegate:v1:';
 

@@ -1,5 +1,5 @@
-import { DelegateError, quote } from '../../../core/base/errors.js';
-import type { Key } from '../../../core/base/reflect.js';
+import { DelegateError, quote } from '../../../base/errors.js';
+import type { Key } from '../../../base/reflect.js';
 import {
   fail,
   isBorrowed,
@@ -7,8 +7,8 @@ import {
   type CallOp,
   type Op,
   type Site,
-} from '../../../core/contract.js';
-import { warnSeldom } from '../../warn.js';
+} from '../../../contract.js';
+import { warnSeldom } from '../../../base/warn.js';
 import type { Backend, Memo, MemoizeStats } from '../backend.js';
 import { signalsIn } from '../flight.js';
 import { textFor } from '../identity.js';

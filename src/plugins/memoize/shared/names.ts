@@ -1,17 +1,17 @@
 // Other processes know an object only by a name: the namespace of its root, and its path from there.
 // Where that name could stand for two objects, the entry gets a variant that no other process has.
 
-import { entryOf, remember } from '../../../core/base/bounded.js';
-import { demand, type Check } from '../../../core/base/checks.js';
-import { DelegateError, quote } from '../../../core/base/errors.js';
+import { getOrCreate, setBounded } from '../../../base/bounded.js';
+import { checkArgument, type Check } from '../../../base/checks.js';
+import { DelegateError, quote } from '../../../base/errors.js';
 import {
   findDescriptor,
   isFunction,
   isObject,
-  lineage,
+  prototypeChain,
   sourceOf,
-} from '../../../core/base/reflect.js';
-import { isDelegate, ownersOf, type CallOp, type Op } from '../../../core/contract.js';
+} from '../../../base/reflect.js';
+import { isDelegate, ownersOf, type CallOp, type Op } from '../../../contract.js';
 import { digest, random } from './format.js';
 import { isDecorated, receiverOf } from '../identity.js';
 
@@ -51,8 +51,8 @@ export class Names {
     if (typeof namespace === 'string') return this.#serve(op, namespace);
     // As with any member of a composition, the first part that has a name gives it.
     const name = namespace(op.root) || this.#namesOfParts(op)[0];
-    demand('the result of "namespace"', name, NAME);
-    remember(this.known, name!, true);
+    checkArgument('the result of "namespace"', name, NAME);
+    setBounded(this.known, name!, true);
     return name!;
   }
 
@@ -60,7 +60,8 @@ export class Names {
   namespaceToRead(op: CallOp): string {
     const name = this.namespaceOf(op);
     if (op.target === op.root) return name;
-    for (const owner of ownersOf(op)) remember(entryOf(this.#readers, owner, newTable), name, true);
+    for (const owner of ownersOf(op))
+      setBounded(getOrCreate(this.#readers, owner, newTable), name, true);
     return name;
   }
 
@@ -87,20 +88,20 @@ export class Names {
     variant += this.#claim(target, `this${variant}`, isObject(receiver) ? receiver : target);
 
     if (!isDecorated(op)) return variant;
-    const definitions = lineage(target).filter((one) => Object.hasOwn(one, op.key ?? ''));
+    const definitions = prototypeChain(target).filter((one) => Object.hasOwn(one, op.key ?? ''));
     if (definitions.length > 1) variant += `:method ${digest(sourceOf(op.fn))}`;
     return variant + this.#claim(target, `member ${path}${variant}`, site);
   }
 
   /** Nothing for the first that asks for a name on a target, and an id for any other. */
   #claim(target: object, name: string, claimant: object): string {
-    const claims = entryOf(this.#claims, target, newTable<string>);
+    const claims = getOrCreate(this.#claims, target, newTable<string>);
     const id = this.#idOf(claimant);
-    return (claims.get(name) ?? remember(claims, name, id)) === id ? '' : `:other ${id}`;
+    return (claims.get(name) ?? setBounded(claims, name, id)) === id ? '' : `:other ${id}`;
   }
 
   #idOf(object: object): string {
-    return entryOf(this.#ids, object, random);
+    return getOrCreate(this.#ids, object, random);
   }
 
   /** Gives a string namespace back, unless it serves another target already. */

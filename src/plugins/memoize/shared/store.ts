@@ -1,6 +1,6 @@
-import type { Check } from '../../../core/base/checks.js';
-import { DelegateError } from '../../../core/base/errors.js';
-import { isFunction, isObject, type Members } from '../../../core/base/reflect.js';
+import type { Check } from '../../../base/checks.js';
+import { DelegateError } from '../../../base/errors.js';
+import { isFunction, isObject, type Members } from '../../../base/reflect.js';
 
 /** Keyv, or anything with its methods. They may answer at once or with a promise. */
 export interface Store {

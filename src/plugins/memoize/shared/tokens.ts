@@ -9,7 +9,7 @@
 // first tokens, and since one of those may have been written over an invalidation, only if the mark
 // that each invalidation leaves is absent after that.
 
-import { remember } from '../../../core/base/bounded.js';
+import { setBounded } from '../../../base/bounded.js';
 import { MARK_KEY, newToken, probeKey } from './format.js';
 import { FAILED, LONGEST_MS, type GuardedStore } from './store.js';
 
@@ -47,7 +47,7 @@ export class Tokens {
       if (this.#renewals.get(key) !== renewal) return changed;
       this.#renewals.delete(key);
       if (changed) this.#owed.delete(key);
-      else remember(this.#owed, key, true);
+      else setBounded(this.#owed, key, true);
       return changed;
     });
     this.#renewals.set(key, renewal);
