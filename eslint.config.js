@@ -13,9 +13,9 @@ const FEATURES = ['sources', 'views', 'facade', 'plugins', 'classes', 'profiles'
 const NO_NODE = { regex: '^node:', message: 'The library runs in browsers too.' };
 const NO_PACKAGES = { regex: '^[^.]', message: 'The library has no dependencies.' };
 
-const forbid = (names, message) => ({ regex: `\\.\\./(${names.join('|')})(/|\\.js)`, message });
+const forbid = (names, message) => ({ regex: `\\.\\./(${names.join('|')})(/|$)`, message });
 
-const ABOVE_KERNEL = ['options', 'delegate', 'pin', 'contract', ...FEATURES];
+const ABOVE_KERNEL = ['options', 'delegate.js', 'pin.js', 'contract.js', ...FEATURES];
 const NO_OPTIONS = forbid(ABOVE_KERNEL, 'The kernel imports no option or feature. Use a hook.');
 const PUBLIC_ONLY = forbid(['core', 'options'], "Use what a user's plugin can: contract.ts.");
 
