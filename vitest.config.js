@@ -22,11 +22,21 @@ const project = (name, include, { flags = [], exclude = [], ...test } = {}) => (
   },
 });
 
+const SLOW = ['test/**/*.slow.test.js', 'test/{docs,real-packages}/**/*.test.js'];
+
+/** Starting a process and loading the library for each file takes longer than the tests do. */
+const SHARED_PROCESS = { isolate: false, setupFiles: ['test/support/restore.js'] };
+
 export default defineConfig({
   test: {
     projects: [
-      project('unit', ['test/**/*.test.js'], { exclude: ['test/integration/**'] }),
+      project('unit', ['test/**/*.test.js'], {
+        ...SHARED_PROCESS,
+        exclude: [...SLOW, 'test/integration/**'],
+      }),
+      project('slow', SLOW),
       project('no-codegen', testFiles(root, ['portable', 'server']), {
+        ...SHARED_PROCESS,
         flags: ['--disallow-code-generation-from-strings'],
       }),
       project('integration', ['test/integration/**/*.test.js'], {

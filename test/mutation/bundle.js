@@ -7,8 +7,8 @@ import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { testFiles } from '../support/suites.js';
 
-/** These run the compiler, or weigh the heap after many thousands of calls. */
-const TOO_SLOW = /\/(intercept|decorator-types|memory)\.node\./;
+/** This file forces garbage collections in every test. */
+const TOO_SLOW = 'test/core/memory.node.test.js';
 
 const ENTRIES = `
   export * as 'proxy-delegate' from './src/index.ts';
@@ -51,7 +51,7 @@ export async function bundle() {
   const library = await bodyOf({ stdin, plugins: [cheapSwitches] });
   const files = {};
   for (const path of testFiles(process.cwd(), ['portable', 'server', 'node'])) {
-    if (TOO_SLOW.test(path)) continue;
+    if (path === TOO_SLOW) continue;
     files[path.slice('test/'.length)] = await bodyOf({ entryPoints: [path] });
   }
   return { library, files };

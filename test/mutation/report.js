@@ -1,7 +1,15 @@
 import { readFileSync } from 'node:fs';
 
 export const REPORT = 'reports/mutation.json';
-export const AREAS = ['src/core', 'src/plugins/memoize', 'src/plugins/log', 'src/plugins/failover'];
+export const AREAS = [
+  'src/base',
+  'src/compat',
+  'src/core',
+  'src/options',
+  'src/plugins/memoize',
+  'src/plugins/log',
+  'src/plugins/failover',
+];
 
 export const readReport = (path = REPORT) => JSON.parse(readFileSync(path, 'utf8'));
 
