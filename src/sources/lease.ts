@@ -23,6 +23,7 @@ type Count = 'promises' | 'others' | 'spares';
 
 /** Counts the work under way on one target. */
 export class CountingLease implements Lease {
+  isRetired = false;
   promises = 0;
   others = 0;
   spares = 0;

@@ -39,7 +39,7 @@ export class Retirement {
   readonly welcome: SwitchListener = (next, previous) => {
     if (previous && !this.#leaving.has(previous)) void this.#expect(previous);
     if (!next) return;
-    leaseOf(next);
+    leaseOf(next).isRetired = false;
     this.#remove(next)?.settle();
   };
 
@@ -121,6 +121,7 @@ export class Retirement {
 
   /** Runs `retire`. If that gives a promise, the result settles with it, and never rejects. */
   #run(old: object): Promise<unknown> | undefined {
+    if (this.#options.retire) leaseOf(old).isRetired = true;
     const result = this.#options.retire?.(old as never);
     if (!isThenable(result) || result === old) return undefined;
     return new Promise((resolve) => {
