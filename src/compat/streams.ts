@@ -1,8 +1,15 @@
 // What counts as a stream. These tests go by members and not by class, so they hold for every realm
 // and for packages such as readable-stream, node-fetch and web-streams-polyfill. An unrelated object
-// with the same members is taken for a stream. No test runs a getter or throws.
+// with the same members is taken for a stream. No test throws, and `streamKindOf` runs no getter.
 
-import { dataValue, findDescriptor, isFunction, isObject } from '../base/reflect.js';
+import {
+  dataValue,
+  findDescriptor,
+  isFunction,
+  isObject,
+  tryOr,
+  type Members,
+} from '../base/reflect.js';
 
 /** The kinds of value whose work goes on after the call that returned them. */
 export type StreamKind = 'node stream' | 'web stream' | 'response' | 'async iterable';
@@ -20,3 +27,31 @@ export function streamKindOf(value: object): StreamKind | undefined {
     return undefined;
   }
 }
+
+/**
+ * Whether using a value may use it up, so that it cannot be sent twice. Besides the streams above, that is
+ * an iterator, a `Request` with a body, and a stream of Node's first kind, as the package form-data makes.
+ * The last has only `pipe` and events. A knex subquery has those too, and is told apart by its `then`.
+ */
+export function isConsumable(value: object): boolean {
+  return tryOr(() => {
+    if (typeof Request === 'function' && value instanceof Request) return value.body !== null;
+    const isOldStream = 'pipe' in value && 'on' in value && !('then' in value);
+    return isOldStream || isIterator(value) || !!streamKindOf(value);
+  }, false);
+}
+
+/**
+ * Whether a value is a stream or an iterator that is left for its holder to read. A socket, a stream that
+ * is flowing and a body that has been read are not. It reads the documented getters of a stream.
+ */
+export function isUnread(value: object): boolean {
+  return tryOr(() => {
+    if (!streamKindOf(value)) return isIterator(value);
+    const stream = value as Members;
+    if ('pipe' in stream) return stream.readableFlowing === null && !('connect' in stream);
+    return stream.locked !== true && stream.bodyUsed !== true && stream.body !== null;
+  }, false);
+}
+
+const isIterator = (value: object): boolean => 'next' in value && Symbol.iterator in value;
