@@ -3,10 +3,10 @@ import { Slot, type Source } from '../core/target/slot.js';
 import { registry } from '../core/wrapper/wrapper.js';
 import {
   checkResolved,
-  guarded,
+  refusingReentry,
   KIND,
-  publish,
-  quietly,
+  createSource,
+  tryFindObject,
   refusePromise,
   type KindOption,
 } from './source.js';
@@ -25,7 +25,7 @@ export function dynamic<T extends object>(
 ): Source<T> {
   checkArgument('the first argument of dynamic()', resolve, FUNCTION);
   checkOptions('dynamic', options, { kind: KIND });
-  const find = guarded('dynamic', resolve);
+  const find = refusingReentry('dynamic', resolve);
   // The checks would take longer than the rest of a call, so a real object passes them once.
   const checked = new WeakSet<object>();
   const slot: Slot = new Slot(undefined, {
@@ -37,9 +37,9 @@ export function dynamic<T extends object>(
       if (!registry.has(object)) checked.add(object);
       return object;
     },
-    ifLoaded: () => quietly(() => slot.resolve()),
+    ifLoaded: () => tryFindObject(() => slot.resolve()),
   });
-  return publish(slot, {
+  return createSource(slot, {
     get current(): T {
       return slot.resolve() as T;
     },

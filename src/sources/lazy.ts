@@ -2,14 +2,14 @@ import { checkOptions, checkArgument, FUNCTION } from '../base/checks.js';
 import { DelegateError, quoteMember } from '../base/errors.js';
 import { isObject, type Key } from '../base/reflect.js';
 import { Slot, type Source } from '../core/target/slot.js';
-import { Announcer } from './announcer.js';
+import { SwitchEmitter } from './switch-emitter.js';
 import {
   checkResolved,
-  givesLater,
-  guarded,
+  isPromisedTarget,
+  refusingReentry,
   KIND,
   loads,
-  publish,
+  createSource,
   type KindOption,
 } from './source.js';
 
@@ -42,8 +42,8 @@ export function lazy<T>(factory: () => T, options?: KindOption): Lazy<T>;
 export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unknown> {
   checkArgument('the factory of lazy()', factory, FUNCTION);
   checkOptions('lazy', options, { kind: KIND });
-  const announcer = new Announcer();
-  const build = guarded('lazy', factory);
+  const emitter = new SwitchEmitter();
+  const build = refusingReentry('lazy', factory);
   let made: { readonly value: unknown } | undefined;
   /** The run of an async factory that is under way. */
   let loading: Promise<unknown> | undefined;
@@ -57,7 +57,7 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
     kind: options.kind ?? 'object',
     ifLoaded,
     members: () => [ifLoaded()].filter(isObject),
-    follow: (follower) => announcer.subscribe('follower', follower),
+    follow: (follower) => emitter.subscribe('follower', follower),
     load: (key) => start((value) => keepTarget(value, key)),
     resolve(key) {
       if (made) return keepTarget(made.value, key);
@@ -71,7 +71,7 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
   function start(take: (value: unknown) => unknown): Promise<unknown> | undefined {
     if (made || loading) return loading;
     const value = build();
-    if (!givesLater(value)) return void take(value);
+    if (!isPromisedTarget(value)) return void take(value);
     loading = finish(value, resets);
     loading.catch((cause: unknown) => (failure = { cause }));
     return loading;
@@ -106,7 +106,7 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
   function keep<T>(value: T): T {
     if (made) return value;
     made = { value };
-    announcer.announce(ifLoaded(), undefined);
+    emitter.emit(ifLoaded(), undefined);
     return value;
   }
 
@@ -119,7 +119,7 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
   }
 
   loads.set(slot, () => loading);
-  return publish(slot, {
+  return createSource(slot, {
     get current(): unknown {
       return start(keep) ? refuseEarly() : made?.value;
     },
@@ -132,7 +132,7 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
       made = undefined;
       resets++;
       slot.set(undefined);
-      announcer.announce(undefined, previous);
+      emitter.emit(undefined, previous);
     },
   });
 }

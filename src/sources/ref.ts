@@ -11,7 +11,7 @@ import {
 } from '../base/reflect.js';
 import type { HandleOf } from '../options/types.js';
 import { extensionSlots, Slot, type Source } from '../core/target/slot.js';
-import { checkResolved, guarded, publish, quietly } from './source.js';
+import { checkResolved, refusingReentry, createSource, tryFindObject } from './source.js';
 
 /** A computed value. It coerces and serialises like that value. */
 export interface ReadonlyRef<T> extends Source<T>, HandleOf<{ value: T }> {
@@ -42,7 +42,7 @@ export function ref<O extends object, K extends keyof O>(object: O, key: K): Ref
 export function ref(object: object, key?: PropertyKey): Ref<unknown> {
   if (key === undefined) {
     checkArgument('the only argument of ref()', object, FUNCTION);
-    return refOver(guarded('ref', object as () => unknown), () => {
+    return refOver(refusingReentry('ref', object as () => unknown), () => {
       throw new DelegateError(
         'READONLY',
         'Cannot write to a computed ref. Write to what it is computed from, or use ref(object, key).',
@@ -64,7 +64,7 @@ export function ref(object: object, key?: PropertyKey): Ref<unknown> {
 }
 
 function refOver(get: () => unknown, set: (value: unknown) => void): Ref<unknown> {
-  const ifLoaded = (): object | undefined => quietly(get);
+  const ifLoaded = (): object | undefined => tryFindObject(get);
   const kindNow = (): Kind => kindOf(ifLoaded() ?? {});
   // A Proxy's kind is fixed, so the first delegate fixes the source's. Until then nothing is read.
   let kind: Kind | undefined;
@@ -83,7 +83,7 @@ function refOver(get: () => unknown, set: (value: unknown) => void): Ref<unknown
     return isObject(value) && (key !== 'value' || key in value) ? value : source;
   }
 
-  const source: Ref<unknown> = publish(slot, {
+  const source: Ref<unknown> = createSource(slot, {
     get value(): unknown {
       return get();
     },

@@ -4,7 +4,7 @@ import { isObject } from '../base/reflect.js';
 import { reportUnhandled } from '../core/calls/end.js';
 import type { SwitchListener } from '../core/target/slot.js';
 import { CountingLease, leaseOf } from './lease.js';
-import { GRACE_MS, whenIdle } from './patience.js';
+import { GRACE_MS, whenIdle } from './drain.js';
 
 export interface RetirementOptions {
   readonly retire?: ((old: never) => unknown) | undefined;

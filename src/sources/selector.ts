@@ -7,7 +7,7 @@ import type { NamedMembers, Rescue } from '../core/pipeline/named-members.js';
 import { Slot, slots, type SwitchListener, type Source } from '../core/target/slot.js';
 import type { TargetOf } from '../options/types.js';
 import { isReleased, release, retain } from './lease.js';
-import { checkMember, publish } from './source.js';
+import { checkMember, createSource } from './source.js';
 import { bondOf, objectOf } from './standing.js';
 import { Switch } from './switch.js';
 
@@ -58,7 +58,7 @@ export function selector(given: Record<string, object>, initial?: string): Selec
   let selections = 0;
   const sourceOf = (name: string): Source<object> => asSource(memberNamed(members, name, 'use'));
 
-  const source: Selector<object> = publish(active.slot, {
+  const source: Selector<object> = createSource(active.slot, {
     get current(): object {
       return active.slot.resolve();
     },
@@ -132,7 +132,7 @@ const sources = new WeakMap<object, Source<object>>();
 /** An op whose `root` is a source is always placed anew, even if it comes back to where it began. */
 function asSource(member: object): Source<object> {
   if (slots.has(member)) return member as Source<object>;
-  return getOrCreate(sources, member, () => publish(new Slot(member), { current: member }));
+  return getOrCreate(sources, member, () => createSource(new Slot(member), { current: member }));
 }
 
 function memberNamed(members: Map<string, object>, name: string, action: string): object {

@@ -30,7 +30,7 @@ export function loadOf(source: object): Promise<unknown> | undefined {
 }
 
 /** Makes `members` a source that stands for `slot`. */
-export function publish<M extends { readonly current: unknown }>(
+export function createSource<M extends { readonly current: unknown }>(
   slot: Slot,
   members: M,
 ): M & Source<M['current']> {
@@ -103,7 +103,7 @@ export function checkResolved(
 }
 
 /** Guards a user's function that finds a target: it may not need itself, nor give a promise. */
-export function guarded<T>(caller: string, find: () => T): () => T {
+export function refusingReentry<T>(caller: string, find: () => T): () => T {
   let running = false;
   return () => {
     if (running) {
@@ -121,13 +121,13 @@ export function guarded<T>(caller: string, find: () => T): () => T {
   };
 }
 
-export function givesLater(value: unknown): value is Promise<unknown> {
+export function isPromisedTarget(value: unknown): value is Promise<unknown> {
   // Asking a delegate about itself would load it.
   return !registry.has(value) && isPromise(value);
 }
 
 export function refusePromise<T>(caller: string, value: T): T {
-  if (!givesLater(value)) return value;
+  if (!isPromisedTarget(value)) return value;
   // The error below is the report. Nobody else is left to handle this promise.
   value.then(undefined, () => {});
   throw new DelegateError(
@@ -137,7 +137,7 @@ export function refusePromise<T>(caller: string, value: T): T {
 }
 
 /** What `find` gives if that is an object, without ever throwing. */
-export function quietly(find: () => unknown): object | undefined {
+export function tryFindObject(find: () => unknown): object | undefined {
   try {
     const value = find();
     return isObject(value) ? value : undefined;

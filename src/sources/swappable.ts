@@ -11,7 +11,7 @@ import {
 import { targetsOf } from '../core/wrapper/binding.js';
 import { leaseOf } from './lease.js';
 import { Retirement } from './retirement.js';
-import { checkMember, loadOf, publish } from './source.js';
+import { checkMember, loadOf, createSource } from './source.js';
 import { Switch } from './switch.js';
 
 export interface SwappableOptions<T> {
@@ -77,7 +77,7 @@ export function swappable(first: object, options: SwappableOptions<never> = {}):
     active.to(next);
   }
 
-  return publish(slot, {
+  return createSource(slot, {
     get current(): object {
       return slot.resolve();
     },
@@ -134,7 +134,7 @@ function retiring(active: Switch, options: SwappableOptions<never>): Retirement 
 /** What a closed source stands for. */
 function emptySource(kind: Kind): object {
   const resolve = (key?: Key): never => refuseClosed(`use ${quoteMember(key)}`);
-  return publish(new Slot(undefined, { kind, resolve, ifLoaded: () => undefined }), {
+  return createSource(new Slot(undefined, { kind, resolve, ifLoaded: () => undefined }), {
     current: undefined,
   });
 }

@@ -2,7 +2,7 @@ import { getOrCreate } from '../base/bounded.js';
 import type { Key } from '../base/reflect.js';
 import type { NamedMembers, Rescue } from '../core/pipeline/named-members.js';
 import { Slot, slots, type SwitchListener, type Resolver } from '../core/target/slot.js';
-import { Announcer, type Rank } from './announcer.js';
+import { SwitchEmitter, type Phase } from './switch-emitter.js';
 import { kindBehind, loadOf, loads } from './source.js';
 
 /** What `swappable` and `selector` share: one active member, a target or a source, that can change. */
@@ -11,12 +11,12 @@ export class Switch {
   member: object;
   rescue: Rescue | undefined;
   bound: Parameters<NamedMembers['rescueWith']>[1];
-  readonly #announcer: Announcer;
+  readonly #emitter: SwitchEmitter;
   readonly #waits = new WeakMap<Promise<unknown>, Promise<unknown>>();
   #unfollow: (() => void) | undefined;
 
   constructor(first: object, members: Resolver['members'], onError?: (error: unknown) => void) {
-    this.#announcer = new Announcer(onError);
+    this.#emitter = new SwitchEmitter(onError);
     this.member = first;
     // The supplier is asked only while the active member is a source.
     this.slot = new Slot(undefined, {
@@ -31,12 +31,12 @@ export class Switch {
     this.#install(first);
   }
 
-  subscribe(rank: Rank, tell: SwitchListener): () => void {
-    const remove = this.#announcer.subscribe(rank, tell);
+  subscribe(rank: Phase, tell: SwitchListener): () => void {
+    const remove = this.#emitter.subscribe(rank, tell);
     if (!this.#unfollow) this.#followMember();
     return () => {
       remove();
-      if (this.#announcer.isIdle) this.#followMember();
+      if (this.#emitter.isIdle) this.#followMember();
     };
   }
 
@@ -45,7 +45,7 @@ export class Switch {
     if (member === this.member) return;
     const previous = this.slot.ifLoaded();
     this.#install(member);
-    this.#announcer.announce(this.slot.ifLoaded(), previous);
+    this.#emitter.emit(this.slot.ifLoaded(), previous);
   }
 
   #resolve(key: Key | undefined): object {
@@ -96,9 +96,9 @@ export class Switch {
   /** A source holds its followers, so this one follows its member only while it has any of its own. */
   #followMember(): void {
     this.#unfollow?.();
-    const inner = this.#announcer.isIdle ? undefined : slots.get(this.member);
+    const inner = this.#emitter.isIdle ? undefined : slots.get(this.member);
     this.#unfollow = inner?.resolver?.follow?.((next, previous) =>
-      this.#announcer.announce(next, previous),
+      this.#emitter.emit(next, previous),
     );
   }
 }

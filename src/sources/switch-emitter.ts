@@ -3,13 +3,13 @@ import { throwAll } from '../base/errors.js';
 import type { SwitchListener } from '../core/target/slot.js';
 
 /** Who hears of a switch first: delegates and outer sources, then the user, then `retire`. */
-export type Rank = 'follower' | 'listener' | 'retirer';
+export type Phase = 'follower' | 'listener' | 'retirer';
 
-const RANKS: readonly Rank[] = ['follower', 'listener', 'retirer'];
+const PHASES: readonly Phase[] = ['follower', 'listener', 'retirer'];
 
 /** Tells subscribers of each switch, in the order of the switches. */
-export class Announcer {
-  readonly #subscribers = new Set<{ rank: Rank; tell: SwitchListener }>();
+export class SwitchEmitter {
+  readonly #subscribers = new Set<{ rank: Phase; tell: SwitchListener }>();
   readonly #queue: Parameters<SwitchListener>[] = [];
   readonly #onError: ((error: unknown) => void) | undefined;
 
@@ -21,7 +21,7 @@ export class Announcer {
     return this.#subscribers.size === 0;
   }
 
-  subscribe(rank: Rank, tell: SwitchListener): () => void {
+  subscribe(rank: Phase, tell: SwitchListener): () => void {
     checkArgument('a listener', tell, FUNCTION);
     const subscriber = { rank, tell };
     this.#subscribers.add(subscriber);
@@ -29,12 +29,12 @@ export class Announcer {
   }
 
   /** Tells everyone, even if some throw. Their errors are thrown afterwards, or go to `onError`. */
-  announce(next: object | undefined, previous: object | undefined): void {
+  emit(next: object | undefined, previous: object | undefined): void {
     // A listener that switches again is answered by the loop that is already running.
     if (next === previous || this.#queue.push([next, previous]) > 1) return;
     const errors: unknown[] = [];
     for (const change of this.#queue) {
-      for (const rank of RANKS) this.#tell(rank, change, errors);
+      for (const rank of PHASES) this.#tell(rank, change, errors);
     }
     this.#queue.length = 0;
     const unheard = errors.flatMap((error) => this.#report(error));
@@ -52,7 +52,7 @@ export class Announcer {
     }
   }
 
-  #tell(rank: Rank, change: Parameters<SwitchListener>, errors: unknown[]): void {
+  #tell(rank: Phase, change: Parameters<SwitchListener>, errors: unknown[]): void {
     for (const subscriber of [...this.#subscribers]) {
       if (subscriber.rank !== rank || !this.#subscribers.has(subscriber)) continue;
       try {
