@@ -1,7 +1,7 @@
 /** Controls, line and paragraph separators, and the marks that reverse the direction of text. */
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 
-/** Text that cannot break a line or steer a terminal. */
+/** Escapes the characters that could break a log line or control a terminal. */
 export function printable(text: string): string {
   return text.replace(
     UNSAFE,

@@ -7,6 +7,7 @@ import {
   type Span,
   type Tracer,
 } from '@opentelemetry/api';
+import { callSafely } from '../base/callbacks.js';
 import { checkOptions, FUNCTION, MATCH, type Check } from '../base/checks.js';
 import { isFunction, isObject, tagOf } from '../base/reflect.js';
 import {
@@ -32,7 +33,7 @@ export interface TraceOptions<Scope = unknown, M = Match> {
   attributes?: OfCall<ArgsAt<Scope, M>, Attributes> | undefined;
 }
 
-/** The package's version, which names the instrumentation. A test holds the two together. */
+/** The package's version, which names the instrumentation. A test compares it with package.json. */
 const VERSION = '0.1.0';
 
 const OPTIONS: Record<string, Check> = {
@@ -45,8 +46,8 @@ const OPTIONS: Record<string, Check> = {
   attributes: FUNCTION,
 };
 
-/** Runs a part of the telemetry, which must never fail a call. */
-type Safely = <R>(part: () => R) => R | undefined;
+/** Runs a step of the telemetry, and warns if it throws. Telemetry must never fail a call. */
+type Safely = <R>(step: () => R) => R | undefined;
 
 /**
  * Makes one OpenTelemetry span for each call, from its start to the end of its work, with its error.
@@ -61,15 +62,11 @@ export function trace(options: TraceOptions = {}): Plugin {
   checkOptions('trace', options, OPTIONS);
   const { match, name, attributes, tracer } = options;
   const warn = warnSeldom();
-  const safely: Safely = (part) => {
-    try {
-      return part();
-    } catch (cause) {
+  const safely: Safely = (step) =>
+    callSafely(step, (cause) => {
       const why = cause instanceof Error ? cause.message : 'it threw';
       warn(new Error(`Cannot trace a call in full: ${why}. The call goes on.`, { cause }));
-      return undefined;
-    }
-  };
+    });
 
   function start(op: CallOp): Watcher | undefined {
     const given = typeof name === 'function' ? safely(() => name(op)) : name;
@@ -77,7 +74,7 @@ export function trace(options: TraceOptions = {}): Plugin {
     return (tracer ?? tracing.getTracer('proxy-delegate', VERSION)).startActiveSpan(
       typeof given === 'string' ? given : op.path || op.fn.name || 'call',
       { attributes: attributes && safely(() => attributes(op)) },
-      (span) => watcherOf(span, context.active(), safely),
+      (span) => spanWatcher(span, context.active(), safely),
     );
   }
 
@@ -91,14 +88,14 @@ export function trace(options: TraceOptions = {}): Plugin {
   };
 }
 
-function watcherOf(span: Span, active: Context, safely: Safely): Watcher {
+function spanWatcher(span: Span, active: Context, safely: Safely): Watcher {
   let lastSeen = span.isRecording() ? Date.now() : undefined;
   return {
     within: (run) => context.with(active, run),
     onValue: (_, goesOn) => goesOn && (lastSeen = Date.now()),
     onEnd({ failed, error, dropped }) {
       if (failed) safely(() => recordError(span, error));
-      // Nobody knows when work was dropped, so its span ends when it was last heard of.
+      // The time at which work was dropped is unknown, so its span ends at its value or its start.
       safely(() => span.end(dropped && lastSeen ? new Date(lastSeen) : undefined));
     },
   };
@@ -109,14 +106,14 @@ function recordError(span: Span, error: unknown): void {
   // conventions' value for an error of no known type.
   span.setStatus({ code: SpanStatusCode.ERROR });
   span.setAttribute('error.type', '_OTHER');
-  const { message, stack } = textsOf(error);
-  const type = typeOf(error);
+  const { message, stack } = messageAndStackOf(error);
+  const type = errorTypeOf(error);
   span.setStatus({ code: SpanStatusCode.ERROR, message });
   if (type) span.setAttribute('error.type', type);
   span.recordException({ name: type, message, stack });
 }
 
-function textsOf(error: unknown): { message: string; stack?: string } {
+function messageAndStackOf(error: unknown): { message: string; stack?: string } {
   if (!isObject(error)) return { message: String(error) };
   const { message, stack } = error as Partial<Error>;
   return {
@@ -125,16 +122,16 @@ function textsOf(error: unknown): { message: string; stack?: string } {
   };
 }
 
-/** The names that a subclass inherits if it sets none, and that so say less than its class does. */
-const GENERAL = /^(|Aggregate|Eval|Range|Reference|Syntax|Type|URI)Error$/i;
+/** A subclass that sets no `name` inherits one of these. Its class name is then more useful. */
+const BUILT_IN_ERROR_NAME = /^(|Aggregate|Eval|Range|Reference|Syntax|Type|URI)Error$/i;
 
-function typeOf(error: unknown): string | undefined {
+function errorTypeOf(error: unknown): string | undefined {
   if (!isObject(error)) return undefined;
   const { name, message } = error as Partial<Error>;
   // The `name` of any other object is data, and would give `error.type` values without bound.
   if (typeof name !== 'string' || typeof message !== 'string') return undefined;
-  // By its tag, an error of another realm is known too.
+  // The tag also identifies an error from another realm.
   const isError = error instanceof Error || tagOf(error) === 'Error';
-  const ofClass = isError && GENERAL.test(name) ? error.constructor.name : '';
+  const ofClass = isError && BUILT_IN_ERROR_NAME.test(name) ? error.constructor.name : '';
   return ofClass && ofClass !== 'Error' ? ofClass : name;
 }

@@ -1,18 +1,20 @@
 import type { Op, ReshapeOp } from '../../contract.js';
-import { isObject, isPlain, type Members } from '../../base/reflect.js';
-import { Echoes } from './echoes.js';
-import { errorLike, isError, issuesOf } from './errors.js';
-import { maskText } from './in-text.js';
-import { dataOf, read } from './kinds.js';
+import { isObject, isPlain, ownDataValue, tryOr, type Members } from '../../base/reflect.js';
+import { KnownSecrets } from './known-secrets.js';
+import { copyError, isErrorObject } from './errors.js';
+import { schemaIssuesOf } from '../../compat/error-fields.js';
+import { REDIS_OK } from '../../compat/secret-conventions.js';
+import { maskText } from './secrets-in-text.js';
+import { tryGet } from '../../compat/object-types.js';
 import type { Masker } from './mask.js';
 import { MASK, type SecretNames } from './names.js';
-import { lastStepOf } from './places.js';
+import { lastStepOf } from './named-values.js';
 
-export type Logged = Exclude<Op, ReshapeOp>;
+export type LoggedOp = Exclude<Op, ReshapeOp>;
 
-/** One operation that has given its value, or failed. It has `result` or `error`, never both. */
+/** One operation that has returned a value or failed. It has `result` or `error`, never both. */
 export interface LogEntry {
-  readonly kind: Logged['kind'];
+  readonly kind: LoggedOp['kind'];
   readonly path: string;
   readonly args?: readonly unknown[];
   /** What was written. */
@@ -22,90 +24,96 @@ export interface LogEntry {
   readonly ms: number;
 }
 
-/** What is decided once for each member. */
-export interface Member {
+/** How one member is logged. It is decided once for each member. */
+export interface MemberPolicy {
   readonly names: SecretNames;
   /** `hide` matches it. */
   readonly isHidden: boolean;
-  /** Its name says that it holds, takes or gives a secret: `password`, `getAccessToken`. */
+  /** Its name says that it holds, takes or returns a secret: `password`, `getAccessToken`. */
   readonly isSecret: boolean;
 }
 
-export interface Outcome {
+export interface LoggedOutcome {
   readonly failed: boolean;
   /** The result, or the error. */
   readonly value: unknown;
   readonly ms: number;
 }
 
-export function entryFor(op: Logged, member: Member, outcome: Outcome, masker: Masker): LogEntry {
+export function createLogEntry(
+  op: LoggedOp,
+  member: MemberPolicy,
+  outcome: LoggedOutcome,
+  masker: Masker,
+): LogEntry {
   const { names, isHidden, isSecret } = member;
   const { failed, value, ms } = outcome;
   const entry: Members = { kind: op.kind, path: maskText(op.path, names) };
   if (!isHidden) {
-    if ('args' in op) entry.args = masker.maskArguments(isSecret ? op.args.map(unkeyed) : op.args);
+    if ('args' in op)
+      entry.args = masker.maskArguments(isSecret ? op.args.map(maskUnnamed) : op.args);
     if (op.kind === 'set') entry.value = isSecret ? MASK : masker.mask(op.value);
   }
-  if (failed) entry.error = errorOf(op, member, value, masker);
+  if (failed) entry.error = maskedErrorOf(op, member, value, masker);
   else if (!isHidden && op.kind !== 'set' && op.kind !== 'delete')
-    entry.result = givesSecret(op, member, value) ? MASK : masker.mask(value);
+    entry.result = returnsSecret(op, member, value) ? MASK : masker.mask(value);
   entry.ms = ms;
   return entry as unknown as LogEntry;
 }
 
-/** An argument of `setPassword()` or `setApiKeys()` has no key to tell by, unless it is a record. */
-function unkeyed(argument: unknown): unknown {
+/** Masks an argument of a method such as `setPassword()`. A record is left to be masked by its keys. */
+function maskUnnamed(argument: unknown): unknown {
   return typeof argument === 'string' || typeof argument === 'number' || isList(argument)
     ? MASK
     : argument;
 }
 
-/** A revoked Proxy throws when it is asked what it is. Then the answer is no. */
-function holds(test: () => boolean): boolean {
-  try {
-    return test();
-  } catch {
-    return false;
-  }
-}
-
-const isList = (value: unknown): value is unknown[] => holds(() => Array.isArray(value));
+const isList = (value: unknown): value is unknown[] => tryOr(() => Array.isArray(value), false);
 
 /** Whether the result is a secret as a whole, as that of `getAccessToken()` or `get('authorization')`. */
-function givesSecret(op: Logged, { names, isSecret }: Member, result: unknown): boolean {
+function returnsSecret(op: LoggedOp, { names, isSecret }: MemberPolicy, result: unknown): boolean {
   if (!('args' in op)) return isSecret;
-  // Whether there is a secret is no secret.
+  // These results only say whether a secret exists.
   if (result === undefined || result === null || typeof result === 'boolean') return false;
   if (isSecret) return true;
-  // A sentence or a query may end in such a word too.
+  // A text with spaces is a sentence or a query, even if it ends in a word such as "token".
   const isName = (one: unknown): boolean => names.has(one) && !(one as string).includes(' ');
   const asked = op.args.at(-1);
   if (isName(asked) || (typeof result === 'string' && isName(lastStepOf(asked)))) return true;
-  // `mGet(['token'])` gives a list of values with no names. Rows have names of their own.
-  const isBareList = isList(asked) && isList(result) && !isObject(read(result, '0'));
-  if (isBareList && holds(() => Object.keys(asked).some((at) => isName(dataOf(asked, at)))))
+  // `mGet(['token'])` returns a list of values with no names. Rows have names of their own.
+  const isListOfValues = isList(asked) && isList(result) && !isObject(tryGet(result, '0'));
+  if (
+    isListOfValues &&
+    tryOr(() => Object.keys(asked).some((at) => isName(ownDataValue(asked, at))), false)
+  )
     return true;
-  // `get('token', fallback)` gives one, and `set('token', value)` may give the one before.
+  // `get('token', fallback)` returns a secret, and `set('token', value)` may return the previous one.
   const [first] = op.args;
-  if (typeof result === 'string') return result !== 'OK' && names.has(first);
-  return isName(first) && holds(() => Array.isArray(result) || isPlain(result));
+  if (typeof result === 'string') return result !== REDIS_OK && names.has(first);
+  return isName(first) && tryOr(() => Array.isArray(result) || isPlain(result), false);
 }
 
-function errorOf(op: Logged, member: Member, error: unknown, masker: Masker): unknown {
+function maskedErrorOf(
+  op: LoggedOp,
+  member: MemberPolicy,
+  error: unknown,
+  masker: Masker,
+): unknown {
   const { names, isHidden, isSecret } = member;
   const given = 'args' in op ? op.args : op.kind === 'set' ? [op.value] : [];
-  const echoes = (masker.echoes = new Echoes(names));
+  const secrets = (masker.knownSecrets = new KnownSecrets(names));
   const isAllSecret = isHidden || (isSecret && op.kind === 'set');
-  echoes.learn(given, isAllSecret);
+  secrets.learn(given, isAllSecret);
   if (isSecret)
-    echoes.learn(
+    secrets.learn(
       given.filter((one) => !isObject(one) || isList(one)),
       true,
     );
-  echoes.learnFromTarget(op.root);
+  secrets.learnFromTarget(op.root);
   try {
     if (!isObject(error)) return masker.mask(error);
-    if (isHidden || isSecret) for (const { message } of issuesOf(error) ?? []) echoes.add(message);
+    if (isHidden || isSecret)
+      for (const { message } of schemaIssuesOf(error) ?? []) secrets.add(message);
     const masked = masker.mask(error);
     return isHidden && isObject(masked) ? withoutFields(masked) : masked;
   } catch {
@@ -113,11 +121,11 @@ function errorOf(op: Logged, member: Member, error: unknown, masker: Masker): un
   }
 }
 
-/** An error's fields and its cause often hold the request or the response, in some other form. */
+/** Drops the cause and all fields but `code`, since they may hold the request in an encoded form. */
 function withoutFields(masked: object): object {
-  const code = read(masked, 'code');
+  const code = tryGet(masked, 'code');
   const fields = code === undefined || isObject(code) ? {} : { code };
-  if (!isError(masked)) return fields;
+  if (!isErrorObject(masked)) return fields;
   const { name, message, stack } = masked;
-  return errorLike(masked, { name, message, stack }, fields);
+  return copyError(masked, { name, message, stack }, fields);
 }

@@ -7,10 +7,11 @@ import {
   ownKeys,
   type Key,
 } from '../../base/reflect.js';
-import { kindOf, read } from './kinds.js';
+import { domExceptionCodeOf } from '../../compat/error-fields.js';
+import { classInfoOf } from '../../compat/object-types.js';
 
-/** What every sink shows of an error, though it is not enumerable. */
-export interface ErrorParts {
+/** The fields of an error that every sink prints, though they are not enumerable. */
+export interface StandardErrorFields {
   name: string;
   message: string;
   stack: string | undefined;
@@ -18,14 +19,14 @@ export interface ErrorParts {
   errors?: unknown;
 }
 
-export const PARTS: readonly Key[] = ['name', 'message', 'stack', 'cause', 'errors'];
+export const STANDARD_ERROR_KEYS: readonly Key[] = ['name', 'message', 'stack', 'cause', 'errors'];
 
-export function isError(value: unknown): value is Error {
-  return isObject(value) && kindOf(value).form === 'error';
+export function isErrorObject(value: unknown): value is Error {
+  return isObject(value) && classInfoOf(value).category === 'error';
 }
 
-/** What the class adds that a sink could come upon, and that could need state that a copy lacks. */
-export function inheritedKeys(error: object): Key[] {
+/** The inherited members that a sink could read or call: getters, enumerable fields and print hooks. */
+export function printableInheritedKeys(error: object): Key[] {
   return prototypeChain(getPrototypeOf(error)).flatMap((prototype) =>
     ownKeys(prototype).filter((key) => {
       if (key === '__proto__' || key === 'constructor' || key === 'name') return false;
@@ -35,55 +36,25 @@ export function inheritedKeys(error: object): Key[] {
   );
 }
 
-/** An error of the same class, that shows these parts and fields and nothing else. */
-export function errorLike(error: object, parts: ErrorParts, fields: object): Error {
+/** An error of the same class, that has only the given fields. Inherited getters are shadowed. */
+export function copyError(error: object, standard: StandardErrorFields, fields: object): Error {
   const copy = new Error();
   delete copy.stack;
   const define = (key: Key, value: unknown, enumerable: boolean): unknown =>
     Object.defineProperty(copy, key, { value, enumerable, writable: true, configurable: true });
-  for (const key of inheritedKeys(error)) {
-    // The code of a DOMException is a getter of its class.
-    const code = key === 'code' ? read(error, key) : undefined;
-    define(key, typeof code === 'number' ? code : undefined, false);
-  }
+  for (const key of printableInheritedKeys(error))
+    define(key, key === 'code' ? domExceptionCodeOf(error) : undefined, false);
   for (const [key, value] of Object.entries(fields)) define(key, value, true);
-  for (const [key, value] of Object.entries(parts))
+  for (const [key, value] of Object.entries(standard))
     define(key, value, key !== 'stack' && Object.hasOwn(fields, key));
   return Object.setPrototypeOf(copy, getPrototypeOf(error)) as Error;
 }
 
-/** The parts of an error that has been masked. */
-export function partsOf(error: Error): ErrorParts {
+/** For an error that is already masked, since it reads through getters. */
+export function standardFieldsOf(error: Error): StandardErrorFields {
   const { name, message, stack, cause, errors } = error as Partial<AggregateError> & Error;
-  const parts: ErrorParts = { name, message, stack };
-  if (cause !== undefined) parts.cause = cause;
-  if (errors !== undefined) parts.errors = errors;
-  return parts;
-}
-
-/** An issue of a schema, without the refused value that it may carry in any other field. */
-export interface BareIssue {
-  readonly message: string;
-  readonly path: unknown[];
-}
-
-const MAX_ISSUES = 20;
-
-/** The issues of an error from `validate`, or from a schema itself. */
-export function issuesOf(error: object): BareIssue[] | undefined {
-  const issues = read(error, 'issues');
-  if (!Array.isArray(issues)) return undefined;
-  const first = Array.from({ length: Math.min(issues.length, MAX_ISSUES) }, (_, at): unknown =>
-    read(issues, String(at)),
-  );
-  if (!first.every((issue) => typeof read(issue, 'message') === 'string')) return undefined;
-  return first.map((issue) => {
-    const path = read(issue, 'path');
-    return {
-      message: read(issue, 'message') as string,
-      path: Array.from(Array.isArray(path) ? path : [], (step: unknown) =>
-        isObject(step) ? read(step, 'key') : step,
-      ),
-    };
-  });
+  const standard: StandardErrorFields = { name, message, stack };
+  if (cause !== undefined) standard.cause = cause;
+  if (errors !== undefined) standard.errors = errors;
+  return standard;
 }

@@ -1,6 +1,8 @@
 import { BOOLEAN, checkOptions, FUNCTION, MATCH, type Check } from '../../base/checks.js';
 import { quoteMember } from '../../base/errors.js';
-import { isPromise } from '../../compat/promises.js';
+import { callSafely, ignore } from '../../base/callbacks.js';
+import { now } from '../../compat/globals.js';
+import { loggerNameOf } from '../../compat/loggers.js';
 import { isFunction } from '../../base/reflect.js';
 import {
   matches,
@@ -11,13 +13,19 @@ import {
   type Site,
 } from '../../contract.js';
 import { warnSeldom } from '../../base/warn.js';
-import { entryFor, type LogEntry, type Logged, type Member, type Outcome } from './entry.js';
-import { maskText } from './in-text.js';
-import { read } from './kinds.js';
+import {
+  createLogEntry,
+  type LogEntry,
+  type LoggedOp,
+  type MemberPolicy,
+  type LoggedOutcome,
+} from './entry.js';
+import { maskText } from './secrets-in-text.js';
+import { tryGet } from '../../compat/object-types.js';
 import { Masker } from './mask.js';
 import { SecretNames } from './names.js';
-import { isSecretMember } from './places.js';
-import { isLogger, needsJson, sinkFor, type Logger, type MessageLogger } from './sinks.js';
+import { isSecretMember } from './named-values.js';
+import { sinkFor, type Logger, type MessageLogger } from './sinks.js';
 
 export type { LogEntry, Logger };
 
@@ -31,7 +39,7 @@ export interface LogOptions<Scope = unknown, M = Match, Hide = Match> {
   redact?: readonly string[] | undefined;
   /** These members are logged with no arguments, value or result. */
   hide?: MatchIn<Scope, Hide> | undefined;
-  /** Gets what a sink threw or rejected with. By default the console is warned, seldom. */
+  /** Is called with what a sink threw or rejected with. By default the console is warned, at most once a minute. */
   onError?: ((error: unknown) => unknown) | undefined;
 }
 
@@ -39,7 +47,7 @@ const OPTIONS: Record<string, Check> = {
   match: MATCH,
   to: [
     "a function, a logger with info(), or Nest's Logger",
-    (value) => isFunction(value) || isLogger(value),
+    (value) => isFunction(value) || !!loggerNameOf(value),
   ],
   reads: BOOLEAN,
   redact: [
@@ -65,39 +73,35 @@ export function log(options: LogOptions = {}): Plugin {
   checkOptions('log', options, OPTIONS);
   const { to, hide, onError } = options;
   const sink = sinkFor(to);
-  const isJsonOnly = needsJson(to);
+  // bunyan replaces a record that holds a bigint by a complaint, and throws nothing.
+  const isJsonOnly = loggerNameOf(to) === 'bunyan';
   const names = new SecretNames(options.redact ?? []);
   const warn = warnSeldom();
   let writing = false;
 
-  /** Runs code of the user's, which must neither change the call nor be logged in its turn. */
-  function guarded(work: () => unknown, onFailure: (error: unknown) => void): void {
+  /** Runs a user's callback. Its failure does not fail the call, and its use of the delegate is not logged. */
+  function runUnlogged(callback: () => unknown, onFailure: (error: unknown) => void): void {
     const wasWriting = writing;
     writing = true;
-    try {
-      const done = work();
-      if (isPromise(done)) done.catch(onFailure);
-    } catch (error) {
-      onFailure(error);
-    } finally {
-      writing = wasWriting;
-    }
+    callSafely(callback, onFailure);
+    writing = wasWriting;
   }
 
   function report(path: string, error: unknown): void {
-    const tellConsole = (): void =>
-      guarded(
-        () => warn(lostEntry(path, error, names)),
-        () => {},
-      );
-    if (onError) guarded(() => onError(error), tellConsole);
-    else tellConsole();
+    const warnConsole = (): void => runUnlogged(() => warn(lostEntry(path, error, names)), ignore);
+    if (onError) runUnlogged(() => onError(error), warnConsole);
+    else warnConsole();
   }
 
-  function write(op: Logged, member: Member, outcome: Outcome, bigintsAsText = isJsonOnly): void {
+  function write(
+    op: LoggedOp,
+    member: MemberPolicy,
+    outcome: LoggedOutcome,
+    bigintsAsText = isJsonOnly,
+  ): void {
     const masker = new Masker(names, bigintsAsText);
-    guarded(
-      () => sink(entryFor(op, member, outcome, masker)),
+    runUnlogged(
+      () => sink(createLogEntry(op, member, outcome, masker)),
       (error) => {
         // JSON.stringify throws on a bigint, and that should not cost the entry.
         const mayBeBigint = masker.hasBigint && /bigint/i.test(messageOf(error));
@@ -107,31 +111,31 @@ export function log(options: LogOptions = {}): Plugin {
     );
   }
 
-  function record<O extends Logged, R>(op: O, next: (op: O) => R, member: Member): R {
+  function record<O extends LoggedOp, R>(op: O, next: (op: O) => R, member: MemberPolicy): R {
     // A sink that uses the delegate would otherwise log itself without end.
     if (writing) return next(op);
-    const start = performance.now();
-    const tell = (failed: boolean, value: unknown): void =>
-      write(op, member, { failed, value, ms: performance.now() - start });
+    const start = now();
+    const finish = (failed: boolean, value: unknown): void =>
+      write(op, member, { failed, value, ms: now() - start });
     let hasValue = false;
     return watch(op, next, {
       onValue(value) {
         hasValue = true;
         // Reading a method is only the first half of a call.
-        if (op.kind !== 'get' || !isFunction(value)) tell(false, value);
+        if (op.kind !== 'get' || !isFunction(value)) finish(false, value);
       },
-      onError: (error) => tell(true, error),
+      onError: (error) => finish(true, error),
       onEnd(end) {
-        if (hasValue && end.failed) tell(true, end.error);
+        if (hasValue && end.failed) finish(true, end.error);
       },
     });
   }
 
-  function prepare(site: Site): Member {
+  function prepare(site: Site): MemberPolicy {
     // If the test throws, hiding is the safe side.
     let isHidden = hide !== undefined;
     if (isHidden) {
-      guarded(
+      runUnlogged(
         () => (isHidden = matches(hide, site)),
         (error) => report(site.path, error),
       );
@@ -139,7 +143,7 @@ export function log(options: LogOptions = {}): Plugin {
     return { names, isHidden, isSecret: isSecretMember(site, names) };
   }
 
-  const plugin: Plugin<Member> = {
+  const plugin: Plugin<MemberPolicy> = {
     name: 'log',
     match: options.match,
     paths: hide,
@@ -154,7 +158,7 @@ export function log(options: LogOptions = {}): Plugin {
 }
 
 function messageOf(error: unknown): string {
-  const message = read(error, 'message') ?? error;
+  const message = tryGet(error, 'message') ?? error;
   return typeof message === 'string' ? message : 'the sink failed';
 }
 

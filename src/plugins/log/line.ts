@@ -2,7 +2,7 @@ import { quoteText } from '../../base/errors.js';
 import { isPlain, namesAndSymbols, type Members } from '../../base/reflect.js';
 import { printable } from '../../base/text.js';
 import type { LogEntry } from './entry.js';
-import { classOf, kindOf, nameOf } from './kinds.js';
+import { classNameOf, classInfoOf, functionNameOf } from '../../compat/object-types.js';
 
 const MAX_TEXT = 60;
 const MAX_VALUE = 120;
@@ -45,25 +45,27 @@ function textOf(value: unknown, depth: number): string {
   if (typeof value === 'string')
     return value[0] === '[' && STAND_IN.test(value) ? value : quoteText(cut(value, MAX_TEXT));
   if (typeof value === 'bigint') return `${value}n`;
-  if (typeof value === 'function') return `[function ${nameOf(value)}]`;
+  if (typeof value === 'function') return `[function ${functionNameOf(value)}]`;
   if (typeof value !== 'object' || !value) return String(value);
   if (value instanceof Date) return value.toJSON() ?? 'Invalid Date';
-  const { form } = kindOf(value);
-  if (form === 'error') return `${classOf(value)}: ${(value as Error).message}`;
-  if (form === 'text') return cut((value as URL).toString(), MAX_TEXT);
+  const { category } = classInfoOf(value);
+  if (category === 'error') return `${classNameOf(value)}: ${(value as Error).message}`;
+  if (category === 'text') return cut((value as URL).toString(), MAX_TEXT);
 
-  const items = depth >= MAX_DEPTH ? '…' : itemsOf(value, form, depth + 1);
+  const items = depth >= MAX_DEPTH ? '…' : itemsOf(value, category, depth + 1);
   if (Array.isArray(value)) return `[${items}]`;
   if (isPlain(value)) return `{${items}}`;
-  return form === 'Set' ? `${classOf(value)} [${items}]` : `${classOf(value)} {${items}}`;
+  return category === 'Set'
+    ? `${classNameOf(value)} [${items}]`
+    : `${classNameOf(value)} {${items}}`;
 }
 
-function itemsOf(object: object, form: string, depth: number): string {
+function itemsOf(object: object, category: string, depth: number): string {
   const pair = (key: unknown, value: unknown): string =>
     `${typeof key === 'string' ? cut(key, MAX_TEXT) : textOf(key, depth)}: ${textOf(value, depth)}`;
-  if (Array.isArray(object) || form === 'Set')
+  if (Array.isArray(object) || category === 'Set')
     return some(object as Iterable<unknown>, (item) => textOf(item, depth));
-  if (form === 'Map') return some(object as Map<unknown, unknown>, (entry) => pair(...entry));
+  if (category === 'Map') return some(object as Map<unknown, unknown>, (entry) => pair(...entry));
   return some(namesAndSymbols(object), (key) => pair(key, (object as Members)[key]));
 }
 

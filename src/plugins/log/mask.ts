@@ -1,3 +1,4 @@
+import { isRuntimeTag, schemaIssuesOf } from '../../compat/error-fields.js';
 import { peek } from '../../contract.js';
 import {
   getOwnPropertyDescriptor,
@@ -8,29 +9,48 @@ import {
   isObject,
   isPlain,
   namesAndSymbols,
+  ownDataValue,
   ownKeys,
   type Key,
   type Members,
 } from '../../base/reflect.js';
-import { Echoes } from './echoes.js';
-import { errorLike, inheritedKeys, issuesOf, PARTS, type ErrorParts } from './errors.js';
-import { maskText } from './in-text.js';
+import { KnownSecrets } from './known-secrets.js';
 import {
-  byName,
-  classOf,
-  dataOf,
-  entriesOf,
-  isInternal,
-  isMachinery,
-  isStream,
-  kindOf,
-  nameOf,
-  read,
-  type Kind,
-} from './kinds.js';
+  copyError,
+  printableInheritedKeys,
+  STANDARD_ERROR_KEYS,
+  type StandardErrorFields,
+} from './errors.js';
+import { maskText } from './secrets-in-text.js';
+import {
+  placeholderOf,
+  classNameOf,
+  collectionEntries,
+  isPrivateHelper,
+  isBuiltInText,
+  isClientLike,
+  isStreamInstance,
+  classInfoOf,
+  functionNameOf,
+  tryGet,
+  type ClassInfo,
+} from '../../compat/object-types.js';
 import { MASK, type SecretNames } from './names.js';
-import { isOption, isSecretField, namingOf, secretsAfter, type Naming } from './places.js';
-import { fieldsByJson, GETTER, isBare, isHook, jsonOf, showsItsFields } from './printing.js';
+import {
+  isCliOption,
+  isSecretField,
+  namePositionsOf,
+  secretsAfter,
+  type NamePositions,
+} from './named-values.js';
+import {
+  errorFieldsOf,
+  GETTER,
+  hasNoFields,
+  isToJsonMethod,
+  callToJson,
+  printsOnlyFields,
+} from './printing.js';
 
 const CUT = '[cut]';
 const UNREADABLE = '[unreadable]';
@@ -46,7 +66,7 @@ const CHARACTERS_PER_VALUE = 100;
  */
 export class Masker {
   /** The secrets that an error may repeat, or the command line in a program's result. */
-  echoes: Echoes | undefined;
+  knownSecrets: KnownSecrets | undefined;
   /** Whether a bigint was passed on, which a sink that writes JSON may refuse. */
   hasBigint = false;
   readonly #names: SecretNames;
@@ -72,7 +92,7 @@ export class Masker {
 
   #value(value: unknown): unknown {
     if (typeof value === 'string') return this.#text(value);
-    if (typeof value === 'number') return this.echoes?.has(String(value)) ? MASK : value;
+    if (typeof value === 'number') return this.knownSecrets?.has(String(value)) ? MASK : value;
     if (typeof value === 'bigint') {
       this.hasBigint = true;
       return this.#bigintsAsText ? String(value) : value;
@@ -99,45 +119,46 @@ export class Masker {
     const cost = Math.floor(text.length / CHARACTERS_PER_VALUE);
     if (cost > 0 && cost > this.#left) return CUT;
     this.#left -= cost;
-    return maskText(this.echoes ? this.echoes.mask(text) : text, this.#names);
+    return maskText(this.knownSecrets ? this.knownSecrets.mask(text) : text, this.#names);
   }
 
   #object(object: object): unknown {
-    if (isFunction(object)) return isBare(object) ? object : `[function ${nameOf(object)}]`;
-    const kind = kindOf(object);
-    switch (kind.form) {
+    if (isFunction(object))
+      return hasNoFields(object) ? object : `[function ${functionNameOf(object)}]`;
+    const info = classInfoOf(object);
+    switch (info.category) {
       case 'error':
         return this.#error(object);
       case 'Map':
       case 'Set':
       case 'pairs':
-        return this.#collection(object, kind);
+        return this.#collection(object, info);
       case 'text':
         return this.#textual(object);
       case 'bytes':
-        return `[${classOf(object)} of ${(object as ArrayBuffer).byteLength} bytes]`;
-      case 'machine':
-        return byName(object);
+        return `[${classNameOf(object)} of ${(object as ArrayBuffer).byteLength} bytes]`;
+      case 'handle':
+        return placeholderOf(object);
     }
-    if (getPrototypeOf(object) === Date.prototype && isBare(object, Date.prototype)) {
+    if (info.category === 'date' && hasNoFields(object, Date.prototype)) {
       // This throws for what only inherits from Date, as it would in a sink.
       Date.prototype.getTime.call(object);
       return object;
     }
-    const json = 'toJSON' in object ? jsonOf(object) : object;
+    const json = 'toJSON' in object ? callToJson(object) : object;
     if (json !== object) return this.#value(json);
-    return Array.isArray(object) ? this.#list(object, kind) : this.#record(object, kind);
+    return Array.isArray(object) ? this.#list(object, info) : this.#record(object, info);
   }
 
-  #list(list: unknown[], kind: Kind): unknown[] {
-    const copy = this.#items(list, namingOf(list));
+  #list(list: unknown[], info: ClassInfo): unknown[] {
+    const copy = this.#items(list, namePositionsOf(ownDataValue(list, 0), list.length));
     for (let at = 0; at < copy.length; at++)
       if (copy[at] === GETTER || !Object.is(copy[at], list[at])) return copy;
     const hasItemsAlone = ownKeys(list).length === copy.length + 1;
-    return hasItemsAlone && showsItsFields(list, kind) ? list : copy;
+    return hasItemsAlone && printsOnlyFields(list, info) ? list : copy;
   }
 
-  #items(list: readonly unknown[], naming: Naming): unknown[] {
+  #items(list: readonly unknown[], naming: NamePositions): unknown[] {
     const copy: unknown[] = [];
     const { length } = list;
     let hiddenUpTo = -1;
@@ -149,24 +170,24 @@ export class Masker {
       const descriptor = getOwnPropertyDescriptor(list, at);
       const item: unknown = descriptor?.value;
       copy.push(descriptor?.get ? GETTER : at <= hiddenUpTo ? MASK : this.#value(item));
-      if (at <= hiddenUpTo && typeof item === 'string' && isOption(dataOf(list, at - 1)))
-        (this.echoes ??= new Echoes(this.#names)).add(item);
+      if (at <= hiddenUpTo && typeof item === 'string' && isCliOption(ownDataValue(list, at - 1)))
+        (this.knownSecrets ??= new KnownSecrets(this.#names)).add(item);
       hiddenUpTo = Math.max(hiddenUpTo, at + secretsAfter(item, list, at, naming, this.#names));
     }
     return copy;
   }
 
-  #record(object: object, kind: Kind): unknown {
-    const isInstance = kind.form === 'instance';
-    if (isInstance && isStream(object)) return byName(object);
+  #record(object: object, info: ClassInfo): unknown {
+    const isInstance = info.category !== 'plain';
+    if (isInstance && isStreamInstance(object)) return placeholderOf(object);
     const all = namesAndSymbols(object);
     // A class keeps its internal state under symbols, so those are left out.
     const keys = isInstance ? all.filter((key) => typeof key === 'string') : all;
-    if (isInstance && keys.length === 0) return byName(object);
-    if (isMachinery(object, keys, kind)) return this.#client(object, keys);
+    if (isInstance && keys.length === 0) return placeholderOf(object);
+    if (isClientLike(object, keys, info)) return this.#client(object, keys);
     const copy: Members = {};
     const isSame = this.#fields(object, keys, copy) && keys.length === all.length;
-    return isSame && showsItsFields(object, kind) ? object : copy;
+    return isSame && printsOnlyFields(object, info) ? object : copy;
   }
 
   /** Copies the enumerable ones of these properties, and tells whether that changed nothing. */
@@ -178,7 +199,7 @@ export class Masker {
         return false;
       }
       const descriptor = getOwnPropertyDescriptor(object, key);
-      if (!descriptor?.enumerable || key === INSPECT || isHook(key, descriptor.value)) {
+      if (!descriptor?.enumerable || key === INSPECT || isToJsonMethod(key, descriptor.value)) {
         isSame = false;
         continue;
       }
@@ -186,22 +207,24 @@ export class Masker {
       const label = typeof key === 'string' ? maskText(key, this.#names) : key;
       put(copy, label, value);
       // A Proxy may give a sink another value than its descriptor holds.
-      isSame &&= label === key && !descriptor.get && Object.is(value, read(object, key));
+      isSame &&= label === key && !descriptor.get && Object.is(value, tryGet(object, key));
     }
     return isSame;
   }
 
   #field(object: object, key: Key, value: unknown): unknown {
     if (isSecretField(object, key, this.#names)) return MASK;
-    return isInternal(key, value) && !isPlain(object) ? byName(value) : this.#value(value);
+    return isPrivateHelper(key, value) && !isPlain(object)
+      ? placeholderOf(value)
+      : this.#value(value);
   }
 
   /** A client shows its class, and the names of the credentials that it holds. */
   #client(object: object, keys: readonly Key[]): unknown {
     const masked = keys
-      .filter((key) => typeof dataOf(object, key) === 'string' && this.#names.hasKey(key))
+      .filter((key) => typeof ownDataValue(object, key) === 'string' && this.#names.hasKey(key))
       .map((key) => [key, MASK]);
-    const name = byName(object);
+    const name = placeholderOf(object);
     const isNameAlone = masked.length === 0 || 'emit' in object;
     return isNameAlone ? name : { client: name, ...Object.fromEntries(masked) };
   }
@@ -210,69 +233,70 @@ export class Masker {
     const text = (object as URL).toString();
     const masked = this.#text(text);
     const prototype = getPrototypeOf(object)!;
-    const isBuiltIn = prototype === RegExp.prototype || prototype === globalThis.URL?.prototype;
-    return masked === text && isBuiltIn && isBare(object, prototype) ? object : masked;
+    const isBuiltIn = isBuiltInText(prototype);
+    return masked === text && isBuiltIn && hasNoFields(object, prototype) ? object : masked;
   }
 
-  #collection(object: object, kind: Kind): unknown {
-    const { form } = kind;
+  #collection(object: object, info: ClassInfo): unknown {
+    const { category } = info;
     const entries: [unknown, unknown][] = [];
     let isSame = true;
-    for (const [key, inner] of entriesOf(object, form)) {
+    for (const [key, inner] of collectionEntries(object, category)) {
       if (--this.#left < 0) {
         entries.push(['…', CUT]);
         isSame = false;
         break;
       }
       const label = this.#value(key);
-      const value = form === 'Set' ? label : this.#names.has(key) ? MASK : this.#value(inner);
+      const value = category === 'Set' ? label : this.#names.has(key) ? MASK : this.#value(inner);
       entries.push([label, value]);
       isSame &&= Object.is(label, key) && Object.is(value, inner);
     }
-    if (form === 'pairs') return Object.fromEntries(entries);
-    if (isSame && isBare(object) && showsItsFields(object, kind)) return object;
-    return form === 'Map' ? new Map(entries) : new Set(entries.map(([, value]) => value));
+    if (category === 'pairs') return Object.fromEntries(entries);
+    if (isSame && hasNoFields(object) && printsOnlyFields(object, info)) return object;
+    return category === 'Map' ? new Map(entries) : new Set(entries.map(([, value]) => value));
   }
 
   #error(error: object): object {
-    const issues = issuesOf(error);
+    const issues = schemaIssuesOf(error);
     // A complaint about a secret may quote it, also as the schema has trimmed or changed it.
     for (const issue of issues ?? []) {
       if (!issue.path.some((key) => this.#names.has(key))) continue;
-      this.echoes?.add(issue.message);
+      this.knownSecrets?.add(issue.message);
       Object.assign(issue, { message: MASK });
     }
 
-    const parts: ErrorParts = { name: 'Error', message: '', stack: undefined };
-    let isSame = isExtensible(error) && inheritedKeys(error).length === 0 && !issues;
-    for (const key of PARTS) {
+    const parts: StandardErrorFields = { name: 'Error', message: '', stack: undefined };
+    let isSame = isExtensible(error) && printableInheritedKeys(error).length === 0 && !issues;
+    for (const key of STANDARD_ERROR_KEYS) {
       const isText = key !== 'cause' && key !== 'errors';
-      const given = isText ? read(error, key) : dataOf(error, key);
+      const given = isText ? tryGet(error, key) : ownDataValue(error, key);
       if (given !== undefined && (!isText || typeof given === 'string'))
         put(parts, key, this.#value(given));
       const isFixed = key === 'stack' || !getOwnPropertyDescriptor(error, key)?.get;
-      isSame &&= isFixed && read(parts, key) === given;
+      isSame &&= isFixed && tryGet(parts, key) === given;
     }
 
-    const shown = 'toJSON' in error ? fieldsByJson(error) : error;
-    const keys = ownKeys(shown).filter((key) => !PARTS.includes(key) && !this.#isTag(shown, key));
+    const shown = 'toJSON' in error ? errorFieldsOf(error) : error;
+    const keys = ownKeys(shown).filter(
+      (key) => !STANDARD_ERROR_KEYS.includes(key) && !this.#isHarmlessTag(shown, key),
+    );
     const named = keys.filter((key) => typeof key === 'string' && !(issues && key === 'issues'));
     const fields: Members = {};
     isSame = this.#fields(shown, named, fields) && isSame && named.length === keys.length;
-    if (isSame && shown === error && showsItsFields(error, kindOf(error))) return error;
+    if (isSame && shown === error && printsOnlyFields(error, classInfoOf(error))) return error;
     if (issues) fields.issues = this.#value(issues);
-    for (const key of PARTS) {
-      if (getOwnPropertyDescriptor(shown, key)?.enumerable) fields[key] = read(parts, key);
+    for (const key of STANDARD_ERROR_KEYS) {
+      if (getOwnPropertyDescriptor(shown, key)?.enumerable) fields[key] = tryGet(parts, key);
     }
-    return errorLike(error, parts, fields);
+    return copyError(error, parts, fields);
   }
 
-  /** A harmless primitive that is not enumerable, as the line and the file that Bun puts on each error. */
-  #isTag(error: object, key: Key): boolean {
-    const descriptor = getOwnPropertyDescriptor(error, key);
-    if (!descriptor || descriptor.enumerable || descriptor.get) return false;
-    const value: unknown = descriptor.value;
-    return !isObject(value) && this.#field(error, key, value) === read(error, key);
+  #isHarmlessTag(error: object, key: Key): boolean {
+    return (
+      isRuntimeTag(error, key) &&
+      this.#field(error, key, ownDataValue(error, key)) === tryGet(error, key)
+    );
   }
 }
 

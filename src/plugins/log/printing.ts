@@ -1,51 +1,47 @@
-// How a value may have a say in what a sink prints of it.
+// The hooks by which a value controls how a sink prints it: `toJSON` and the inspect method.
 
+import { ignore } from '../../base/callbacks.js';
 import { isPromise } from '../../compat/promises.js';
 import {
   getOwnPropertyDescriptor,
   isFunction,
   isPlain,
+  tryOr,
   type Key,
   type Members,
 } from '../../base/reflect.js';
-import { read, type Kind } from './kinds.js';
+import { tryGet, type ClassInfo } from '../../compat/object-types.js';
 
 export const GETTER = '[getter]';
 
-/** A method that a sink would call on the copy. */
-export function isHook(key: Key, value: unknown): boolean {
+/** A copy must not keep a `toJSON`, because a sink would call it and print an unmasked result. */
+export function isToJsonMethod(key: Key, value: unknown): boolean {
   return key === 'toJSON' && isFunction(value);
 }
 
-/** It carries no properties, and no toJSON but that of `builtIn`. */
-export function isBare(object: object, builtIn: object = Object.prototype): boolean {
-  return Object.keys(object).length === 0 && read(object, 'toJSON') === read(builtIn, 'toJSON');
+/** Whether an object has no enumerable property, and no `toJSON` other than that of `builtIn`. */
+export function hasNoFields(object: object, builtIn: object = Object.prototype): boolean {
+  return Object.keys(object).length === 0 && tryGet(object, 'toJSON') === tryGet(builtIn, 'toJSON');
 }
 
-/** Whether a sink would find in it only the fields that were searched. */
-export function showsItsFields(object: object, { printsItself }: Kind): boolean {
-  try {
-    return !printsItself && !isFunction((object as Members).toJSON);
-  } catch {
-    return false;
-  }
+/** Whether an object has no print hook, so that a sink prints only its fields. */
+export function printsOnlyFields(object: object, { hasInspectHook }: ClassInfo): boolean {
+  return !hasInspectHook && tryOr(() => !isFunction((object as Members).toJSON), false);
 }
 
-/** What an object says of itself. It is not asked where that could run a getter of its own. */
-export function jsonOf(object: object): unknown {
+/** The result of an object's `toJSON`. The method is not called if the object has a getter of its own. */
+export function callToJson(object: object): unknown {
   if (Object.keys(object).some((key) => getOwnPropertyDescriptor(object, key)?.get)) return GETTER;
   const { toJSON } = object as Members;
   const json = isFunction(toJSON) ? toJSON.call(object, '') : object;
-  if (isPromise(json)) json.catch(() => {});
+  if (isPromise(json)) json.catch(ignore);
   return json;
 }
 
-/** An error keeps its message and its stack, whatever its toJSON does. */
-export function fieldsByJson(error: object): object {
-  try {
-    const json = jsonOf(error);
+/** The fields that an error's `toJSON` returns. There are none if it throws or returns no record. */
+export function errorFieldsOf(error: object): object {
+  return tryOr(() => {
+    const json = callToJson(error);
     return json === error || isPlain(json) ? json : {};
-  } catch {
-    return {};
-  }
+  }, {});
 }

@@ -9,9 +9,9 @@ const LARGEST = 1e9;
 const exponentOf = (ms: number): number => Math.floor(Math.log(ms) / LOG_GROWTH);
 const BEFORE_FIRST = /* @__PURE__ */ exponentOf(SMALLEST) - 1;
 
-/** Counts durations in bounded memory, and gives their quantiles. */
+/** Counts durations in bounded memory, and returns their quantiles. */
 export class Histogram {
-  /** The first is for what is too short to measure. It grows as far as the longest duration. */
+  /** One count for each bucket, up to the longest duration so far. Bucket 0 is for less than a nanosecond. */
   readonly #counts: number[] = [];
   #total = 0;
 

@@ -1,5 +1,6 @@
 import { MAX_NAMES } from '../../base/bounded.js';
 import { checkOptions, FUNCTION, type Check, MATCH } from '../../base/checks.js';
+import { now } from '../../compat/globals.js';
 import {
   watch,
   type CallOp,
@@ -11,7 +12,7 @@ import {
   type Watcher,
 } from '../../contract.js';
 import { Histogram } from './histogram.js';
-import { reportOf } from './report.js';
+import { formatReport } from './report.js';
 
 export interface TimingOptions<Scope = unknown, M = Match> {
   match?: MatchIn<Scope, M> | undefined;
@@ -82,17 +83,17 @@ class Series {
   }
 }
 
-type Add = (path: string, ms: number, failed: boolean) => void;
+type AddDuration = (path: string, ms: number, failed: boolean) => void;
 
 /** Times one call. */
 class Stopwatch implements Watcher {
   readonly #path: string;
   readonly #clock: () => number;
-  readonly #add: Add;
+  readonly #add: AddDuration;
   readonly #start: number;
-  #lastSeen: number | undefined;
+  #valueAt: number | undefined;
 
-  constructor(path: string, clock: () => number, add: Add) {
+  constructor(path: string, clock: () => number, add: AddDuration) {
     this.#path = path;
     this.#clock = clock;
     this.#add = add;
@@ -100,12 +101,12 @@ class Stopwatch implements Watcher {
   }
 
   onValue(_: unknown, goesOn: boolean): void {
-    if (goesOn) this.#lastSeen = (0, this.#clock)();
+    if (goesOn) this.#valueAt = (0, this.#clock)();
   }
 
   onEnd({ failed, dropped }: End): void {
-    // Nobody knows when work was dropped, so it counts until it was last heard of.
-    const end = dropped ? (this.#lastSeen ?? this.#start) : (0, this.#clock)();
+    // The time at which work was dropped is unknown, so it counts up to its value, or else as 0.
+    const end = dropped ? (this.#valueAt ?? this.#start) : (0, this.#clock)();
     this.#add(this.#path, end - this.#start, failed);
   }
 }
@@ -123,7 +124,7 @@ export function timing<Scope = unknown, const M extends Match = Match>(
 ): TimingPlugin<Scope>;
 export function timing(options: TimingOptions = {}): TimingPlugin {
   checkOptions('timing', options, { match: MATCH, alpha: ALPHA, clock: FUNCTION });
-  const { match, alpha = 0.1, clock = () => performance.now() } = options;
+  const { match, alpha = 0.1, clock = now } = options;
   const byPath = new Map<string, Series>();
 
   function seriesOf(path: string): Series {
@@ -134,7 +135,7 @@ export function timing(options: TimingOptions = {}): TimingPlugin {
     return byPath.get(name)!;
   }
 
-  const add: Add = (path, ms, failed) => seriesOf(path).add(ms, failed, alpha);
+  const add: AddDuration = (path, ms, failed) => seriesOf(path).add(ms, failed, alpha);
   const measure = <O extends CallOp | ConstructOp, R>(op: O, next: (op: O) => R): R =>
     watch(op, next, new Stopwatch(op.path, clock, add));
 
@@ -147,6 +148,6 @@ export function timing(options: TimingOptions = {}): TimingPlugin {
     call: measure,
     construct: measure,
     stats,
-    report: () => reportOf(stats()),
+    report: () => formatReport(stats()),
   };
 }

@@ -6,7 +6,7 @@ const MAX_PATH = 32;
 const COLUMNS = ['mean', 'p50', 'p99', 'max'] as const;
 
 /** A table with one row a path, the largest total time first. The bar shows that total. */
-export function reportOf(stats: Record<string, Timing>): string {
+export function formatReport(stats: Record<string, Timing>): string {
   const total = ({ count, mean }: Timing): number => count * mean;
   const entries = Object.entries(stats).sort(([, a], [, b]) => total(b) - total(a));
   if (!entries[0]) return 'No calls yet.';
@@ -14,7 +14,7 @@ export function reportOf(stats: Record<string, Timing>): string {
 
   const header = ['path', 'count', 'errors', ...COLUMNS, 'total'];
   const rows = entries.map(([path, timing]) => [
-    shorten(printable(path) || '(delegate)'),
+    shortenPath(printable(path) || '(delegate)'),
     String(timing.count),
     String(timing.errors),
     ...COLUMNS.map((column) => duration(timing[column])),
@@ -23,17 +23,17 @@ export function reportOf(stats: Record<string, Timing>): string {
   const widths = header.map((_, column) =>
     Math.max(...[header, ...rows].map((row) => row[column]!.length)),
   );
-  const lineOf = (row: string[]): string =>
+  const formatRow = (row: string[]): string =>
     row.map((cell, column) => cell[column ? 'padStart' : 'padEnd'](widths[column]!)).join('  ');
   const barOf = (timing: Timing): string =>
     '█'.repeat(Math.round((total(timing) / longest) * BAR_WIDTH)) || '▏';
   return [
-    lineOf(header),
-    ...rows.map((row, index) => `${lineOf(row)}  ${barOf(entries[index]![1])}`),
+    formatRow(header),
+    ...rows.map((row, index) => `${formatRow(row)}  ${barOf(entries[index]![1])}`),
   ].join('\n');
 }
 
-function shorten(path: string): string {
+function shortenPath(path: string): string {
   return path.length > MAX_PATH ? `…${path.slice(1 - MAX_PATH)}` : path;
 }
 

@@ -1,8 +1,8 @@
 import { DelegateError, quoteMember, type Issue } from '../../base/errors.js';
 import type { Op } from '../../contract.js';
-import { Echoes } from '../log/echoes.js';
+import { KnownSecrets } from '../log/known-secrets.js';
 import { MASK, SecretNames } from '../log/names.js';
-import { isSecretMember } from '../log/places.js';
+import { isSecretMember } from '../log/named-values.js';
 import { printable } from '../../base/text.js';
 import type { Verdict } from './validator.js';
 
@@ -35,7 +35,7 @@ export function invalid(
 function describe(op: Op, value: unknown, issues: readonly Issue[]): string {
   const names = new SecretNames([]);
   const isSecret = isSecretMember(op, names);
-  const echoes = new Echoes(names);
+  const echoes = new KnownSecrets(names);
   echoes.learn(value, isSecret);
   return Array.from(issues.slice(0, MAX_ISSUES), ({ path = [], message }) => {
     const keys = Array.from(path, (step) => String(typeof step === 'object' ? step.key : step));

@@ -3,10 +3,10 @@
 
 import { MASK, type SecretNames } from './names.js';
 
-type Span = [start: number, end: number];
+type TextRange = [start: number, end: number];
 
 /** Every form below holds one of these, so most texts are settled by this one test. */
-const HINT = /[:=]|(?:bearer|basic|password|by)\s|eyJ|--|<\/|["'],|%[23]/i;
+const TEXT_HINT = /[:=]|(?:bearer|basic|password|by)\s|eyJ|--|<\/|["'],|%[23]/i;
 
 /** Each match ends in a secret, and its first group is what leads up to that. */
 const FORMS = [
@@ -78,10 +78,10 @@ const DECODINGS = 3;
 
 /** The text, with the secrets that its form gives away masked. */
 export function maskText(text: string, names: SecretNames): string {
-  if (!HINT.test(text)) return text;
+  if (!TEXT_HINT.test(text)) return text;
   let masked = '';
   let done = 0;
-  for (const [start, end] of spansIn(text, names).sort(([a], [b]) => a - b)) {
+  for (const [start, end] of secretRangesIn(text, names).sort(([a], [b]) => a - b)) {
     if (start > done || !masked) masked += text.slice(done, start) + MASK;
     done = Math.max(done, end);
   }
@@ -90,7 +90,9 @@ export function maskText(text: string, names: SecretNames): string {
 
 /** The parts of a text that `maskText` would mask, as they stand and as a server decodes them. */
 export function secretsIn(text: string, names: SecretNames): string[] {
-  const secrets = HINT.test(text) ? spansIn(text, names).map((span) => text.slice(...span)) : [];
+  const secrets = TEXT_HINT.test(text)
+    ? secretRangesIn(text, names).map((range) => text.slice(...range))
+    : [];
   return secrets.flatMap((secret) => [secret, decoded(secret)]);
 }
 
@@ -99,13 +101,13 @@ function decoded(text: string): string {
   return text.replace(ESCAPE, (escape) => String.fromCharCode(parseInt(escape.slice(1), 16)));
 }
 
-function spansIn(text: string, names: SecretNames, decodings = DECODINGS): Span[] {
-  const spans = labelledIn(text, names);
+function secretRangesIn(text: string, names: SecretNames, decodings = DECODINGS): TextRange[] {
+  const ranges = labelledIn(text, names);
   function find(form: RegExp, isSecret?: (match: RegExpExecArray) => boolean): void {
     form.lastIndex = 0;
     for (let match; (match = form.exec(text));)
       if (!isSecret || isSecret(match))
-        spans.push([match.index + match[1]!.length, form.lastIndex]);
+        ranges.push([match.index + match[1]!.length, form.lastIndex]);
   }
   for (const form of FORMS) find(form);
   for (const form of NAMED_FORMS) find(form, (match) => names.has(match[2]));
@@ -114,21 +116,21 @@ function spansIn(text: string, names: SecretNames, decodings = DECODINGS): Span[
     scheme === 'Bearer' ? word !== 'token' : !PLAIN_WORD.test(word!),
   );
   const inner =
-    decodings > 0 && ENCODED.test(text) ? spansIn(decoded(text), names, decodings - 1) : [];
-  return inner.length > 0 ? spans.concat(beforeDecoding(text, inner)) : spans;
+    decodings > 0 && ENCODED.test(text) ? secretRangesIn(decoded(text), names, decodings - 1) : [];
+  return inner.length > 0 ? ranges.concat(beforeDecoding(text, inner)) : ranges;
 }
 
 /** Where spans of the decoded text stand in the text itself. */
-function beforeDecoding(text: string, spans: Span[]): Span[] {
+function beforeDecoding(text: string, ranges: TextRange[]): TextRange[] {
   const escapes = new Set(Array.from(text.matchAll(ESCAPE), ({ index }) => index));
-  const places: number[] = [];
-  for (let at = 0; at <= text.length; at += escapes.has(at) ? 3 : 1) places.push(at);
-  return spans.map(([start, end]) => [places[start]!, places[end]!]);
+  const offsets: number[] = [];
+  for (let at = 0; at <= text.length; at += escapes.has(at) ? 3 : 1) offsets.push(at);
+  return ranges.map(([start, end]) => [offsets[start]!, offsets[end]!]);
 }
 
 /** The values that follow a secret's name, as in a query, SQL, a connection string, JSON or a header. */
-function labelledIn(text: string, names: SecretNames): Span[] {
-  const spans: Span[] = [];
+function labelledIn(text: string, names: SecretNames): TextRange[] {
+  const ranges: TextRange[] = [];
   const hasLines = text.includes('\n');
   LABEL.lastIndex = 0;
   for (let label; (label = LABEL.exec(text));) {
@@ -140,10 +142,14 @@ function labelledIn(text: string, names: SecretNames): Span[] {
     const before = text.slice(Math.max(label.index - 50, 0), label.index);
     if (!isSecretLabel(before, name, link, names)) continue;
     const isYaml = link.includes('\n') || (link === ': ' && hasLines && LINE_START.test(before));
-    const [start, end] = valueAt(text, from, isYaml ? REST_OF_YAML : restAfter(before, name, link));
-    if (start < end) spans.push([start, (LABEL.lastIndex = end)]);
+    const [start, end] = valueRangeAt(
+      text,
+      from,
+      isYaml ? REST_OF_YAML : restAfter(before, name, link),
+    );
+    if (start < end) ranges.push([start, (LABEL.lastIndex = end)]);
   }
-  return spans;
+  return ranges;
 }
 
 function isSecretLabel(before: string, name: string, link: string, names: SecretNames): boolean {
@@ -165,7 +171,7 @@ function restAfter(before: string, name: string, link: string): RegExp {
 }
 
 /** Where the value that begins at `start` stands. One that is not closed reaches to the end. */
-function valueAt(text: string, start: number, rest: RegExp): Span {
+function valueRangeAt(text: string, start: number, rest: RegExp): TextRange {
   OPENING_QUOTE.lastIndex = rest.lastIndex = start;
   const quote = OPENING_QUOTE.exec(text)?.[0];
   if (quote) return [start + quote.length, closingQuote(text, start + quote.length, quote)];

@@ -1,14 +1,14 @@
 import { peek } from '../../contract.js';
-import { isFunction, isObject } from '../../base/reflect.js';
-import { secretsIn } from './in-text.js';
-import { dataOf, entriesOf, kindOf } from './kinds.js';
+import { isFunction, isObject, ownDataValue } from '../../base/reflect.js';
+import { secretsIn } from './secrets-in-text.js';
+import { collectionEntries, classInfoOf } from '../../compat/object-types.js';
 import { MASK, type SecretNames } from './names.js';
-import { isSecretField, secretsAfter } from './places.js';
+import { isSecretField, secretsAfter } from './named-values.js';
 
 /** The bounds of one search. It goes level by level, so what is near the top is found first. */
 const MAX_VALUES = 2000;
 const MAX_DEPTH = 6;
-const MAX_ECHOES = 200;
+const MAX_SECRETS = 200;
 /** A longer text is not searched for the secrets inside it. */
 const MAX_TEXT = 4000;
 
@@ -17,7 +17,7 @@ const DISTINCT = 8;
 const WORD_CHARACTER = /\w/;
 
 /** The secrets of one failed call. An error may repeat them anywhere, with no key to tell by. */
-export class Echoes {
+export class KnownSecrets {
   readonly #names: SecretNames;
   /** The longest first, so that no secret is broken up by masking a part of it. */
   readonly #texts: string[] = [];
@@ -38,7 +38,7 @@ export class Echoes {
   }
 
   add(text: string): void {
-    if (!text || this.has(text) || this.#count++ >= MAX_ECHOES) return;
+    if (!text || this.has(text) || this.#count++ >= MAX_SECRETS) return;
     for (const form of [text, JSON.stringify(text).slice(1, -1), inUrl(text)])
       if (!this.has(form)) this.#texts.push(form);
     this.#texts.sort((a, b) => b.length - a.length);
@@ -49,9 +49,9 @@ export class Echoes {
   }
 
   mask(text: string): string {
-    for (const echo of this.#texts) {
-      text = text.replaceAll(echo, (_, at: number, whole: string) =>
-        echo.length >= DISTINCT || standsAlone(whole, at, at + echo.length) ? MASK : echo,
+    for (const secret of this.#texts) {
+      text = text.replaceAll(secret, (_, at: number, whole: string) =>
+        secret.length >= DISTINCT || standsAlone(whole, at, at + secret.length) ? MASK : secret,
       );
     }
     return text;
@@ -101,24 +101,24 @@ function valuesIn(value: unknown, most: number, names: SecretNames): Found[] {
     if (Array.isArray(object)) {
       let namedUpTo = -1;
       return Array.from({ length: Math.min(object.length, most) }, (_, at) => {
-        const [item, isNamed] = [dataOf(object, at), at <= namedUpTo];
+        const [item, isNamed] = [ownDataValue(object, at), at <= namedUpTo];
         namedUpTo = Math.max(namedUpTo, at + secretsAfter(item, object, at, 'any', names));
         return [item, isNamed];
       });
     }
-    if (object instanceof URL) return [[object.href, false]];
-    const { form } = kindOf(object);
-    if (form === 'Map' || form === 'Set' || form === 'pairs') {
+    const { category } = classInfoOf(object);
+    if (category === 'text') return [[(object as URL).toString(), false]];
+    if (category === 'Map' || category === 'Set' || category === 'pairs') {
       const found: Found[] = [];
-      for (const [key, inner] of entriesOf(object, form))
-        if (found.push([inner, form !== 'Set' && names.has(key)]) >= most) break;
+      for (const [key, inner] of collectionEntries(object, category))
+        if (found.push([inner, category !== 'Set' && names.has(key)]) >= most) break;
       return found;
     }
     // Of a function, such as an axios instance, only what has been put on it counts.
     const keys = isFunction(object) ? Object.keys(object) : Object.getOwnPropertyNames(object);
     return keys
       .slice(0, most)
-      .map((key) => [dataOf(object, key), isSecretField(object, key, names)]);
+      .map((key) => [ownDataValue(object, key), isSecretField(object, key, names)]);
   } catch {
     // What cannot be read here is not shown either.
     return [];
