@@ -3,6 +3,7 @@ export type { Source, TargetOrSource } from './core/target/slot.js';
 export type { Delegated, DelegateOptions } from './options/types.js';
 export { facade, type FacadeOptions } from './facade/facade.js';
 export { dynamic } from './sources/dynamic.js';
+export type { PendingWork } from './sources/in-flight.js';
 export { lazy, type Lazy } from './sources/lazy.js';
 export { ref, type ReadonlyRef, type Ref } from './sources/ref.js';
 export { selector, type Selector } from './sources/selector.js';

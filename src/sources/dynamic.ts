@@ -14,7 +14,7 @@ import {
 const HINT = 'Use it where the function of dynamic() finds an object, such as inside a request.';
 
 /**
- * A source that asks `resolve` at every operation. `undefined` or `null` means that it is empty.
+ * A source that calls `resolve` at every operation. `undefined` or `null` means that it is empty.
  *
  * @example
  * const db = delegate(dynamic(() => requests.getStore()?.db));
@@ -26,7 +26,7 @@ export function dynamic<T extends object>(
   checkArgument('the first argument of dynamic()', resolve, FUNCTION);
   checkOptions('dynamic', options, { kind: KIND });
   const find = refusingReentry('dynamic', resolve);
-  // The checks would take longer than the rest of a call, so a real object passes them once.
+  // The checks would take longer than the rest of a call, so each object that is no wrapper is checked once.
   const checked = new WeakSet<object>();
   const slot: Slot = new Slot(undefined, {
     kind: options.kind ?? 'object',

@@ -1,6 +1,7 @@
 import { checkOptions, checkArgument, FUNCTION } from '../base/checks.js';
 import { DelegateError, quoteMember } from '../base/errors.js';
 import { isObject, type Key } from '../base/reflect.js';
+import { canShareInFlight } from '../compat/workers.js';
 import { Slot, type Source } from '../core/target/slot.js';
 import { SwitchEmitter } from './switch-emitter.js';
 import {
@@ -14,9 +15,9 @@ import {
 } from './source.js';
 
 export interface Lazy<T> extends Source<T> {
-  /** Whether the factory has given its value. */
+  /** Whether the factory has returned its value. */
   readonly loaded: boolean;
-  /** Runs the factory, unless it has run or is running, and gives its value. */
+  /** Runs the factory, unless it has run or is running, and resolves to its value. */
   load(): Promise<T>;
   /** Drops the value, so that the next use runs the factory again. */
   reset(): void;
@@ -45,10 +46,12 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
   const emitter = new SwitchEmitter();
   const build = refusingReentry('lazy', factory);
   let made: { readonly value: unknown } | undefined;
-  /** The run of an async factory that is under way. */
+  /** The latest run of an async factory, while it is in flight. */
   let loading: Promise<unknown> | undefined;
+  /** Whether a caller may wait for that run, or must start its own. */
+  let isJoinable = false;
   let resets = 0;
-  /** Why the last such run failed. Nobody may have been waiting for it. */
+  /** The error of the last run, kept as the cause of a refusal in case no caller was waiting for it. */
   let failure: { readonly cause: unknown } | undefined;
 
   const ifLoaded = (): object | undefined => (isObject(made?.value) ? made.value : undefined);
@@ -67,36 +70,51 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
     },
   });
 
-  /** Runs the factory if it must. An async one gives a promise here, and any other gives `take` its value. */
-  function start(take: (value: unknown) => unknown): Promise<unknown> | undefined {
-    if (made || loading) return loading;
+  /** Runs the factory if needed. Returns the run of an async one, and passes the value of any other to `onValue`. */
+  function start(onValue: (value: unknown) => unknown): Promise<unknown> | undefined {
+    if (made) return undefined;
+    if (loading && isJoinable) return loading;
     const value = build();
-    if (!isPromisedTarget(value)) return void take(value);
-    loading = finish(value, resets);
-    loading.catch((cause: unknown) => (failure = { cause }));
-    return loading;
+    if (!isPromisedTarget(value)) return void onValue(value);
+    const run: Promise<unknown> = finish(value, () => loading === run && (loading = undefined));
+    run.catch((cause: unknown) => (failure = { cause }));
+    loading = run;
+    isJoinable = true;
+    // On Cloudflare Workers a run is cancelled with its request. Only code that runs before the next
+    // microtask is sure to belong to the same request.
+    if (!canShareInFlight()) void Promise.resolve().then(() => (isJoinable = false));
+    return run;
   }
 
-  async function finish(promise: Promise<unknown>, resetsBefore: number): Promise<unknown> {
+  async function finish(promise: Promise<unknown>, onSettled: () => unknown): Promise<unknown> {
+    const resetsBefore = resets;
+    // The source that must retire an unused value may swap this one out before the run ends.
+    const earlierListeners = emitter.unusedListeners;
+    // A run is obsolete after a reset, since its settings may be outdated, or when another run has won.
+    const isObsolete = (): boolean => resets !== resetsBefore || !!made;
     let value: unknown;
     try {
       value = await promise;
     } catch (error) {
-      if (resets === resetsBefore) throw error;
+      if (!isObsolete()) throw error;
     } finally {
-      loading = undefined;
+      onSettled();
     }
-    // A run that began before a reset has succeeded or failed with settings that may no longer hold.
-    if (resets !== resetsBefore) return load();
-    failure = undefined;
-    return isObject(value) || value == null ? keepTarget(value) : keep(value);
+    if (!isObsolete()) {
+      failure = undefined;
+      return isObject(value) || value == null ? keepTarget(value) : keep(value);
+    }
+    if (isObject(value) && value !== made?.value) {
+      for (const call of new Set([...earlierListeners, ...emitter.unusedListeners])) call(value);
+    }
+    return load();
   }
 
   async function load(): Promise<unknown> {
     return await (start(keep) ?? made?.value);
   }
 
-  /** What a delegate cannot use is not kept, so the next use tries again. */
+  /** Throws for a value that no delegate can use. That is not kept, so the next use runs the factory again. */
   function keepTarget(value: unknown, key?: Key): object {
     const target = checkResolved(slot, value, key, HINT);
     if (slot.object !== target) slot.set(target);

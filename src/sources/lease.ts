@@ -1,98 +1,107 @@
+// Counts the calls, jobs and holds on one target, so that its source knows when it may be retired.
+
 import { getOrCreate } from '../base/bounded.js';
+import { quoteMember } from '../base/errors.js';
+import { printable } from '../base/text.js';
 import { isPromise } from '../compat/promises.js';
 import { findParts, type Assembler } from '../core/calls/parts.js';
 import { building, isProlonged } from '../core/calls/prolong.js';
 import { watch, type Watcher } from '../core/calls/watch.js';
+import { isBelow } from '../core/pipeline/path.js';
 import type { CallOp, Op } from '../core/pipeline/plugin.js';
 import { leases, type Lease } from '../core/target/lease.js';
-import { wrapperOf } from '../core/wrapper/wrapper.js';
 import { bindingOfOp, type Binding, type BoundOp } from '../core/wrapper/binding.js';
+import { wrapperOf } from '../core/wrapper/wrapper.js';
+import { InFlight, RUNNING, SUBQUERY, UNFINISHED, WorkEntry } from './in-flight.js';
 
-/** An op with its count. `{ ...op }` carries that along, to other places too. */
-type Counted = BoundOp & { $count?: CountedCall };
+/** A plugin that copies an op with `{ ...op }` copies `$count` too, even to send it to another target. */
+type CountedOp = BoundOp & { $count?: CountedCall };
 
-/** The counts of calls through a stack, by their record: each wrapper further in makes an op of its own. */
-const stacked = new WeakMap<object, CountedCall>();
+/** In a stack each inner wrapper makes a new op, which shares only the call's state with the counted one. */
+const countsByCallState = new WeakMap<object, CountedCall>();
 
-/**
- * - `promises`: what will end by itself, as promises and holds do.
- * - `others`: what ends only if its caller finishes it: streams, queries that have not run, and handles.
- * - `spares`: queries that have served as a part of another, and will most likely never run.
- */
-type Count = 'promises' | 'others' | 'spares';
+/** How many kept objects of one retired target are warned of. */
+const MAX_WARNINGS = 10;
 
-/** Counts the work under way on one target. */
 export class CountingLease implements Lease {
+  readonly inFlight: InFlight = new InFlight();
   isRetired = false;
-  promises = 0;
-  others = 0;
-  spares = 0;
-  /** The sources that have replaced the target. They are told of each change to the counts. */
-  readonly watchers: Set<(isNewWork: boolean) => void> = new Set();
-
-  get isIdle(): boolean {
-    return this.promises + this.others + this.spares === 0;
-  }
+  /** Set by a source that waits for calls. Jobs and holds are counted either way. */
+  countsCalls = false;
+  readonly #warnedPaths: string[] = [];
 
   track<O>(op: O, run: (op: O) => unknown): unknown {
-    const counted = op as Counted;
+    if (!this.countsCalls) return run(op);
+    const counted = op as CountedOp;
     const binding = bindingOfOp(counted);
-    const call = (counted.$count = new CountedCall(this, binding));
-    if (binding?.inner && counted.$state) getOrCreate(stacked, counted.$state, () => call);
+    if (this.isRetired && isOnChild(binding)) this.warnOfKept(binding!.wrapper.path, counted.path);
+    const call = (counted.$count = new CountedCall(counted.path, this, binding));
+    this.inFlight.add(call);
+    if (binding?.inner && counted.$state)
+      getOrCreate(countsByCallState, counted.$state, () => call);
     const result = watch(op as O & Op, run, call);
-    if (call.count !== 'promises') return result;
-    if (wrapperOf(result)) findParts(call, (op as CallOp).args);
-    // A lazy query has given no value yet, but it will not end by itself.
-    if (!isPromise(result)) call.moveTo('others');
-    if (isProlonged(counted) && !building.has(counted.$state!)) call.isRun = true;
+    if (call.state !== RUNNING) return result;
+    // A wrapped result may be lazy, even if it is a promise. It takes a hold when the caller awaits it.
+    const isWrapped = !!wrapperOf(result);
+    if (isWrapped) findParts(call, (op as CallOp).args);
+    if (isWrapped || !isPromise(result)) this.inFlight.mark(call, UNFINISHED);
+    if (isProlonged(counted) && !building.has(counted.$state!)) call.hasOwnWork = true;
     return result;
   }
 
-  hold(): () => void {
-    this.promises++;
-    return () => this.move('promises');
+  hold(path?: string): () => void {
+    const entry = new WorkEntry(path);
+    this.inFlight.add(entry);
+    return () => this.inFlight.remove(entry);
   }
 
-  /** Takes one piece of work from a count, to another or away. */
-  move(from: Count, to?: Count): void {
-    if (from === 'promises') this.promises--;
-    else this[from]--;
-    if (to) this[to]++;
-    if (this.watchers.size === 0) return;
-    for (const tell of this.watchers) tell(to === 'others');
+  /** Warns of a call of `path` on the object at `keptPath`, once for that object and all below it. */
+  warnOfKept(keptPath: string, path: string): void {
+    const warned = this.#warnedPaths;
+    if (warned.length >= MAX_WARNINGS) return;
+    if (warned.some((earlier) => earlier === keptPath || isBelow(keptPath, earlier))) return;
+    warned.push(keptPath);
+    console.warn(
+      printable(
+        `${quoteMember(path)} was called on a kept object whose target has been retired. Get the object from the delegate again for each use, or use it inside pin().`,
+      ),
+    );
   }
 }
 
-/** Keeps one call in the right count of its lease. */
-class CountedCall implements Assembler {
-  /** It is in none once it has ended. */
-  count: Count | undefined = 'promises';
-  /** Whether it is known to have work of its own. */
-  isRun = false;
-  /** The first word of a plugin on whether the call needs this target. */
+function isOnChild(binding: Binding | undefined): boolean {
+  return !!binding && (!!binding.parent || isOnChild(binding.inner));
+}
+
+/** The entry of one call. It is also the call's watcher, so that counting allocates one object. */
+class CountedCall extends WorkEntry implements Assembler {
+  /** Whether it is known to do work of its own, and so is no mere subquery. */
+  hasOwnWork = false;
+  /** Set by the first `retain()` or `release()`; later calls are ignored. */
   need: 'retained' | 'released' | undefined;
-  readonly #lease: CountingLease;
+  readonly lease: CountingLease;
   readonly #binding: Binding | undefined;
   /** The lazy queries that this one is built from. */
-  #parts: Set<CountedCall> | undefined;
+  #subqueries: Set<CountedCall> | undefined;
 
-  constructor(lease: CountingLease, binding: Binding | undefined) {
-    this.#lease = lease;
+  constructor(path: string, lease: CountingLease, binding: Binding | undefined) {
+    super(path);
+    this.lease = lease;
     this.#binding = binding;
-    lease.promises++;
   }
 
-  /** The count that keeps the target of an op from retiring. */
-  static of(op: Counted): CountedCall | undefined {
-    const call = op.$count ?? (op.$state && stacked.get(op.$state));
-    return call && call.#isFor(bindingOfOp(op)) ? call : undefined;
+  /** The entry that keeps the target of an op from being retired. */
+  static of(op: CountedOp): CountedCall | undefined {
+    const call = op.$count ?? (op.$state && countsByCallState.get(op.$state));
+    return call && call.#covers(bindingOfOp(op)) ? call : undefined;
   }
 
-  #isFor(binding: Binding | undefined): boolean {
+  /** Whether `binding` is the one that was counted, or one further in that uses the same lease. */
+  #covers(binding: Binding | undefined): boolean {
     if (binding === this.#binding) return true;
     let at = this.#binding;
     while (at && at !== binding) at = at.inner;
-    return !!at?.sourced.some((object) => leases.get(object) === this.#lease);
+    return !!at?.sourced.some((object) => leases.get(object) === this.lease);
   }
 
   onValue(_: unknown, goesOn: boolean): void {
@@ -100,51 +109,47 @@ class CountedCall implements Assembler {
   }
 
   onStream(): void {
-    this.isRun = true;
-    this.moveTo('others');
+    this.hasOwnWork = true;
+    this.lease.inFlight.mark(this, UNFINISHED);
   }
 
   onPart(part: Watcher): void {
-    if (part instanceof CountedCall && this.count) (this.#parts ??= new Set()).add(part);
+    const isOpen = this.state !== undefined;
+    if (isOpen && part instanceof CountedCall) (this.#subqueries ??= new Set()).add(part);
   }
 
   onEnd(): void {
-    if (this.#parts) this.#spareParts();
-    this.moveTo(undefined);
+    if (this.#subqueries) this.#markSubqueries();
+    this.lease.inFlight.remove(this);
   }
 
-  moveTo(to: Count | undefined): void {
-    const from = this.count;
-    if (!from || from === to) return;
-    this.count = to;
-    this.#lease.move(from, to);
-  }
-
-  /** A part that is being awaited as well has a hold for that. */
-  #spareParts(): void {
-    const parts = this.#parts ?? [];
-    this.#parts = undefined;
-    for (const part of parts) {
-      if (part.isRun) continue;
-      part.#spareParts();
-      part.moveTo('spares');
+  /** A subquery that the caller also awaits is still waited for, since that wait has a hold. */
+  #markSubqueries(): void {
+    const subqueries = this.#subqueries ?? [];
+    this.#subqueries = undefined;
+    for (const subquery of subqueries) {
+      if (subquery.hasOwnWork) continue;
+      subquery.#markSubqueries();
+      subquery.lease.inFlight.mark(subquery, SUBQUERY);
     }
   }
 
-  /** A plugin may write its op out as JSON. */
+  /** Leaves the entry out when a plugin writes its op as JSON. */
   toJSON(): void {}
 }
 
+/** Keeps a call counted on the target of `op`, even if `release` is called later. */
 export function retain(op: Op): void {
   const call = CountedCall.of(op);
   if (call) call.need ??= 'retained';
 }
 
+/** Stops counting a call on the target of `op`, since it runs on another one. */
 export function release(op: Op): void {
   const call = CountedCall.of(op);
   if (!call || call.need) return;
   call.need = 'released';
-  call.moveTo(undefined);
+  call.lease.inFlight.remove(call);
 }
 
 export const isReleased = (op: Op): boolean => CountedCall.of(op)?.need === 'released';

@@ -66,7 +66,7 @@ export function ref(object: object, key?: PropertyKey): Ref<unknown> {
 function refOver(get: () => unknown, set: (value: unknown) => void): Ref<unknown> {
   const ifLoaded = (): object | undefined => tryFindObject(get);
   const kindNow = (): Kind => kindOf(ifLoaded() ?? {});
-  // A Proxy's kind is fixed, so the first delegate fixes the source's. Until then nothing is read.
+  // A Proxy's kind is fixed, so the source keeps the kind that its first delegate saw. Nothing is read before.
   let kind: Kind | undefined;
 
   const slot: Slot = new Slot(undefined, {
@@ -77,7 +77,7 @@ function refOver(get: () => unknown, set: (value: unknown) => void): Ref<unknown
     ifLoaded,
   });
 
-  /** Under an extension, the ref itself serves `value`, and all else while it holds no object. */
+  /** Under `extend`, `value` is read from the ref itself, and so is every key while the ref holds no object. */
   function serving(key?: Key): object {
     const value = get();
     return isObject(value) && (key !== 'value' || key in value) ? value : source;
@@ -108,7 +108,7 @@ function refOver(get: () => unknown, set: (value: unknown) => void): Ref<unknown
   });
 }
 
-/** JSON asks only the ref for `toJSON`, so the ref asks its value. */
+/** `JSON.stringify` calls `toJSON` only on the ref, so the ref calls that of its value. */
 function jsonOf(value: unknown, key: string): unknown {
   const toJSON = (value as Members | undefined)?.toJSON;
   return isFunction(toJSON) ? toJSON.call(value, key) : value;

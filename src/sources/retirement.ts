@@ -1,151 +1,157 @@
-import { DelegateError } from '../base/errors.js';
-import { isThenable } from '../compat/promises.js';
+import { callSafely, reportUnhandled } from '../base/callbacks.js';
 import { isObject } from '../base/reflect.js';
-import { reportUnhandled } from '../core/calls/end.js';
+import { isThenable } from '../compat/promises.js';
+import { canShareInFlight } from '../compat/workers.js';
 import type { SwitchListener } from '../core/target/slot.js';
+import { Drain, type DrainOptions } from './drain.js';
+import type { InFlight, PendingWork } from './in-flight.js';
 import { CountingLease, leaseOf } from './lease.js';
-import { GRACE_MS, whenIdle } from './drain.js';
 
-export interface RetirementOptions {
+export interface RetirementOptions extends DrainOptions {
   readonly retire?: ((old: never) => unknown) | undefined;
-  readonly deadline?: number | undefined;
   readonly onError?: ((error: unknown) => void) | undefined;
 }
 
 /** A target that has been replaced, and not yet retired. */
-interface Leaving {
-  /** Lets `drained` know that it has gone, once `after` has settled. */
-  readonly settle: (after?: PromiseLike<unknown>) => void;
-  /** Present while its calls are waited for. */
-  stopWaiting?: () => void;
+interface Replaced {
+  /** Ends the wait of `drained()` for this target, once `retiring` has settled. */
+  readonly resolve: (retiring?: PromiseLike<unknown>) => void;
+  /** Present while its work or its grace period is waited for. */
+  drain?: Drain;
 }
 
-/** Retires each target that a source replaces, once the calls under way on it have ended. */
+/** Retires each target that a source replaces, once the work in flight on it has ended. */
 export class Retirement {
   readonly #options: RetirementOptions;
   readonly #current: () => object | undefined;
-  readonly #leaving = new Map<object, Leaving>();
-  /** One for each target from its replacement until its `retire` has settled. */
-  readonly #pending = new Set<Promise<unknown>>();
+  readonly #replaced = new Map<object, Replaced>();
+  /** One promise for each target, from its replacement until its `retire` has settled. */
+  readonly #retirements = new Set<Promise<unknown>>();
   /** The loads of members that were replaced before they had a target. */
   readonly #loads = new Set<Promise<unknown>>();
+  /** The waits for those loads. */
+  readonly #loadDrains = new Map<InFlight, Drain>();
+  /** How many calls of `drained()` have not resolved. */
+  #waiters = 0;
 
   constructor(options: RetirementOptions, current: () => object | undefined) {
     this.#options = options;
     this.#current = current;
   }
 
-  /** Runs before the listeners of a switch, since they may call the new target or ask for `drained`. */
-  readonly welcome: SwitchListener = (next, previous) => {
-    if (previous && !this.#leaving.has(previous)) void this.#expect(previous);
+  /** Records a switch before its listeners run, since they may call the new target or `drained()`. */
+  readonly beforeListeners: SwitchListener = (next, previous) => {
+    if (previous && !this.#replaced.has(previous)) void this.#add(previous);
     if (!next) return;
     leaseOf(next).isRetired = false;
-    this.#remove(next)?.settle();
+    this.#remove(next)?.resolve();
   };
 
-  /** Runs after the listeners, since one of them may have switched back. */
-  readonly dismiss: SwitchListener = (_, previous) => {
-    const leaving = previous && this.#leaving.get(previous);
-    if (!leaving || leaving.stopWaiting || previous === this.#current()) return;
-    const lease = leaseOf(previous);
-    if (lease.isIdle) return this.#retire(previous);
-    leaving.stopWaiting = whenIdle(lease, this.#options.deadline, (isCut) => {
-      try {
-        this.#retire(previous);
-      } catch (error) {
-        // The call that happened to end last must not fail for it.
-        this.#report(error);
-      }
-      if (isCut) this.#reportCut(this.#options.deadline ?? GRACE_MS);
-    });
+  /** Starts to retire the previous target, unless a listener has switched back to it. */
+  readonly afterListeners: SwitchListener = (_, previous) => {
+    const replaced = previous && this.#replaced.get(previous);
+    if (!replaced || replaced.drain || previous === this.#current()) return;
+    const { inFlight } = leaseOf(previous);
+    if (inFlight.isEmpty && !this.#options.grace) return this.#retire(previous);
+    // An error of `retire` must not fail the call that happened to end last.
+    replaced.drain = this.#drain(inFlight, this.#options, () =>
+      callSafely(() => this.#retire(previous), this.#report),
+    );
   };
 
-  /** No switch tells of a target that is still loading, so it is retired when it is there. */
-  noteLoads(next: Promise<unknown> | undefined, previous: Promise<unknown> | undefined): void {
+  /** Retires an object that an async `lazy` has made, but that never became the current target. */
+  readonly retireUnused = (old: unknown): Promise<unknown> | undefined => {
+    if (!isObject(old) || old === this.#current() || this.#replaced.has(old)) return undefined;
+    const retired = this.#add(old);
+    callSafely(() => this.afterListeners(undefined, old), this.#report);
+    return retired;
+  };
+
+  /** A member that is replaced while it loads has no target yet, so that is retired when it arrives. */
+  switchLoads(next: Promise<unknown> | undefined, previous: Promise<unknown> | undefined): void {
     if (next) this.#loads.delete(next);
     if (!previous) return;
     this.#loads.add(previous);
-    const { deadline } = this.#options;
     const lease = new CountingLease();
-    const onLoaded = lease.hold();
-    const retired = previous.finally(onLoaded).then(
-      (old) => this.#loads.delete(previous) && this.#dismissLoaded(old),
+    const retired = previous.finally(lease.hold('(load)')).then(
+      (old) => this.#loads.delete(previous) && this.retireUnused(old),
       () => this.#loads.delete(previous),
     );
+    if (!canShareInFlight()) return;
+    const { inFlight } = lease;
     const waiting = new Promise((resolve) => {
-      whenIdle(lease, deadline, (isCut) => resolve(isCut ? this.#reportCut(deadline!) : retired));
+      const drain = this.#drain(inFlight, { deadline: this.#options.deadline }, () => {
+        this.#loadDrains.delete(inFlight);
+        resolve(inFlight.isEmpty && retired);
+      });
+      this.#loadDrains.set(inFlight, drain);
     });
-    void this.#keepPending(waiting);
+    void this.#includeInDrained(waiting);
+  }
+
+  /** The open work on the targets that wait to be retired. */
+  pending(): PendingWork[] {
+    const lists = [...this.#replaced.keys()].map((old) => leaseOf(old).inFlight);
+    return [...lists, ...this.#loadDrains.keys()].flatMap((inFlight) => inFlight.list(true));
   }
 
   async drained(): Promise<void> {
-    await Promise.all(this.#pending);
+    for (const { drain } of this.#replaced.values()) drain?.markAwaited();
+    for (const drain of this.#loadDrains.values()) drain.markAwaited();
+    this.#waiters++;
+    await Promise.all(this.#retirements);
+    this.#waiters--;
   }
 
-  #dismissLoaded(old: unknown): Promise<unknown> | undefined {
-    if (!isObject(old) || old === this.#current() || this.#leaving.has(old)) return undefined;
-    const gone = this.#expect(old);
-    try {
-      this.dismiss(undefined, old);
-    } catch (error) {
-      this.#report(error);
-    }
-    return gone;
+  #drain(inFlight: InFlight, options: DrainOptions, onDrained: () => void): Drain {
+    const drain = new Drain(inFlight, options, { onDrained, onTimeout: this.#reportTimeout });
+    if (this.#waiters > 0) drain.markAwaited();
+    return drain;
   }
 
-  #expect(old: object): Promise<unknown> {
-    return this.#keepPending(new Promise((settle) => this.#leaving.set(old, { settle })));
+  #add(old: object): Promise<unknown> {
+    return this.#includeInDrained(new Promise((resolve) => this.#replaced.set(old, { resolve })));
   }
 
-  #keepPending(gone: Promise<unknown>): Promise<unknown> {
-    this.#pending.add(gone);
-    return gone.then(() => this.#pending.delete(gone));
+  #includeInDrained(retirement: Promise<unknown>): Promise<unknown> {
+    this.#retirements.add(retirement);
+    return retirement.then(() => this.#retirements.delete(retirement));
   }
 
-  #remove(old: object): Leaving | undefined {
-    const leaving = this.#leaving.get(old);
-    this.#leaving.delete(old);
-    leaving?.stopWaiting?.();
-    return leaving;
+  #remove(old: object): Replaced | undefined {
+    const replaced = this.#replaced.get(old);
+    this.#replaced.delete(old);
+    replaced?.drain?.cancel();
+    return replaced;
   }
 
   #retire(old: object): void {
-    const leaving = this.#remove(old);
+    const replaced = this.#remove(old);
     let retiring: Promise<unknown> | undefined;
     try {
-      retiring = this.#run(old);
+      retiring = this.#callRetire(old);
     } finally {
-      leaving?.settle(retiring);
+      replaced?.resolve(retiring);
     }
   }
 
-  /** Runs `retire`. If that gives a promise, the result settles with it, and never rejects. */
-  #run(old: object): Promise<unknown> | undefined {
-    if (this.#options.retire) leaseOf(old).isRetired = true;
-    const result = this.#options.retire?.(old as never);
+  /** If `retire` returns a promise, the result resolves when that has settled, and never rejects. */
+  #callRetire(old: object): Promise<unknown> | undefined {
+    if (!this.#options.retire) return undefined;
+    leaseOf(old).isRetired = true;
+    const result = this.#options.retire(old as never);
     if (!isThenable(result) || result === old) return undefined;
     return new Promise((resolve) => {
-      result.then(resolve, (error) => {
-        this.#report(error);
-        resolve(undefined);
-      });
+      result.then(resolve, (error) => resolve(this.#report(error)));
     });
   }
 
-  #report(error: unknown): void {
-    try {
-      (this.#options.onError ?? reportUnhandled)(error);
-    } catch (thrown) {
-      reportUnhandled(thrown);
-    }
-  }
+  readonly #report = (error: unknown): void => {
+    callSafely(() => (this.#options.onError ?? reportUnhandled)(error));
+  };
 
-  #reportCut(ms: number): void {
-    const error = new DelegateError(
-      'TIMED_OUT',
-      `Cannot wait longer than ${ms} ms to retire a target: it was retired with work still open. Read, run or release what its calls gave, or raise "deadline".`,
-    );
+  readonly #reportTimeout = (error: Error): void => {
     if (this.#options.onError) this.#report(error);
     else console.warn(error.message);
-  }
+  };
 }

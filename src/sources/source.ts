@@ -1,8 +1,9 @@
+import { ignore } from '../base/callbacks.js';
 import { checkArgument, OBJECT, type Check } from '../base/checks.js';
 import { DelegateError, quote, quoteMember } from '../base/errors.js';
 import { registry } from '../core/wrapper/wrapper.js';
 import { isPromise } from '../compat/promises.js';
-import { isObject, kindOf, type Key, type Kind } from '../base/reflect.js';
+import { isObject, kindOf, tryOr, type Key, type Kind } from '../base/reflect.js';
 import { shared } from '../base/shared.js';
 import { slots, type Slot, type Source } from '../core/target/slot.js';
 import { shaping } from '../options/index.js';
@@ -18,18 +19,18 @@ export const KIND: Check = [
   (value) => value === 'object' || value === 'array' || value === 'function',
 ];
 
-/** How to ask a slot for the run of an async factory that is under way behind it. */
+/** For each slot, a function that returns the run of an async factory that is in flight behind it. */
 export const loads: WeakMap<Slot, () => Promise<unknown> | undefined> = /* @__PURE__ */ shared(
   'loads',
   new WeakMap(),
 );
 
-/** The run that is to give a source its target, if one is under way. Asking starts none. */
+/** The run of an async factory that a source is waiting for, if any. This starts no run. */
 export function loadOf(source: object): Promise<unknown> | undefined {
   return loads.get(slots.get(source)!)?.();
 }
 
-/** Makes `members` a source that stands for `slot`. */
+/** Turns the object `members` into the public source for `slot`. */
 export function createSource<M extends { readonly current: unknown }>(
   slot: Slot,
   members: M,
@@ -74,7 +75,7 @@ function leadsTo(slot: Slot, member: object): boolean {
   return [...parts].some((part) => leadsTo(slot, part));
 }
 
-/** Checks what a user's function gave as the target for `key`. `hint` says how to fill the source. */
+/** Checks what a user's function returned as the target for `key`. `hint` says how to fill the source. */
 export function checkResolved(
   slot: Slot,
   value: unknown,
@@ -88,7 +89,7 @@ export function checkResolved(
     );
   }
   if (isObject(value) && !slots.has(value)) {
-    // The message is built only for what may fail, since `dynamic` comes here at every operation.
+    // The message is built only for what may fail, since `dynamic` calls this at every operation.
     if (kindOf(value) !== slot.kind || registry.has(value)) {
       checkMember(slot, value, `use ${quoteMember(key)}`);
     }
@@ -102,7 +103,7 @@ export function checkResolved(
   );
 }
 
-/** Guards a user's function that finds a target: it may not need itself, nor give a promise. */
+/** Wraps a user's function that finds a target, so that it throws `CYCLE` if it needs its own result. */
 export function refusingReentry<T>(caller: string, find: () => T): () => T {
   let running = false;
   return () => {
@@ -122,26 +123,22 @@ export function refusingReentry<T>(caller: string, find: () => T): () => T {
 }
 
 export function isPromisedTarget(value: unknown): value is Promise<unknown> {
-  // Asking a delegate about itself would load it.
+  // Inspecting a delegate would load its target.
   return !registry.has(value) && isPromise(value);
 }
 
 export function refusePromise<T>(caller: string, value: T): T {
   if (!isPromisedTarget(value)) return value;
-  // The error below is the report. Nobody else is left to handle this promise.
-  value.then(undefined, () => {});
+  // The caller never receives this promise, so its rejection would be unhandled.
+  value.then(undefined, ignore);
   throw new DelegateError(
     'INVALID_ARGUMENT',
     `Cannot use a promise as the target of ${caller}(): a member is read at once and cannot wait. Await the object first, then pass it to swappable() or return it from ${caller}().`,
   );
 }
 
-/** What `find` gives if that is an object, without ever throwing. */
+/** Returns what `find` returns if that is an object, and `undefined` if it is not or `find` throws. */
 export function tryFindObject(find: () => unknown): object | undefined {
-  try {
-    const value = find();
-    return isObject(value) ? value : undefined;
-  } catch {
-    return undefined;
-  }
+  const value = tryOr(find, undefined);
+  return isObject(value) ? value : undefined;
 }

@@ -1,5 +1,7 @@
 import { checkOptions, checkArgument, FUNCTION, OBJECT, type Check } from '../base/checks.js';
 import { DelegateError, quoteMember } from '../base/errors.js';
+import { MAX_DELAY } from '../base/timeout.js';
+import { warnOnce } from '../base/warn.js';
 import { isPromise } from '../compat/promises.js';
 import type { Key, Kind } from '../base/reflect.js';
 import {
@@ -9,23 +11,29 @@ import {
   type TargetOrSource,
 } from '../core/target/slot.js';
 import { targetsOf } from '../core/wrapper/binding.js';
+import type { PendingWork } from './in-flight.js';
 import { leaseOf } from './lease.js';
 import { Retirement } from './retirement.js';
 import { checkMember, loadOf, createSource } from './source.js';
 import { Switch } from './switch.js';
 
 export interface SwappableOptions<T> {
-  /** Runs once for each replaced target, after the last call under way on it has ended. */
+  /** Runs once for each replaced target, after the last call, job or hold on it has ended. */
   retire?: ((old: T) => unknown) | undefined;
   /**
-   * The most that a replaced target waits for `retire`, in ms. Without it, a promise is waited for
-   * until it settles, and anything else for 30 s.
+   * The most that a replaced target waits for `retire`, in ms. Without it, a promise, a job or a
+   * hold is waited for until it ends, and anything else for 30 s.
    */
   deadline?: number | undefined;
   /**
-   * Gets what `retire` and the `onSwap` listeners throw, and hears of a target that was retired with
-   * work still open. Without it `swap` throws that error, and one that comes later is an unhandled
-   * rejection.
+   * The least time that a replaced target stays open, in ms, for work that the library cannot see.
+   * `close()` waits for it too, and a shorter `deadline` wins. The default is 0.
+   */
+  grace?: number | undefined;
+  /**
+   * Called with what `retire` and the `onSwap` listeners throw, and with `TIMED_OUT` for a target that
+   * was retired with work still open. Without it, `swap` throws their errors, a later one is an
+   * unhandled rejection, and `TIMED_OUT` goes to the console.
    */
   onError?: ((error: unknown) => void) | undefined;
 }
@@ -33,22 +41,36 @@ export interface SwappableOptions<T> {
 export interface Swappable<T> extends Source<T> {
   /** Puts `next` behind every delegate of this source, and returns the previous target. */
   swap(next: TargetOrSource<T>): T;
-  /** Adds a listener that is told after each switch, and returns its remover. */
+  /** Adds a listener that is called after each switch, and returns its remover. */
   onSwap(listener: (next: T, previous: T) => void): () => void;
   /** Keeps the current target from retiring until the result is called or disposed. */
   hold(): (() => void) & Disposable;
+  /**
+   * The open calls, jobs and holds on the current target and on those not yet retired, oldest first.
+   * Calls are counted only with one of the options `retire`, `deadline` and `grace`.
+   */
+  pending(): PendingWork[];
   /** Resolves when every target replaced so far has been retired, and each `retire` has settled. */
   drained(): Promise<void>;
   /** Retires the current target too, after its calls, and resolves as `drained` does. */
   close(): Promise<void>;
 }
 
-/** The longest time that a timer can wait. */
-const MAX_MS = 2 ** 31 - 1;
-const DEADLINE: Check = [
-  `a number of ms from 0 to ${MAX_MS}, or Infinity`,
-  (value) => typeof value === 'number' && value >= 0 && (value <= MAX_MS || value === Infinity),
-];
+const isDelay = (value: unknown): boolean =>
+  typeof value === 'number' && value >= 0 && value <= MAX_DELAY;
+
+const OPTIONS: Record<keyof SwappableOptions<never>, Check> = {
+  retire: FUNCTION,
+  deadline: [
+    'a number of ms from 0 to 2147483647, or Infinity',
+    (value) => value === Infinity || isDelay(value),
+  ],
+  grace: ['a number of ms from 0 to 2147483647', isDelay],
+  onError: FUNCTION,
+};
+
+const UNCOUNTED =
+  'pending() lists no calls of a swappable() that has none of "retire", "deadline" and "grace". Pass { grace: 0 } to count them.';
 
 /**
  * A source whose target can be replaced while the program runs.
@@ -64,17 +86,34 @@ export function swappable<T extends object>(
 ): Swappable<T>;
 export function swappable(first: object, options: SwappableOptions<never> = {}): Swappable<object> {
   checkArgument('the first target of swappable()', first, OBJECT);
-  checkOptions('swappable', options, { retire: FUNCTION, deadline: DEADLINE, onError: FUNCTION });
+  checkOptions('swappable', options, OPTIONS);
   const active: Switch = new Switch(first, () => [active.member], options.onError);
   const { slot } = active;
-  const waitsForCalls = options.retire !== undefined || options.deadline !== undefined;
-  const retirement = waitsForCalls ? retiring(active, options) : undefined;
-  const drained = async (): Promise<void> => retirement?.drained();
+  const waitsForWork = (options.retire ?? options.deadline ?? options.grace) !== undefined;
+  // A source that waits for nothing still needs to know its replaced targets, for `pending()`.
+  const retirement = new Retirement(waitsForWork ? { ...options } : { deadline: Infinity }, () =>
+    slot.ifLoaded(),
+  );
+  retirement.beforeListeners(slot.ifLoaded(), undefined);
+  if (waitsForWork) countCalls(active, retirement);
+  const drained = async (): Promise<void> => (waitsForWork ? retirement.drained() : undefined);
   let isClosed = false;
 
   function switchTo(next: object): void {
-    if (next !== active.member) retirement?.noteLoads(loadOf(next), loadOf(active.member));
-    active.to(next);
+    if (next === active.member) return;
+    if (waitsForWork) {
+      retirement.switchLoads(loadOf(next), loadOf(active.member));
+      return active.to(next);
+    }
+    // It does not subscribe, since a member that is a source would then keep it alive.
+    const previous = slot.ifLoaded();
+    try {
+      active.to(next);
+    } finally {
+      const busy = previous && leaseOf(previous).inFlight.isEmpty ? undefined : previous;
+      retirement.beforeListeners(slot.ifLoaded(), busy);
+      retirement.afterListeners(undefined, busy);
+    }
   }
 
   return createSource(slot, {
@@ -92,19 +131,20 @@ export function swappable(first: object, options: SwappableOptions<never> = {}):
     },
     onSwap(listener: (next: object, previous: object) => void): () => void {
       checkArgument('a listener', listener, FUNCTION);
-      // Closing is no swap, and a listener counts on getting a target.
-      const tell: SwitchListener = (next, previous) =>
+      // Closing is no swap, and a listener expects a target.
+      const unlessClosed: SwitchListener = (next, previous) =>
         void (isClosed || listener(next!, previous!));
-      return active.subscribe('listener', tell);
+      return active.subscribe('listener', unlessClosed);
     },
     hold(): (() => void) & Disposable {
-      let end: (() => void) | undefined = leaseOf(slot.resolve()).hold();
-      const release = (): void => {
-        const once = end;
-        end = undefined;
-        once?.();
-      };
+      const release = leaseOf(slot.resolve()).hold('(hold)');
       return Object.assign(release, Symbol.dispose && { [Symbol.dispose]: release });
+    },
+    pending(): PendingWork[] {
+      if (!waitsForWork) warnOnce(UNCOUNTED);
+      const current = slot.ifLoaded();
+      const open = current ? leaseOf(current).inFlight.list(false) : [];
+      return [...retirement.pending(), ...open].sort((a, b) => b.ms - a.ms);
     },
     drained,
     async close(): Promise<void> {
@@ -113,7 +153,7 @@ export function swappable(first: object, options: SwappableOptions<never> = {}):
         isClosed = true;
         switchTo(emptySource(slot.kind));
       } finally {
-        // A listener's close() is announced only after the switch that it was told of.
+        // When a listener calls close(), that switch is emitted only after the listener has returned.
         await Promise.resolve();
         await drained();
       }
@@ -121,14 +161,19 @@ export function swappable(first: object, options: SwappableOptions<never> = {}):
   });
 }
 
-function retiring(active: Switch, options: SwappableOptions<never>): Retirement {
-  const { slot } = active;
-  const retirement = new Retirement({ ...options }, () => slot.ifLoaded());
-  slot.countsCalls = true;
-  retirement.welcome(slot.ifLoaded(), undefined);
-  active.subscribe('follower', retirement.welcome);
-  active.subscribe('retirer', retirement.dismiss);
-  return retirement;
+/** Counts the calls on each target that `active` switches to, and retires each one that it leaves. */
+function countCalls(active: Switch, retirement: Retirement): void {
+  const startCounting = (target: object | undefined): void => {
+    if (target) leaseOf(target).countsCalls = true;
+  };
+  active.slot.countsCalls = true;
+  startCounting(active.slot.ifLoaded());
+  active.subscribe('follower', startCounting);
+  active.subscribe('follower', retirement.beforeListeners);
+  active.subscribe(
+    'retirer',
+    Object.assign(retirement.afterListeners, { onUnused: retirement.retireUnused }),
+  );
 }
 
 /** What a closed source stands for. */

@@ -2,14 +2,19 @@ import { checkArgument, FUNCTION } from '../base/checks.js';
 import { throwAll } from '../base/errors.js';
 import type { SwitchListener } from '../core/target/slot.js';
 
-/** Who hears of a switch first: delegates and outer sources, then the user, then `retire`. */
+/** The order in which subscribers are called: delegates and outer sources, the user's, then `retire`. */
 export type Phase = 'follower' | 'listener' | 'retirer';
 
 const PHASES: readonly Phase[] = ['follower', 'listener', 'retirer'];
 
-/** Tells subscribers of each switch, in the order of the switches. */
+/** Called with an object that an async `lazy` has made, but that will never be its target. */
+export type UnusedListener = (unused: object) => unknown;
+
+export type Subscriber = SwitchListener & { readonly onUnused?: UnusedListener };
+
+/** Calls its subscribers after each switch, in the order of the switches. */
 export class SwitchEmitter {
-  readonly #subscribers = new Set<{ rank: Phase; tell: SwitchListener }>();
+  readonly #subscriptions = new Set<{ phase: Phase; subscriber: Subscriber }>();
   readonly #queue: Parameters<SwitchListener>[] = [];
   readonly #onError: ((error: unknown) => void) | undefined;
 
@@ -17,31 +22,37 @@ export class SwitchEmitter {
     this.#onError = onError;
   }
 
-  get isIdle(): boolean {
-    return this.#subscribers.size === 0;
+  get hasSubscribers(): boolean {
+    return this.#subscriptions.size > 0;
   }
 
-  subscribe(rank: Phase, tell: SwitchListener): () => void {
-    checkArgument('a listener', tell, FUNCTION);
-    const subscriber = { rank, tell };
-    this.#subscribers.add(subscriber);
-    return () => void this.#subscribers.delete(subscriber);
+  get unusedListeners(): UnusedListener[] {
+    return [...this.#subscriptions].flatMap(({ phase, subscriber }) =>
+      phase === 'listener' ? [] : (subscriber.onUnused ?? []),
+    );
   }
 
-  /** Tells everyone, even if some throw. Their errors are thrown afterwards, or go to `onError`. */
+  subscribe(phase: Phase, subscriber: Subscriber): () => void {
+    checkArgument('a listener', subscriber, FUNCTION);
+    const subscription = { phase, subscriber };
+    this.#subscriptions.add(subscription);
+    return () => void this.#subscriptions.delete(subscription);
+  }
+
+  /** Calls every subscriber, even if some throw. Their errors go to `onError`, or are thrown afterwards. */
   emit(next: object | undefined, previous: object | undefined): void {
-    // A listener that switches again is answered by the loop that is already running.
+    // If a subscriber switches again, the loop that is already running emits that switch next.
     if (next === previous || this.#queue.push([next, previous]) > 1) return;
     const errors: unknown[] = [];
     for (const change of this.#queue) {
-      for (const rank of PHASES) this.#tell(rank, change, errors);
+      for (const phase of PHASES) this.#runPhase(phase, change, errors);
     }
     this.#queue.length = 0;
-    const unheard = errors.flatMap((error) => this.#report(error));
-    throwAll(unheard, 'The switch was made, but several of its callbacks threw.');
+    const unhandled = errors.flatMap((error) => this.#report(error));
+    throwAll(unhandled, 'The switch was made, but several of its callbacks threw.');
   }
 
-  /** Gives what is left to throw: the error if there is no `onError`, or what that threw. */
+  /** Returns what is left to throw: the error if there is no `onError`, or what `onError` threw. */
   #report(error: unknown): unknown[] {
     if (!this.#onError) return [error];
     try {
@@ -52,11 +63,11 @@ export class SwitchEmitter {
     }
   }
 
-  #tell(rank: Phase, change: Parameters<SwitchListener>, errors: unknown[]): void {
-    for (const subscriber of [...this.#subscribers]) {
-      if (subscriber.rank !== rank || !this.#subscribers.has(subscriber)) continue;
+  #runPhase(phase: Phase, change: Parameters<SwitchListener>, errors: unknown[]): void {
+    for (const subscription of [...this.#subscriptions]) {
+      if (subscription.phase !== phase || !this.#subscriptions.has(subscription)) continue;
       try {
-        subscriber.tell(...change);
+        subscription.subscriber(...change);
       } catch (error) {
         errors.push(error);
       }

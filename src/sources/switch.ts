@@ -1,8 +1,9 @@
 import { getOrCreate } from '../base/bounded.js';
+import { ignore } from '../base/callbacks.js';
 import type { Key } from '../base/reflect.js';
 import type { NamedMembers, Rescue } from '../core/pipeline/named-members.js';
-import { Slot, slots, type SwitchListener, type Resolver } from '../core/target/slot.js';
-import { SwitchEmitter, type Phase } from './switch-emitter.js';
+import { Slot, slots, type Resolver } from '../core/target/slot.js';
+import { SwitchEmitter, type Phase, type Subscriber } from './switch-emitter.js';
 import { kindBehind, loadOf, loads } from './source.js';
 
 /** What `swappable` and `selector` share: one active member, a target or a source, that can change. */
@@ -14,11 +15,16 @@ export class Switch {
   readonly #emitter: SwitchEmitter;
   readonly #waits = new WeakMap<Promise<unknown>, Promise<unknown>>();
   #unfollow: (() => void) | undefined;
+  /** Passes on the events of the active member, where that is a source. */
+  readonly #forward: Subscriber = Object.assign(
+    (next: object | undefined, previous: object | undefined) => this.#emitter.emit(next, previous),
+    { onUnused: (unused: object) => this.#emitter.unusedListeners.forEach((call) => call(unused)) },
+  );
 
   constructor(first: object, members: Resolver['members'], onError?: (error: unknown) => void) {
     this.#emitter = new SwitchEmitter(onError);
     this.member = first;
-    // The supplier is asked only while the active member is a source.
+    // The resolver is asked only while the active member is a source.
     this.slot = new Slot(undefined, {
       kind: kindBehind(first),
       resolve: (key) => this.#resolve(key),
@@ -31,16 +37,16 @@ export class Switch {
     this.#install(first);
   }
 
-  subscribe(rank: Phase, tell: SwitchListener): () => void {
-    const remove = this.#emitter.subscribe(rank, tell);
+  subscribe(phase: Phase, subscriber: Subscriber): () => void {
+    const remove = this.#emitter.subscribe(phase, subscriber);
     if (!this.#unfollow) this.#followMember();
     return () => {
       remove();
-      if (this.#emitter.isIdle) this.#followMember();
+      if (!this.#emitter.hasSubscribers) this.#followMember();
     };
   }
 
-  /** Makes a checked member the active one, and then tells of it. */
+  /** Makes a member the active one, and emits the switch. The caller has checked the member. */
   to(member: object): void {
     if (member === this.member) return;
     const previous = this.slot.ifLoaded();
@@ -53,8 +59,8 @@ export class Switch {
     try {
       return slots.get(member)!.resolve(key);
     } catch (error) {
-      // This use cannot wait for a member that is loading, but a later one will find it selected.
-      this.#recover(error, member)?.catch(() => {});
+      // The rescue may have to load another member. This operation cannot wait for that; later ones can use it.
+      this.#recover(error, member)?.catch(ignore);
       if (this.member === member) throw error;
       return this.slot.resolve(key);
     }
@@ -72,14 +78,14 @@ export class Switch {
     }
   }
 
-  /** All who wait for one load share one rescue, so its failure is told of once. */
+  /** Callers that wait for the same load share one promise, so a failure is rescued and reported once. */
   #waitFor(loading: Promise<unknown>, recover: (error: unknown) => unknown): Promise<unknown> {
     return getOrCreate(this.#waits, loading, () =>
       (this.bound?.(loading) ?? loading).catch(recover).finally(() => this.#waits.delete(loading)),
     );
   }
 
-  /** Sees to it that another member is active than the one that has failed, or throws. */
+  /** Lets `rescue` replace a member that has failed. Throws `error` if that member stays active. */
   #recover(error: unknown, failed: object): Promise<void> | undefined {
     if (this.member !== failed) return undefined;
     const waiting = this.rescue?.(error);
@@ -93,12 +99,10 @@ export class Switch {
     this.#followMember();
   }
 
-  /** A source holds its followers, so this one follows its member only while it has any of its own. */
+  /** Subscribes to the active member only while there are subscribers, so that it keeps no unused switch alive. */
   #followMember(): void {
     this.#unfollow?.();
-    const inner = this.#emitter.isIdle ? undefined : slots.get(this.member);
-    this.#unfollow = inner?.resolver?.follow?.((next, previous) =>
-      this.#emitter.emit(next, previous),
-    );
+    const inner = this.#emitter.hasSubscribers ? slots.get(this.member) : undefined;
+    this.#unfollow = inner?.resolver?.follow?.(this.#forward);
   }
 }

@@ -86,3 +86,28 @@ it('the failure of a run that began before a reset is dropped, and the factory r
   runs[1].resolve({ name: 'new' });
   expect(await Promise.all([before, after])).toEqual([{ name: 'new' }, { name: 'new' }]);
 });
+
+describe('what a run returns after a reset', () => {
+  it.each([
+    ['directly', (member) => member, () => {}],
+    ['behind a selector', (member) => selector({ member }), () => {}],
+    ['after close()', (member) => member, (source) => void source.close()],
+  ])('is retired once, %s', async (_, wrap, meanwhile) => {
+    const [runs, retired] = [[deferred(), deferred()], []];
+    let started = 0;
+    const member = lazy(() => runs[started++].promise);
+    const source = swappable(wrap(member), { retire: (old) => retired.push(old.name) });
+    const swaps = [];
+    source.onSwap((next, previous) => swaps.push(next?.name, previous?.name));
+    const loaded = member.load();
+    member.reset();
+    meanwhile(source);
+    runs[0].resolve({ name: 'outdated' });
+    await pause();
+    expect(retired).toEqual(['outdated']);
+    runs[1].resolve({ name: 'new' });
+    await loaded;
+    await source.close();
+    expect([retired, swaps.includes('outdated')]).toEqual([['outdated', 'new'], false]);
+  });
+});

@@ -1,12 +1,12 @@
 import { shared } from '../../base/shared.js';
 
-/** Keeps a source from retiring one object while work is under way on it. */
+/** Keeps a source from retiring one object while work is in flight on it. */
 export interface Lease {
   /** True from when `retire` is called for the object, until the object is swapped back in. */
   readonly isRetired: boolean;
-  /** Runs a call, and counts it as under way until it has ended. */
+  /** Runs a call, and counts it as in flight until it has ended. */
   track<O>(op: O, run: (op: O) => unknown): unknown;
-  /** Counts as work in flight, listed as `path`, until the returned function is called, once. */
+  /** Counts as work in flight, listed as `path`, until the returned function is first called. */
   hold(path?: string): () => void;
 }
 
