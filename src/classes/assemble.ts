@@ -2,7 +2,7 @@ import { checkArgument, RECORD } from '../base/checks.js';
 import { DelegateError, quoteAll, quote } from '../base/errors.js';
 import type { Members } from '../base/reflect.js';
 import { CLASS, type Class } from './class.js';
-import { fieldsOf } from './fields.js';
+import { declaredFieldsOf } from './fields.js';
 
 type OptionsOf<C> = C extends abstract new (options: infer Options) => unknown
   ? NonNullable<Options>
@@ -25,19 +25,19 @@ export function assemble<Parts extends Record<string, Class>>(
   parts: Parts,
   options?: NoInfer<AllOptions<Parts>>,
 ): { [K in keyof Parts]: InstanceType<Parts[K]> };
-export function assemble(parts: Record<string, Class>, given: unknown = {}): object {
+export function assemble(parts: Record<string, Class>, input: unknown = {}): object {
   checkArgument('the parts of assemble()', parts, RECORD);
-  checkArgument('the options of assemble()', given, RECORD);
+  checkArgument('the options of assemble()', input, RECORD);
   for (const [name, Part] of Object.entries(parts))
     checkArgument(`the part ${quote(name)}`, Part, CLASS);
-  const options = given as Members;
+  const options = input as Members;
   const unread = new Set(Object.keys(options));
 
   const built = Object.entries(parts).map(([name, Part]) => {
     // A class that was made with fields() refuses the options of the others.
-    const own = fieldsOf(Part);
+    const own = declaredFieldsOf(Part);
     const keys = Object.keys(options).filter((key) => !own.size || own.has(key));
-    return [name, new (Part as new (options: object) => object)(watched(options, keys, unread))];
+    return [name, new (Part as new (options: object) => object)(trackReads(options, keys, unread))];
   });
   if (!unread.size) return Object.fromEntries(built) as object;
   throw new DelegateError(
@@ -46,8 +46,8 @@ export function assemble(parts: Record<string, Class>, given: unknown = {}): obj
   );
 }
 
-/** One part's own copy of the options, which crosses off each one that is read. */
-function watched(options: Members, keys: readonly string[], unread: Set<string>): object {
+/** A copy of the options for one part. It removes each option from `unread` when the part reads it. */
+function trackReads(options: Members, keys: readonly string[], unread: Set<string>): object {
   const copy = {};
   for (const key of keys) {
     let value = options[key];

@@ -9,10 +9,10 @@ import {
   type Callable,
   type Key,
 } from '../base/reflect.js';
-import { asWritten, originals } from '../compat/source-text.js';
+import { originalOf, originals } from '../compat/source-text/originals.js';
 import { isDelegate, unwrap } from '../contract.js';
 
-/** Any class, abstract ones too. */
+/** Any class, including an abstract one. */
 export type Class<Instance = object> = abstract new (...args: never) => Instance;
 
 /** The static members of a class, without its constructor. */
@@ -26,18 +26,18 @@ export function isClass(value: unknown): value is Class {
   );
 }
 
-/** The nearest of an object and its prototypes that has `key` as its own. */
+/** The first object on the prototype chain, starting with `object`, that has `key` as an own property. */
 export function findOwner(object: object, key: Key): object | undefined {
   return prototypeChain(object).find((link) => Object.hasOwn(link, key));
 }
 
-export function named<C extends object>(Class: C, name: string): C {
+export function withName<C extends object>(Class: C, name: string): C {
   return Object.defineProperty(Class, 'name', { value: name, configurable: true });
 }
 
 /**
- * Whether a member is a method or an accessor, and not a class that is kept there. In ES5 both are
- * plain functions, but only a class has made something of its prototype.
+ * Whether a function is a method or an accessor, as opposed to a class that is stored in a property.
+ * In ES5 both are plain functions, but only a class has members or a base on its prototype.
  */
 export function isMethod(value: unknown): value is Callable {
   if (!isClass(value) || !Object.hasOwn(value, 'prototype')) return isFunction(value);
@@ -49,21 +49,21 @@ export function isMethod(value: unknown): value is Callable {
   );
 }
 
-/** The class or the method that was written, behind any delegates and class tools. */
-export function realOf<T>(fn: T): T {
-  const inner = asWritten(isDelegate(fn) ? unwrap(fn as T & object) : fn);
-  return inner === fn ? fn : realOf(inner);
+/** The user's class or method behind any number of delegates and class tools. */
+export function unwrapFunction<T>(fn: T): T {
+  const inner = originalOf(isDelegate(fn) ? unwrap(fn as T & object) : fn);
+  return inner === fn ? fn : unwrapFunction(inner);
 }
 
-/** Notes what `wrapper` stands for, since its own source text tells nothing of that. */
-export function standFor<W extends object>(wrapper: W, original: object): W {
-  originals.set(wrapper, realOf(original));
+/** Records the function that `wrapper` wraps, so that guesses read the source text of the original. */
+export function recordOriginal<W extends object>(wrapper: W, original: object): W {
+  originals.set(wrapper, unwrapFunction(original));
   return wrapper;
 }
 
 /**
- * In ES5 a subclass does not construct its base: it calls it on the new object. For such a call,
- * this is what `new.target` would be.
+ * In ES5 a subclass runs `Base.call(this)` in place of `super()`. This returns what `new.target` would
+ * be in that call, or `undefined` if `thisArg` is no instance of `Base`.
  */
 export function newTargetOf(thisArg: unknown, Base: { prototype: unknown }): Callable | undefined {
   return Object.prototype.isPrototypeOf.call(Base.prototype, thisArg as object)
@@ -71,7 +71,7 @@ export function newTargetOf(thisArg: unknown, Base: { prototype: unknown }): Cal
     : undefined;
 }
 
-/** What such a call has built: the object that the base returned, or else the one it was given. */
-export function builtBy(result: unknown, thisArg: unknown): object {
+/** The instance after an ES5 `Base.call(this)`: the object that `Base` returned, or else `this`. */
+export function constructedInstance(result: unknown, thisArg: unknown): object {
   return isObject(result) ? result : (thisArg as object);
 }

@@ -5,7 +5,7 @@ import type { Class } from './class.js';
 
 type Type = Class<unknown> | BigIntConstructor | SymbolConstructor;
 
-/** What a case accepts for a class. The classes of primitives take the primitives. */
+/** The type of argument that a class selects. `Number` selects `number`, and so on for each primitive. */
 type ValueOf<T> = T extends NumberConstructor
   ? number
   : T extends StringConstructor
@@ -47,7 +47,7 @@ type Overloaded<Cases> = Cases extends readonly [
   ? ((...args: ValuesOf<Types>) => Result) & Overloaded<Rest>
   : unknown;
 
-/** One overload for each case that was given. */
+/** The overload for one case, or `unknown` if the case was left out. */
 type Overload<Types, Result> = [Types] extends [never]
   ? unknown
   : (...args: ValuesOf<Types>) => Result;
@@ -99,32 +99,32 @@ export function dispatch<
 export function dispatch<
   const Cases extends readonly [AnyCase, AnyCase, AnyCase, AnyCase, AnyCase, AnyCase, ...AnyCase[]],
 >(...cases: Cases): Overloaded<Cases>;
-export function dispatch(...given: (AnyCase | undefined)[]): unknown {
-  for (const one of given.length ? given : [undefined])
+export function dispatch(...input: (AnyCase | undefined)[]): unknown {
+  for (const one of input.length ? input : [undefined])
     checkArgument('a case of dispatch()', one, CASE);
-  const cases = (given as AnyCase[]).map(([types, fn]): AnyCase => [[...types], fn]);
+  const cases = (input as AnyCase[]).map(([types, fn]): AnyCase => [[...types], fn]);
   cases.forEach(([types], index) => {
     if (!cases.slice(0, index).some(([other]) => covers(types, other) && covers(other, types)))
       return;
     throw new DelegateError(
       'AMBIGUOUS',
-      `Cannot have two cases for ${signature(types)}. Remove one of them.`,
+      `Cannot have two cases for ${formatTypes(types)}. Remove one of them.`,
     );
   });
   return function (this: unknown, ...args: unknown[]): unknown {
-    return Reflect.apply(choose(cases, args) as Callable, this, args);
+    return Reflect.apply(chooseCase(cases, args) as Callable, this, args);
   };
 }
 
-function choose(cases: readonly AnyCase[], args: readonly unknown[]): AnyCase[1] {
+function chooseCase(cases: readonly AnyCase[], args: readonly unknown[]): AnyCase[1] {
   const fitting = cases.filter(
     ([types]) =>
-      types.length === args.length && types.every((type, index) => isA(args[index], type)),
+      types.length === args.length && types.every((type, index) => matchesClass(args[index], type)),
   );
   const best = fitting.find(([types]) => fitting.every(([other]) => covers(other, types)));
   if (best) return best[1];
   const actual = `(${args.map(typeName).join(', ')})`;
-  const known = (fitting.length ? fitting : cases).map(([types]) => signature(types)).join(', ');
+  const known = (fitting.length ? fitting : cases).map(([types]) => formatTypes(types)).join(', ');
   throw fitting.length
     ? new DelegateError(
         'AMBIGUOUS',
@@ -136,30 +136,32 @@ function choose(cases: readonly AnyCase[], args: readonly unknown[]): AnyCase[1]
       );
 }
 
-function isA(value: unknown, type: Type): boolean {
-  return value !== null && value !== undefined && (isAny(type) || Object(value) instanceof type);
+function matchesClass(value: unknown, type: Type): boolean {
+  return (
+    value !== null && value !== undefined && (isObjectClass(type) || Object(value) instanceof type)
+  );
 }
 
-/** `Object` takes what is no instance of it too: an object with no prototype, or of another realm. */
-function isAny(type: Type): boolean {
+/** `Object` also matches an object with no prototype or of another realm, which fails `instanceof`. */
+function isObjectClass(type: Type): boolean {
   return type.prototype === Object.prototype;
 }
 
-/** Whether `wide` accepts all that `narrow` does. */
+/** Whether the classes `wide` accept all the arguments that the classes `narrow` accept. */
 function covers(wide: Types, narrow: Types): boolean {
   const prototypeOf = (type: Type): object => type.prototype as object;
   return (
     wide.length === narrow.length &&
     wide.every(
       (type, index) =>
-        isAny(type) ||
+        isObjectClass(type) ||
         prototypeOf(type) === prototypeOf(narrow[index]!) ||
         Object.prototype.isPrototypeOf.call(prototypeOf(type), prototypeOf(narrow[index]!)),
     )
   );
 }
 
-function signature(types: Types): string {
+function formatTypes(types: Types): string {
   return `(${types.map((type) => type.name).join(', ')})`;
 }
 

@@ -12,8 +12,8 @@ import {
   type Members,
 } from '../base/reflect.js';
 import { shared } from '../base/shared.js';
-import { mayResume } from '../compat/source-text.js';
-import { CLASS, realOf, type Class } from './class.js';
+import { mayResume } from '../compat/source-text/functions.js';
+import { CLASS, unwrapFunction, type Class } from './class.js';
 import { guardedClass } from './guarded-class.js';
 
 type StaticMethod<C> = {
@@ -23,7 +23,7 @@ type StaticMethod<C> = {
 export interface FactoryOnlyOptions<C> {
   /** The static methods that may make instances. */
   via: StaticMethod<C> | readonly StaticMethod<C>[];
-  /** Is told once per class, in place of the error. */
+  /** With this callback, `new` is allowed, and the callback is called once for each class. */
   warn?: ((message: string) => unknown) | undefined;
 }
 
@@ -33,7 +33,7 @@ const VIA: Check = [
 ];
 
 /** The classes whose factories are running now. */
-const permitted = shared('factories', [] as Callable[]);
+const runningFactories = shared('factories', [] as Callable[]);
 
 /**
  * Refuses `new` outside the named static factories, or only warns of it.
@@ -57,7 +57,8 @@ export function factoryOnly<C extends Class>(Class: C, options: FactoryOnlyOptio
 
   function guard(newTarget: Callable, make: () => object): object {
     const links = prototypeChain(newTarget.prototype as object);
-    if (permitted.some((Maker) => links.includes(Maker.prototype as object))) return make();
+    if (runningFactories.some((FactoryClass) => links.includes(FactoryClass.prototype as object)))
+      return make();
     const message = `Cannot make ${quote(newTarget.name)} with new: it is meant to come from a factory. Call its static ${quoteAll(via)}.`;
     if (!options.warn) throw new DelegateError('FACTORY_ONLY', message);
     if (!warned.has(newTarget)) {
@@ -70,30 +71,31 @@ export function factoryOnly<C extends Class>(Class: C, options: FactoryOnlyOptio
   const resumes = new WeakMap<object, boolean>();
 
   function runFactory(op: CallOp, next: (op: CallOp) => unknown): unknown {
-    const Maker = (isFunction(op.thisArg) ? op.thisArg : Class) as Callable;
-    // After an await the permit below is gone. On the class itself `new this()` needs none, since
-    // `this` is the real class. A subclass gets a `this` that brings its own permit.
-    const needsPermit =
-      (Maker as object) !== Class &&
-      getOrCreate(resumes, op.fn, () => isAsync(op.fn) || mayResume(realOf(op.fn)));
-    const thisArg = needsPermit ? withPermit(Maker) : op.thisArg;
-    return permitting(Maker, () => next({ ...op, thisArg }));
+    const FactoryClass = (isFunction(op.thisArg) ? op.thisArg : Class) as Callable;
+    // `new` is allowed only until the factory returns, which an async one does at its first `await`.
+    // On the class itself `this` is unguarded, so `new this()` still works later. On a subclass,
+    // `this` is replaced by a delegate that always allows `new`.
+    const mayConstructLater =
+      (FactoryClass as object) !== Class &&
+      getOrCreate(resumes, op.fn, () => isAsync(op.fn) || mayResume(unwrapFunction(op.fn)));
+    const thisArg = mayConstructLater ? alwaysConstructible(FactoryClass) : op.thisArg;
+    return allowingNew(FactoryClass, () => next({ ...op, thisArg }));
   }
 
   return guardedClass(Class, guard, { match: via, call: runFactory });
 }
 
-function withPermit(Maker: Callable): Callable {
-  return delegate(Maker, {
-    plugins: [{ construct: (op, next) => permitting(Maker, () => next(op)) }],
+function alwaysConstructible(FactoryClass: Callable): Callable {
+  return delegate(FactoryClass, {
+    plugins: [{ construct: (op, next) => allowingNew(FactoryClass, () => next(op)) }],
   });
 }
 
-function permitting<R>(Maker: Callable, run: () => R): R {
-  permitted.push(Maker);
+function allowingNew<R>(FactoryClass: Callable, run: () => R): R {
+  runningFactories.push(FactoryClass);
   try {
     return run();
   } finally {
-    permitted.pop();
+    runningFactories.pop();
   }
 }

@@ -4,7 +4,7 @@ import { DelegateError, quoteAll, quote } from '../base/errors.js';
 import { prototypeChain, ownKeys, type Key, type Members } from '../base/reflect.js';
 import { shared } from '../base/shared.js';
 import { CLASS, type Class, type Statics } from './class.js';
-import { subclassOf, type Construction } from './subclass.js';
+import { subclassOf, type ConstructorHooks } from './subclass.js';
 
 /** A class that takes the fields `F` by name. `Rest` are the arguments of a base without fields. */
 export interface FieldsClass<F, Instance = F, Rest extends unknown[] = []> {
@@ -15,17 +15,17 @@ export interface FieldsClass<F, Instance = F, Rest extends unknown[] = []> {
 
 type Mutable<F> = { -readonly [K in keyof F]: F[K] };
 
-type Extended<F, Base extends Class> = '~fields' extends keyof Base
+type FieldsSubclass<F, Base extends Class> = '~fields' extends keyof Base
   ? NonNullable<Base['~fields']> extends [infer Inherited, infer Rest extends unknown[]]
     ? FieldsClass<Omit<Inherited, keyof F> & F, InstanceType<Base> & F, Rest>
     : never
   : FieldsClass<F, InstanceType<Base> & F, ConstructorParameters<Base>>;
 
-/** The defaults that each call of `fields` declared. A prototype is the same behind any wrapper. */
+/** The defaults of each `fields` class, by its prototype, which all wrappers of the class share. */
 const declared = shared('fields', new WeakMap<object, object>());
 
-/** Each field of a class, with the most derived defaults that declare it. */
-export function fieldsOf(Class: { prototype: unknown }): Map<Key, object> {
+/** Maps each field of a class to the defaults object of the most derived class that declares it. */
+export function declaredFieldsOf(Class: { prototype: unknown }): Map<Key, object> {
   const all = prototypeChain(Class.prototype as object)
     .reverse()
     .flatMap((link) => declared.get(link) ?? []);
@@ -45,31 +45,31 @@ export function fields<F extends object>(defaults: F): FieldsClass<Mutable<F>>;
 export function fields<F extends object, Base extends Class>(
   defaults: F,
   Base: Base,
-): Omit<Statics<Base>, '~fields'> & Extended<Mutable<F>, Base>;
+): Omit<Statics<Base>, '~fields'> & FieldsSubclass<Mutable<F>, Base>;
 export function fields(defaults: object, Base: Class = emptyClass()): object {
   checkArgument('the defaults of fields()', defaults, RECORD);
   checkArgument('the base of fields()', Base, CLASS);
   checkDefaults(defaults);
-  // The first class with fields fills them all, so constructors in between see their final values.
+  // The base-most `fields` class sets all fields, so every later constructor sees their final values.
   const isFirst = !prototypeChain(Base.prototype as object).some((link) => declared.has(link));
-  const Fields = subclassOf(Base, Base.name || 'Fields', isFirst ? FILLING : {});
+  const Fields = subclassOf(Base, Base.name || 'Fields', isFirst ? SET_FIELDS : {});
   declared.set(Fields.prototype as object, defaults);
   return Fields;
 }
 
-/** A function, so that a subclass in ES5 can call it. */
+/** The default base. It is a plain function, so that an ES5 subclass can call it without `new`. */
 function emptyClass(): Class {
   return function () {} as unknown as Class;
 }
 
-const FILLING: Construction = {
+const SET_FIELDS: ConstructorHooks = {
   before([values = {}, ...rest], newTarget) {
-    checkKnown(values as Members, fieldsOf(newTarget), newTarget.name);
+    checkKnown(values as Members, declaredFieldsOf(newTarget), newTarget.name);
     return rest;
   },
-  after(instance, [given = {}], newTarget) {
-    const values = given as Members;
-    for (const [key, defaults] of fieldsOf(newTarget)) {
+  after(instance, [input = {}], newTarget) {
+    const values = input as Members;
+    for (const [key, defaults] of declaredFieldsOf(newTarget)) {
       // A field may be named like a member of Object.prototype.
       const value =
         key in Object.prototype && !Object.hasOwn(values, key) ? undefined : values[key];

@@ -5,58 +5,73 @@ import {
   prototypeChain,
   type Callable,
 } from '../base/reflect.js';
-import { callsSuper } from '../compat/source-text.js';
+import { mirrorMetadata } from '../compat/reflect-metadata.js';
+import { callsSuper } from '../compat/source-text/private-members.js';
 import { delegate, type CallOp, type GetOp, type Plugin } from '../contract.js';
-import { builtBy, newTargetOf, realOf, standFor, type Class } from './class.js';
-import { lendMetadata } from './metadata.js';
-import { needsOwnClass } from './subclass.js';
+import {
+  constructedInstance,
+  newTargetOf,
+  unwrapFunction,
+  recordOriginal,
+  type Class,
+} from './class.js';
+import { needsDeclaringClass } from './subclass.js';
 
-/** Decides what a construction gives. `make` runs the class's constructor. */
-export type Guard = (newTarget: Callable, make: () => object, args: readonly unknown[]) => object;
+/** Returns the result of a `new`, or throws. `make` runs the constructor of the class. */
+export type ConstructGuard = (
+  newTarget: Callable,
+  make: () => object,
+  args: readonly unknown[],
+) => object;
 
-/** A delegate of a class, whose constructions pass `guard`, those of its subclasses too. */
-export function guardedClass<C extends Class>(Class: C, guard: Guard, statics: Plugin): C {
-  const pass: Guard = (newTarget, make, args) => {
-    handDown?.();
-    handDown = undefined;
+/** A delegate of a class. Every `new` of the class or of a subclass goes through `guard`. */
+export function guardedClass<C extends Class>(Class: C, guard: ConstructGuard, statics: Plugin): C {
+  const runGuard: ConstructGuard = (newTarget, make, args) => {
+    copyMetadataBack?.();
+    copyMetadataBack = undefined;
     return guard(newTarget, make, args);
   };
   const construction: Plugin = {
     match: '',
-    construct: (op, next) => pass(op.newTarget, () => next(op), op.args),
+    construct: (op, next) => runGuard(op.newTarget, () => next(op), op.args),
     call(op, next) {
       const newTarget = newTargetOf(op.thisArg, Class);
-      return newTarget ? pass(newTarget, () => builtBy(next(op), op.thisArg), op.args) : next(op);
+      return newTarget
+        ? runGuard(newTarget, () => constructedInstance(next(op), op.thisArg), op.args)
+        : next(op);
     },
   };
-  const guarded = standFor(delegate(Class, { plugins: [construction, statics] }) as C, Class);
-  let handDown: (() => void) | undefined = lendMetadata(Class, guarded);
+  const guarded = recordOriginal(delegate(Class, { plugins: [construction, statics] }) as C, Class);
+  let copyMetadataBack: (() => void) | undefined = mirrorMetadata(Class, guarded);
   return guarded;
 }
 
 /**
- * Gives static methods and getters the delegate as `this`, so that `new this()` passes the guard.
- * `handOut` sees what a getter gives, or a method that was called with no arguments.
+ * A plugin that runs static methods and getters with the delegate as `this`, so that `new this()` goes
+ * through the guard. `mapResult` may replace the result of a getter, or of a call with no arguments.
  */
-export function staticsOnSelf(Class: Class, handOut = (value: unknown): unknown => value): Plugin {
-  const real = realOf(Class);
+export function staticsOnSelf(
+  Class: Class,
+  mapResult = (value: unknown): unknown => value,
+): Plugin {
+  const real = unwrapFunction(Class);
   // A built-in such as `Array.from` fills what it constructs, and must not get a shared instance.
   const extendsBuiltIn = prototypeChain(real).some(
-    (link) => isFunction(link) && link.prototype && isNative(realOf(link)),
+    (link) => isFunction(link) && link.prototype && isNative(unwrapFunction(link)),
   );
   const takesSelf = (fn: unknown): boolean =>
-    !isNative(fn) && !needsOwnClass(fn) && !(extendsBuiltIn && callsSuper(fn));
-  const redirect = <O extends GetOp | CallOp>(op: O, fn: unknown): O =>
-    op.thisArg === Class && takesSelf(realOf(fn)) ? { ...op, thisArg: op.self } : op;
+    !isNative(fn) && !needsDeclaringClass(fn) && !(extendsBuiltIn && callsSuper(fn));
+  const onSelf = <O extends GetOp | CallOp>(op: O, fn: unknown): O =>
+    op.thisArg === Class && takesSelf(unwrapFunction(fn)) ? { ...op, thisArg: op.self } : op;
 
   return {
     get(op, next) {
       const getter = findDescriptor(real, op.key)?.get;
-      return getter ? handOut(next(redirect(op, getter))) : next(op);
+      return getter ? mapResult(next(onSelf(op, getter))) : next(op);
     },
     call(op, next) {
-      const result = next(redirect(op, op.fn));
-      return op.args.length ? result : handOut(result);
+      const result = next(onSelf(op, op.fn));
+      return op.args.length ? result : mapResult(result);
     },
   };
 }

@@ -15,13 +15,13 @@ export function ownerOf(object: object, key: PropertyKey): Class | undefined {
   checkArgument('the key of ownerOf()', key, KEY);
   const name = toKey(key);
   const wrapper = wrapperOf(object);
-  // A recast view has a class of its own. Any other delegate only passes the question on.
+  // A recast view has a class of its own. For any other delegate, the target decides.
   if (wrapper && !wrapper.face?.prototype)
     return ownerOf(wrapper.holder(wrapper.slot.resolve(name), name), name);
 
   const owner = findOwner(object, name);
   if (owner) return classOf(owner);
-  // Given a class, the member may be one of its instances'.
+  // For a class, look among the members of its instances too.
   return isFunction(object) && object.prototype
     ? ownerOf(object.prototype as object, name)
     : undefined;

@@ -8,7 +8,8 @@ import {
   ownKeys,
 } from '../base/reflect.js';
 import { Rules } from '../core/wrapper/config.js';
-import { hidesPrivate, natureOf, takesDelegate } from '../compat/source-text.js';
+import { hasMinifiedPrivateMembers } from '../compat/source-text/minified-private.js';
+import { stateKindOf, takesDelegate } from '../compat/source-text/private-members.js';
 import { Slot } from '../core/target/slot.js';
 import type { Nothing } from '../options/types.js';
 import { CLASS, type Class } from './class.js';
@@ -18,7 +19,8 @@ const RULES = new Rules({
   uses: [],
   extended: true,
   takesDelegate: (target, key) =>
-    takesDelegate(target, key, false) && !prototypeChain(target).slice(1).some(hidesPrivate),
+    takesDelegate(target, key, false) &&
+    !prototypeChain(target).slice(1).some(hasMinifiedPrivateMembers),
 });
 
 /**
@@ -40,7 +42,7 @@ export function recast(object: object, Subclass: Class, values: object = {}): ob
   const prototype = Subclass.prototype as object;
   const added = linksAdded(object, prototype);
 
-  // The methods lie on a prototype of the extension, so that they are no own keys of the view.
+  // The methods go on the prototype of `members`, so that they are not own keys of the view.
   const methods = {};
   for (const link of added.reverse()) {
     for (const key of ownKeys(link).filter((key) => !Object.hasOwn(object, key))) {
@@ -74,7 +76,7 @@ function linksAdded(object: object, prototype: object): object[] {
     );
   }
   const added = links.slice(0, links.indexOf(current));
-  if (added.some((link) => natureOf(link) !== 'open' || hidesPrivate(link))) {
+  if (added.some((link) => stateKindOf(link) !== 'public' || hasMinifiedPrivateMembers(link))) {
     throw new DelegateError(
       'INVALID_ARGUMENT',
       'Cannot recast to this class: it adds #private members or internal slots, which only its constructor can make. Use ordinary fields, and pass them as values.',

@@ -1,8 +1,9 @@
 import { getOrCreate } from '../base/bounded.js';
 import { checkArgument, KEYS } from '../base/checks.js';
 import { prototypeChain, toKey, type Callable, type Key } from '../base/reflect.js';
-import { functionsOf, handlingOf, type Handling } from '../compat/source-text.js';
-import { awaitMember, awaitOverride, isMissing, lacks } from './awaited.js';
+import { ownFunctionsOf } from '../compat/source-text/originals.js';
+import { usageOf, type MemberUsage } from '../compat/source-text/subclasses.js';
+import { expectMember, watchOverride, isMissing, missingMemberError } from './pending-members.js';
 import { CLASS, isMethod, type Class } from './class.js';
 import { guardedClass, staticsOnSelf } from './guarded-class.js';
 import { subclassesOf } from './subclass.js';
@@ -20,31 +21,29 @@ export function required<C extends Class>(
   checkArgument('the first argument of required()', Class, CLASS);
   checkArgument('the keys of required()', keys, KEYS);
   const names = keys.map(toKey);
-  const known = new WeakMap<object, Map<Key, Handling>>();
+  const known = new WeakMap<object, Map<Key, MemberUsage>>();
 
-  function handlingsFor(prototype: object): Map<Key, Handling> {
+  function usagesFor(prototype: object): Map<Key, MemberUsage> {
     const subclasses = subclassesOf(prototype, Class);
     const links = subclasses.length ? prototypeChain(prototype) : [];
     const methods = links.flatMap((link) =>
-      functionsOf(link).filter((fn) => isMethod(fn) && fn.prototype !== link),
+      ownFunctionsOf(link).filter((fn) => isMethod(fn) && fn.prototype !== link),
     );
-    return new Map(names.map((key) => [key, handlingOf(subclasses, methods, key)]));
+    return new Map(names.map((key) => [key, usageOf(subclasses, methods, key)]));
   }
 
   function guard({ name, prototype }: Callable, make: () => object): object {
     const instance = make();
     // A subclass sets its own members only after this point, and no hook runs later.
-    const handlings = getOrCreate(known, prototype as object, () =>
-      handlingsFor(prototype as object),
-    );
-    const never = names.filter((key) => {
-      const { sets, empties } = handlings.get(key)!;
-      return empties || (!sets && isMissing(instance, key));
+    const usages = getOrCreate(known, prototype as object, () => usagesFor(prototype as object));
+    const neverSet = names.filter((key) => {
+      const { maySet, onlyDeclares } = usages.get(key)!;
+      return onlyDeclares || (!maySet && isMissing(instance, key));
     });
-    if (never.length) throw lacks(name, never);
-    for (const [key, handling] of handlings) {
-      if (isMissing(instance, key)) awaitMember(instance, key, name, handling);
-      else if (handling.assigns) awaitOverride(instance, key, name, handling);
+    if (neverSet.length) throw missingMemberError(name, neverSet);
+    for (const [key, usage] of usages) {
+      if (isMissing(instance, key)) expectMember(instance, key, name, usage);
+      else if (usage.assignsInConstructor) watchOverride(instance, key, name, usage);
     }
     return instance;
   }

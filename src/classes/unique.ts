@@ -3,8 +3,9 @@ import { checkOptions, checkArgument } from '../base/checks.js';
 import { KEYING, keysOf, type Keying } from '../base/value-key.js';
 import { KeyTree } from '../base/key-tree.js';
 import { getPrototypeOf, isObject } from '../base/reflect.js';
+import { Finalizer, weakRef, type WeakReference } from '../compat/weak.js';
 import { CLASS, type Class } from './class.js';
-import { guardedClass, staticsOnSelf, type Guard } from './guarded-class.js';
+import { guardedClass, staticsOnSelf, type ConstructGuard } from './guarded-class.js';
 import { activeSubclasses } from './subclass.js';
 
 export interface UniqueOptions {
@@ -13,7 +14,8 @@ export interface UniqueOptions {
 }
 
 /**
- * A class that gives the same instance for equal arguments. Instances are held weakly.
+ * A class whose `new` returns the same instance for equal arguments. Instances are held weakly, except
+ * in a runtime that has no `WeakRef`.
  *
  * @example
  * const Colour = unique(Rgb);
@@ -22,31 +24,31 @@ export interface UniqueOptions {
 export function unique<C extends Class>(Class: C, options: UniqueOptions = {}): C {
   checkArgument('the first argument of unique()', Class, CLASS);
   checkOptions('unique', options, { key: KEYING });
-  type Instances = KeyTree<WeakRef<object>>;
+  type Instances = KeyTree<WeakReference<object>>;
   const trees = new WeakMap<object, Instances>();
-  const collected = new FinalizationRegistry<Instances>((node) => {
+  const collected = new Finalizer<Instances>((node) => {
     if (node.value && !node.value.deref()) node.prune();
   });
-  const guard = sharing(Class, (prototype, make, args) => {
+  const guard = sharingGuard(Class, (prototype, make, args) => {
     const tree = getOrCreate(trees, prototype, (): Instances => new KeyTree());
-    const keys = keysFor(options.key, args);
+    const keys = instanceKeysOf(options.key, args);
     const known = tree.find(keys)?.value?.deref();
     if (known) return known;
     const instance = make();
     const node = tree.grow(keys, true);
-    node.value = new WeakRef(instance);
+    node.value = weakRef(instance);
     collected.register(instance, node);
     return instance;
   });
   return guardedClass(Class, guard, staticsOnSelf(Class));
 }
 
-/** Keeps the items of a key that is an array apart from a key that equals its only item. */
-const ITEMS = Symbol('items');
+/** Precedes the items of an array key, so that the keys `['a']` and `'a'` differ. */
+const ARRAY_KEY = Symbol('items');
 
-function keysFor(keying: Keying | undefined, args: readonly unknown[]): readonly unknown[] {
+function instanceKeysOf(keying: Keying | undefined, args: readonly unknown[]): readonly unknown[] {
   const keys = keysOf(keying, args);
-  return keying && Array.isArray(keys[0]) ? [ITEMS, ...(keys[0] as unknown[])] : keys;
+  return keying && Array.isArray(keys[0]) ? [ARRAY_KEY, ...(keys[0] as unknown[])] : keys;
 }
 
 /**
@@ -58,23 +60,24 @@ function keysFor(keying: Keying | undefined, args: readonly unknown[]): readonly
 export function singleton<C extends Class>(Class: C): C {
   checkArgument('the argument of singleton()', Class, CLASS);
   const instances = new WeakMap<object, object>();
-  const guard = sharing(Class, (prototype, make) => getOrCreate(instances, prototype, make));
-  // `static get instance()` may build on the class as written, where no tool sees the `new`.
-  const theOne = (value: unknown): unknown =>
+  const guard = sharingGuard(Class, (prototype, make) => getOrCreate(instances, prototype, make));
+  // `static get instance()` may construct the original class, which bypasses the guard.
+  const toSingleInstance = (value: unknown): unknown =>
     isObject(value) && getPrototypeOf(value) === Class.prototype
       ? getOrCreate(instances, Class.prototype as object, () => value)
       : value;
-  return guardedClass(Class, guard, staticsOnSelf(Class, theOne));
+  return guardedClass(Class, guard, staticsOnSelf(Class, toSingleInstance));
 }
 
 /**
- * JavaScript runs a subclass's constructor and fields on whatever `super()` gives. They would wipe a
- * shared instance, so such a subclass gets a fresh one each time.
+ * A guard that returns shared instances. JavaScript runs the constructor and the fields of a subclass
+ * on whatever `super()` returns, which would reset a shared instance. So a subclass that has a
+ * constructor or fields gets a new instance each time.
  */
-function sharing(
+function sharingGuard(
   Class: Class,
   find: (prototype: object, make: () => object, args: readonly unknown[]) => object,
-): Guard {
+): ConstructGuard {
   const shares = new WeakMap<object, boolean>();
   return (newTarget, make, args) => {
     const prototype = newTarget.prototype as object;

@@ -4,7 +4,7 @@ import { findDescriptor, isFunction, ownKeys, type Callable, type Key } from '..
 import { CLASS, type Class } from './class.js';
 import { subclassOf } from './subclass.js';
 
-/** For some methods of `T`, other functions that could stand in their place. */
+/** For some methods of `T`, the functions that could replace them. */
 export type Alternatives<T> = {
   readonly [K in keyof T as T[K] extends (...args: never) => unknown ? K : never]?: T[K] extends (
     ...args: infer Args
@@ -36,8 +36,8 @@ export function variants<C extends Class>(
   Base: C,
   alternatives: Alternatives<InstanceType<C>>,
 ): C[];
-export function variants(Base: Class, given: object): Class[] {
-  const alternatives = given as Record<Key, readonly Callable[]>;
+export function variants(Base: Class, input: object): Class[] {
+  const alternatives = input as Record<Key, readonly Callable[]>;
   checkArgument('the first argument of variants()', Base, CLASS);
   checkArgument('the alternatives of variants()', alternatives, RECORD);
   const options = ownKeys(alternatives).map((key) => choicesFor(Base, key, alternatives[key]!));

@@ -9,32 +9,33 @@ import {
   type Key,
   type Members,
 } from '../base/reflect.js';
-import { natureOf } from '../compat/source-text.js';
+import { copyBuiltIn } from '../compat/copy-built-in.js';
+import { isMap, isSet } from '../compat/realms.js';
+import { stateKindOf } from '../compat/source-text/private-members.js';
 import { slots } from '../core/target/slot.js';
 
-/** A value for `key` that no other holder of these defaults shares. A getter makes its own. */
+/** A deep copy of the default for `key`. The result of a getter is returned as it is. */
 export function freshDefault(defaults: object, key: Key): unknown {
   const value = (defaults as Members)[key];
-  return getOwnPropertyDescriptor(defaults, key)?.get ? value : copyOf(value, key, new Map());
+  return getOwnPropertyDescriptor(defaults, key)?.get ? value : copyDefault(value, key, new Map());
 }
 
 /** Refuses a default that cannot be copied, before any copy is needed. */
 export function checkDefaults(defaults: object): void {
   for (const key of ownKeys(defaults))
-    copyOf(getOwnPropertyDescriptor(defaults, key)!.value, key, new Map());
+    copyDefault(getOwnPropertyDescriptor(defaults, key)!.value, key, new Map());
 }
 
-function copyOf(value: unknown, key: Key, copies: Map<object, object>): unknown {
-  // Functions, delegates and sources stand for something, and are meant to be shared.
+function copyDefault(value: unknown, key: Key, copies: Map<object, object>): unknown {
+  // Functions, delegates and sources are references, and are shared on purpose.
   if (typeof value !== 'object' || !value || registry.has(value) || slots.has(value)) return value;
   if (copies.has(value)) return copies.get(value);
-  const inner = (item: unknown): unknown => copyOf(item, key, copies);
-  const copy = Object.setPrototypeOf(blankLike(value, key), getPrototypeOf(value)) as object;
+  const inner = (item: unknown): unknown => copyDefault(item, key, copies);
+  const copy = Object.setPrototypeOf(emptyCopyOf(value, key), getPrototypeOf(value)) as object;
   copies.set(value, copy);
   if (ArrayBuffer.isView(value)) return copy;
-  if (value instanceof Map)
-    for (const [name, item] of value) (copy as typeof value).set(name, inner(item));
-  if (value instanceof Set) for (const item of value) (copy as typeof value).add(inner(item));
+  if (isMap(value)) for (const [name, item] of value) (copy as typeof value).set(name, inner(item));
+  if (isSet(value)) for (const item of value) (copy as typeof value).add(inner(item));
 
   let isConstant = Object.isFrozen(value) && /^(Object|Array)$/.test(tagOf(value));
   for (const name of ownKeys(value)) {
@@ -44,19 +45,20 @@ function copyOf(value: unknown, key: Key, copies: Map<object, object>): unknown 
     isConstant &&= Object.is(descriptor.value, original);
     Reflect.defineProperty(copy, name, descriptor);
   }
-  // What can never change keeps its identity, as the member of an enumeration must.
+  // A deeply frozen value keeps its identity, as the member of an enumeration must.
   return isConstant ? value : copy;
 }
 
-function blankLike(value: object, key: Key): object {
-  const natures = prototypeChain(value).map(natureOf);
-  if (!natures.includes('private')) {
+/** An object of the same built-in kind as `value`, without its properties and entries. */
+function emptyCopyOf(value: object, key: Key): object {
+  const stateKinds = prototypeChain(value).map(stateKindOf);
+  if (!stateKinds.includes('private')) {
     if (Array.isArray(value)) return [];
-    if (value instanceof Map) return new Map();
-    if (value instanceof Set) return new Set();
-    if (ArrayBuffer.isView(value) || /^(Date|RegExp|ArrayBuffer)$/.test(tagOf(value)))
-      return structuredClone(value);
-    if (!natures.includes('built-in')) return {};
+    if (isMap(value)) return new Map();
+    if (isSet(value)) return new Set();
+    const builtIn = copyBuiltIn(value);
+    if (builtIn) return builtIn;
+    if (!stateKinds.includes('built-in')) return {};
   }
   throw new DelegateError(
     'INVALID_ARGUMENT',

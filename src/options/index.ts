@@ -11,7 +11,7 @@ import { pluginEntry } from '../core/pipeline/pipeline.js';
 import { toKey } from '../base/reflect.js';
 import { wrapResults } from './children/returns.js';
 import { NO_RULES, Rules } from '../core/wrapper/config.js';
-import { refusePrivateMembers, takesDelegate } from '../compat/source-text.js';
+import { refusePrivateMembers, takesDelegate } from '../compat/source-text/private-members.js';
 import { extensionSlots, Slot, slots } from '../core/target/slot.js';
 import { shared } from '../base/shared.js';
 import type { ProxyWrapper } from '../core/proxy/proxy-wrapper.js';

@@ -17,7 +17,7 @@ import {
   type TableIn,
 } from '../contract.js';
 import { findDescriptor, isFunction } from '../base/reflect.js';
-import { asWritten } from './written.js';
+import { mayBeCreated } from './writable-paths.js';
 
 const PATHS: Check = [
   'a list of paths',
@@ -26,21 +26,19 @@ const PATHS: Check = [
 
 type Order = Readonly<Record<string, readonly string[]>>;
 
-/** The rules as they were written, with their paths checked under `strict`. */
-type OrderIn<Scope, Rules extends Order> =
-  | (IsUnder<Scope, 'strict'> extends true ? never : Rules)
+/** The type of the argument of `requireOrder`. Under `strict`, its paths must exist on the target. */
+type OrderIn<Scope, O extends Order> =
+  | (IsUnder<Scope, 'strict'> extends true ? never : O)
   | NoInfer<
-      TableIn<
-        Scope,
-        { [P in keyof Rules]: EntryIn<Scope, P, readonly PathIn<Scope, Rules[P][number]>[]> }
-      >
+      TableIn<Scope, { [P in keyof O]: EntryIn<Scope, P, readonly PathIn<Scope, O[P][number]>[]> }>
     >;
 
-/** One member's part in the order. */
-interface Role {
+/** How the order applies to one member. */
+interface MemberOrder {
+  /** The paths that must have succeeded before this member is used. */
   readonly needs: readonly string[];
-  /** The needs of others that its success meets. */
-  readonly meets: readonly string[];
+  /** The required paths that count as done once this member has succeeded. */
+  readonly satisfies: readonly string[];
 }
 
 /**
@@ -49,31 +47,31 @@ interface Role {
  * @example
  * requireOrder({ query: ['connect'], commit: ['connect', 'begin'] });
  */
-export function requireOrder<Scope = unknown, const Rules extends Order = Order>(
-  order: OrderIn<Scope, Rules>,
+export function requireOrder<Scope = unknown, const O extends Order = Order>(
+  order: OrderIn<Scope, O>,
 ): Plugin<unknown, Scope>;
 export function requireOrder(order: Order): Plugin {
   checkArgument('the argument of requireOrder()', order, RECORD);
   for (const [path, before] of Object.entries(order))
     checkArgument(`what ${quote(path)} requires`, before, PATHS);
   const needs = new Map(Object.entries(order).map(([path, before]) => [path, [...before]]));
-  for (const path of needs.keys()) refuseCycle(needs, [path]);
+  refuseCycles(needs);
   const needed = [...new Set([...needs.values()].flat())];
   const succeeded = new WeakMap<object, Set<string>>();
 
-  function roleOf(site: Site): Role | false {
-    const meets = needed.filter((path) => matches(path, site));
+  function orderOf(site: Site): MemberOrder | false {
+    const satisfies = needed.filter((path) => matches(path, site));
     // Under `'db.*': ['db.open']`, `db.open` does not wait for itself.
     const own = [...needs].flatMap(([path, before]) =>
       matches(path, site) && !before.includes(site.path) ? before : [],
     );
-    return own.length + meets.length > 0 && { needs: [...new Set(own)], meets };
+    return own.length + satisfies.length > 0 && { needs: [...new Set(own)], satisfies };
   }
 
-  function guard<O extends Op, R>(op: O, next: (op: O) => R, role: Role): R {
+  function guard<O extends Op, R>(op: O, next: (op: O) => R, member: MemberOrder): R {
     const { path, root } = op;
     // In a composition, what a member needs may have succeeded on another part.
-    const missing = role.needs.filter(
+    const missing = member.needs.filter(
       (before) =>
         !succeeded.get(root)?.has(before) &&
         !ownersOf(op).some((owner) => succeeded.get(owner)?.has(before)),
@@ -82,17 +80,17 @@ export function requireOrder(order: Order): Plugin {
       const message = `Cannot use ${quote(path)} yet: ${quoteAll(missing)} must succeed on this target first. Call ${missing.length > 1 ? 'them' : 'it'}, and wait for the end.`;
       return fail(op, new DelegateError('OUT_OF_ORDER', message, { path }));
     }
-    if (op.kind === 'get' || !role.meets.length || isBorrowed(op)) return next(op);
+    if (op.kind === 'get' || !member.satisfies.length || isBorrowed(op)) return next(op);
     const done = getOrCreate(succeeded, root, () => new Set<string>());
-    return watch(op, next, { onValue: () => role.meets.forEach((met) => done.add(met)) });
+    return watch(op, next, { onValue: () => member.satisfies.forEach((met) => done.add(met)) });
   }
 
-  const plugin: Plugin<Role> = {
+  const plugin: Plugin<MemberOrder> = {
     name: 'requireOrder',
-    // What is needed may be a write, to a property that is not there yet.
-    paths: [...needs.keys(), asWritten(needed)],
-    prepare: roleOf,
-    get: (op, next, role) => (isMethod(op) ? next(op) : guard(op, next, role)),
+    // A requirement may be a write to a property that does not exist yet.
+    paths: [...needs.keys(), mayBeCreated(needed)],
+    prepare: orderOf,
+    get: (op, next, member) => (readsMethod(op) ? next(op) : guard(op, next, member)),
     set: guard,
     call: guard,
     construct: guard,
@@ -100,19 +98,23 @@ export function requireOrder(order: Order): Plugin {
   return plugin;
 }
 
-/** A method may be read early, to be kept for later. It is the call that is refused. */
-function isMethod({ target, self, key }: GetOp): boolean {
+/** Whether a read returns a method. Reading a method early is allowed; only its call is refused. */
+function readsMethod({ target, self, key }: GetOp): boolean {
   return isFunction((findDescriptor(target, key) ?? findDescriptor(self, key))?.value);
 }
 
-function refuseCycle(needs: Map<string, string[]>, trail: string[]): void {
-  for (const before of needs.get(trail.at(-1)!) ?? []) {
-    if (trail.includes(before)) {
+function refuseCycles(needs: Map<string, string[]>): void {
+  const checked = new Set<string>();
+  function visit(path: string, trail: readonly string[]): void {
+    if (trail.includes(path)) {
       throw new DelegateError(
         'CYCLE',
-        `Cannot require ${[...trail, before].map(quote).join(' after ')}: none could come first. Drop one of these rules.`,
+        `Cannot require ${[...trail, path].map(quote).join(' after ')}: none could come first. Drop one of these rules.`,
       );
     }
-    refuseCycle(needs, [...trail, before]);
+    if (checked.has(path)) return;
+    for (const before of needs.get(path) ?? []) visit(before, [...trail, path]);
+    checked.add(path);
   }
+  for (const path of needs.keys()) visit(path, []);
 }

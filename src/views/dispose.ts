@@ -1,46 +1,46 @@
 import { DelegateError, quote, throwAll } from '../base/errors.js';
 import { isDelegate, unwrap } from '../core/wrapper/control.js';
 import { peek } from '../core/wrapper/print.js';
-import { isFunction, type Callable, type Members } from '../base/reflect.js';
+import { isFunction, tryOr, type Callable, type Members } from '../base/reflect.js';
 
-const SEVERAL = 'Several parts threw while they were disposed.';
+const SEVERAL_PARTS_THREW = 'Several parts threw while they were disposed.';
 
-/** For the `dispose` of each composition, the parts that it has yet to close. */
-const unclosed = new WeakMap<object, readonly object[]>();
+/** Maps the `Symbol.dispose` method of each composition to the parts that are not disposed yet. */
+const undisposed = new WeakMap<object, readonly object[]>();
 
 /**
- * The members that dispose all `parts` once, last first, even when some throw. As on the language's
- * `AsyncDisposableStack`, the first disposal takes them all, and any other finds nothing to do.
+ * Returns an object whose `Symbol.dispose` and `Symbol.asyncDispose` dispose all `parts` in reverse
+ * order, even if some throw. As with `AsyncDisposableStack`, only the first call does anything.
  */
 export function disposerOf(parts: readonly object[]): object {
   const left = [...parts].reverse();
 
   function dispose(): void {
-    if (left.some(mustBeAwaited)) throw cannotWait();
+    if (left.some(mustBeAwaited)) throw asyncOnlyError();
     const errors: unknown[] = [];
     for (const part of left.splice(0)) {
       try {
-        close(part);
+        disposeSync(part);
       } catch (error) {
         errors.push(error);
       }
     }
-    throwAll(errors, SEVERAL);
+    throwAll(errors, SEVERAL_PARTS_THREW);
   }
 
   async function asyncDispose(): Promise<void> {
     const errors: unknown[] = [];
     for (const part of left.splice(0)) {
       try {
-        await closeLater(part);
+        await disposeAsync(part);
       } catch (error) {
         errors.push(error);
       }
     }
-    throwAll(errors, SEVERAL);
+    throwAll(errors, SEVERAL_PARTS_THREW);
   }
 
-  unclosed.set(dispose, left);
+  undisposed.set(dispose, left);
   // A runtime that lacks the symbols has no `using` either.
   const members = [
     [Symbol.dispose, dispose],
@@ -50,19 +50,19 @@ export function disposerOf(parts: readonly object[]): object {
   return Object.create(prototype) as object;
 }
 
-function close(part: object): void {
-  const method = methodOf(part, Symbol.dispose);
+function disposeSync(part: object): void {
+  const method = disposeMethodOf(part, Symbol.dispose);
   if (method) method.call(part);
-  else if (methodOf(part, Symbol.asyncDispose)) throw cannotWait();
+  else if (disposeMethodOf(part, Symbol.asyncDispose)) throw asyncOnlyError();
 }
 
-function closeLater(part: object): unknown {
-  const method = methodOf(part, Symbol.asyncDispose);
+function disposeAsync(part: object): unknown {
+  const method = disposeMethodOf(part, Symbol.asyncDispose);
   // The language does not wait for what a synchronous disposer returns.
-  return method ? method.call(part) : void methodOf(part, Symbol.dispose)?.call(part);
+  return method ? method.call(part) : void disposeMethodOf(part, Symbol.dispose)?.call(part);
 }
 
-function methodOf(part: object, key: symbol): Callable | undefined {
+function disposeMethodOf(part: object, key: symbol): Callable | undefined {
   // A lazy part that was never built has nothing to close, and is not built for it.
   const method = peek(part) && (part as Members)[key];
   if (method == null || isFunction(method)) return method ?? undefined;
@@ -72,21 +72,20 @@ function methodOf(part: object, key: symbol): Callable | undefined {
   );
 }
 
+/** Whether a part, or a part of a nested composition, can only be disposed asynchronously. */
 function mustBeAwaited(part: object): boolean {
-  try {
+  // A part that throws here, such as a revoked one, throws again when it is disposed.
+  return tryOr(() => {
     if (!peek(part)) return false;
-    if (!(Symbol.dispose in part)) return !!methodOf(part, Symbol.asyncDispose);
+    if (!(Symbol.dispose in part)) return !!disposeMethodOf(part, Symbol.asyncDispose);
     if (!isDelegate(part)) return false;
     let method = (part as Disposable)[Symbol.dispose];
     while (isDelegate(method)) method = unwrap(method);
-    return !!unclosed.get(method)?.some(mustBeAwaited);
-  } catch {
-    // A part that cannot be asked, as a revoked one, throws again in its turn and stops no other.
-    return false;
-  }
+    return !!undisposed.get(method)?.some(mustBeAwaited);
+  }, false);
 }
 
-function cannotWait(): DelegateError {
+function asyncOnlyError(): DelegateError {
   return new DelegateError(
     'INVALID_ARGUMENT',
     'Cannot dispose a composition at once: a part can only be disposed asynchronously. Write `await using`.',

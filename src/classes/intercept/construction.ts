@@ -1,81 +1,84 @@
 import { apply, type Callable } from '../../base/reflect.js';
+import { copyClassMetadata, hasReflectMetadata } from '../../compat/reflect-metadata.js';
 import type { PluginEntry } from '../../core/pipeline/pipeline.js';
 import type { ConstructOp, Plugin } from '../../core/pipeline/plugin.js';
 import { constructTarget } from '../../core/wrapper/call.js';
-import { builtBy, newTargetOf, standFor, type Class } from '../class.js';
-import { copyClassMetadata, hasMetadataStore } from '../metadata.js';
-import { stepFor } from './steps.js';
+import { constructedInstance, newTargetOf, recordOriginal, type Class } from '../class.js';
+import { memberPipeline } from './steps.js';
 
-/** With a `thisArg`, it is the call that a subclass in ES5 makes in place of `super()`. */
-type Construction = ConstructOp & { readonly thisArg?: object };
+/** A `new`, or with `thisArg` the `Base.call(this)` of an ES5 subclass. */
+type ConstructOrSuperCall = ConstructOp & { readonly thisArg?: object };
 
 /** The constructions that are passing through a plugin now, outermost first. */
-const passing: { plugin: Plugin; op: ConstructOp }[] = [];
+const activeConstructions: { plugin: Plugin; op: ConstructOp }[] = [];
 
 /**
- * The class with plugins on its construction, or the class itself where none wants that. It is no
- * delegate: a decorator's result becomes the class, and must be `this` for its statics.
+ * Returns a Proxy of the class that runs the plugins on `new`, or the class itself if no plugin has a
+ * `construct` hook. A delegate would not do: the result of a decorator replaces the class, so static
+ * methods must get it as `this`.
  */
-export function constructingThrough(
+export function interceptConstruction(
   Class: Class,
   uses: readonly PluginEntry[],
   isStandard: boolean,
 ): object {
-  const step = stepFor(uses.flatMap(oncePerNew), 'construct', undefined, build);
+  const step = memberPipeline(uses.flatMap(oncePerNew), 'construct', undefined, runConstructor);
   if (!step) return Class;
 
   const fn = Class as unknown as Callable;
   function construct(args: unknown[], newTarget: Callable, call?: { thisArg: object }): object {
-    takeOver();
+    replaceConstructor();
     const binding = { key: undefined, path: '', target: fn, root: fn, self };
     return step!({ kind: 'construct', ...binding, args, fn, newTarget, ...call }) as object;
   }
 
-  // Nest's `applyDecorators` drops a decorator's result. The instances of a class that was not
-  // replaced must go on naming it, or the guards that it is given later would not be found.
-  function takeOver(): void {
+  // Sets `prototype.constructor` to the Proxy, once the Proxy is known to be in use. Nest's
+  // `applyDecorators` drops the result of a decorator, and Nest then looks for guards on the original.
+  function replaceConstructor(): void {
     if (handler.get && delete handler.get)
       Reflect.defineProperty(fn.prototype as object, 'constructor', { value: self });
   }
 
   const handler: ProxyHandler<Callable> = {
-    get: (_, key, receiver): unknown => (takeOver(), Reflect.get(fn, key, receiver)),
+    get: (_, key, receiver): unknown => (replaceConstructor(), Reflect.get(fn, key, receiver)),
     construct: (_, args: unknown[], newTarget) => construct(args, newTarget as Callable),
     apply(_, thisArg: object, args: unknown[]) {
       const newTarget = newTargetOf(thisArg, fn);
       return newTarget ? construct(args, newTarget, { thisArg }) : apply(fn, thisArg, args);
     },
   };
-  // What is filed under the name of a field cannot be listed, and so not copied. It is inherited.
-  if (!isStandard && hasMetadataStore())
+  // Metadata under the name of a field cannot be listed or copied, so the Proxy inherits it.
+  if (!isStandard && hasReflectMetadata())
     handler.getPrototypeOf = () => (Object.isExtensible(fn) ? fn : Reflect.getPrototypeOf(fn));
 
-  const self = standFor(new Proxy(fn, handler), fn);
+  const self = recordOriginal(new Proxy(fn, handler), fn);
   copyClassMetadata(Class, self);
-  if (isStandard) takeOver();
+  if (isStandard) replaceConstructor();
   return self;
 }
 
-function build(op: Construction): unknown {
-  return op.thisArg ? builtBy(apply(op.fn, op.thisArg, op.args), op.thisArg) : constructTarget(op);
+function runConstructor(op: ConstructOrSuperCall): unknown {
+  return op.thisArg
+    ? constructedInstance(apply(op.fn, op.thisArg, op.args), op.thisArg)
+    : constructTarget(op);
 }
 
-/** A plugin that is on a class and on its base sees one `new` once. */
+/** Makes a plugin that is on both a class and its base run once for each `new`. */
 function oncePerNew({ plugin }: PluginEntry): PluginEntry[] {
   if (!plugin.construct) return [];
   const construct: Plugin['construct'] = (op, next, state) => {
-    const isSeen = passing.some(
+    const isSeen = activeConstructions.some(
       (outer) =>
         outer.plugin === plugin &&
         outer.op.newTarget.prototype === op.newTarget.prototype &&
         Object.prototype.isPrototypeOf.call(op.fn.prototype, outer.op.fn.prototype as object),
     );
     if (isSeen) return next(op);
-    passing.push({ plugin, op });
+    activeConstructions.push({ plugin, op });
     try {
       return plugin.construct!(op, next, state);
     } finally {
-      passing.pop();
+      activeConstructions.pop();
     }
   };
   return [{ plugin: { match: plugin.match, prepare: plugin.prepare?.bind(plugin), construct } }];

@@ -11,7 +11,7 @@ import {
   type Members,
 } from '../../base/reflect.js';
 import { isClass, type Class } from '../class.js';
-import { accessorsWith, methodWith, setterWith, watchedGetter } from './members.js';
+import { wrapAccessors, wrapMethod, wrapSetter, wrapDecoratedGetter } from './members.js';
 import { interceptClass } from './whole-class.js';
 
 /**
@@ -45,7 +45,7 @@ export function intercept(...plugins: Plugin[]): Interceptor {
       return decorateExperimental(uses, toKey(context), descriptor);
     if (context === undefined && descriptor === undefined && isClass(value))
       return interceptClass(value, uses, false);
-    throw misuse();
+    throw misuseError();
   }
   return decorate;
 }
@@ -57,35 +57,35 @@ function decorateStandard(
 ): unknown {
   const key = name as Key;
   if (kind === 'class') return interceptClass(value as Class, uses, true);
-  if (kind === 'method') return methodWith(uses, key, value as Callable);
-  if (kind === 'getter') return watchedGetter(uses, key, value as Callable);
-  if (kind === 'setter') return setterWith(uses, key, value as Callable);
-  if (kind === 'accessor') return accessorsWith(uses, key, value as Members);
-  throw kind === 'field' ? fieldRefusal(key) : misuse();
+  if (kind === 'method') return wrapMethod(uses, key, value as Callable);
+  if (kind === 'getter') return wrapDecoratedGetter(uses, key, value as Callable);
+  if (kind === 'setter') return wrapSetter(uses, key, value as Callable);
+  if (kind === 'accessor') return wrapAccessors(uses, key, value as Members);
+  throw kind === 'field' ? fieldError(key) : misuseError();
 }
 
-/** It changes the descriptor in place, since Nest's `applyDecorators` drops what a decorator returns. */
+/** Changes the descriptor in place, since Nest's `applyDecorators` drops the result of a decorator. */
 function decorateExperimental(uses: readonly PluginEntry[], key: Key, descriptor: unknown): object {
   // For a field, tsc passes no descriptor, and Babel one with an initializer.
   if (descriptor === undefined || (isObject(descriptor) && 'initializer' in descriptor))
-    throw fieldRefusal(key);
+    throw fieldError(key);
   const member = Object(descriptor) as Members;
   const { value, get, set } = member;
-  if (![value, get, set].some(isFunction)) throw misuse();
-  if (isFunction(value)) member.value = methodWith(uses, key, value);
-  if (isFunction(get)) member.get = watchedGetter(uses, key, get);
-  if (isFunction(set)) member.set = setterWith(uses, key, set);
+  if (![value, get, set].some(isFunction)) throw misuseError();
+  if (isFunction(value)) member.value = wrapMethod(uses, key, value);
+  if (isFunction(get)) member.get = wrapDecoratedGetter(uses, key, get);
+  if (isFunction(set)) member.set = wrapSetter(uses, key, set);
   return member;
 }
 
-function fieldRefusal(key: Key): DelegateError {
+function fieldError(key: Key): DelegateError {
   return new DelegateError(
     'INVALID_ARGUMENT',
     `Cannot intercept the field ${quote(key)}: a field runs no code. Declare it with "accessor", or make it a method.`,
   );
 }
 
-function misuse(): DelegateError {
+function misuseError(): DelegateError {
   return new DelegateError(
     'INVALID_ARGUMENT',
     'Cannot intercept this: with "experimentalDecorators" or without, intercept() decorates a class, a method or an accessor. Put it on one of those, or pass a class.',

@@ -11,53 +11,54 @@ import {
   type Members,
 } from '../../base/reflect.js';
 import { shared } from '../../base/shared.js';
-import { wasAsync } from '../../compat/source-text.js';
+import { wasAsync } from '../../compat/source-text/functions.js';
 import { callTarget } from '../../core/wrapper/call.js';
-import { standFor } from '../class.js';
-import { stepFor } from './steps.js';
+import { recordOriginal } from '../class.js';
+import { memberPipeline } from './steps.js';
 
 /** Puts plugins around a method, a getter or a setter. */
-export type Wrap = (uses: readonly PluginEntry[], key: Key, fn: Callable) => Callable;
+export type WrapMember = (uses: readonly PluginEntry[], key: Key, fn: Callable) => Callable;
 
-/** How `intercept` made a function. */
-interface Wrapped {
-  readonly wrap: Wrap;
+/** The arguments from which `intercept` made a wrapper, so that it can be made again with fewer plugins. */
+interface WrapperRecipe {
+  readonly wrap: WrapMember;
   readonly uses: readonly PluginEntry[];
   readonly fn: Callable;
 }
 
-const wrappers = shared('intercepted', new WeakMap<object, Wrapped>());
+const recipes = shared('intercepted', new WeakMap<object, WrapperRecipe>());
 
-/** Makes `wrapper` answer for `fn` to other decorators. */
-export function standIn(wrapper: Callable, fn: Callable): Callable {
+/** Copies the name, length, metadata and properties of `fn` to `wrapper`, for other decorators to find. */
+export function mimic(wrapper: Callable, fn: Callable): Callable {
   copyMetadata(fn, wrapper);
-  // Through its prototype an async method stays one, and keeps the properties that it was given.
-  return Object.setPrototypeOf(copySignature(standFor(wrapper, fn), fn), fn) as Callable;
+  // With `fn` as its prototype, the wrapper inherits its properties and its `AsyncFunction` tag.
+  return Object.setPrototypeOf(copySignature(recordOriginal(wrapper, fn), fn), fn) as Callable;
 }
 
-function recorded(make: Wrap): Wrap {
+function recordingRecipe(make: WrapMember): WrapMember {
   return function wrap(uses, key, fn) {
     const wrapper = make(uses, key, fn);
     if (wrapper === fn) return fn;
-    wrappers.set(wrapper, { wrap, uses, fn });
-    return standIn(wrapper, fn);
+    recipes.set(wrapper, { wrap, uses, fn });
+    return mimic(wrapper, fn);
   };
 }
 
 /**
- * Wraps a member that may be intercepted already, as an inherited one is. A plugin that is on it
- * moves to its place among `uses`: left inside, a guard would be skipped by a cache that follows it.
+ * Wraps a member that may be intercepted already, such as an inherited one, so that no plugin runs
+ * twice. A repeated plugin is removed from the inner wrapper and keeps its position in the new list.
+ * Otherwise a cache in the new list could answer before an inner guard has run.
  */
 export function wrapOnce(
-  wrap: Wrap,
+  wrap: WrapMember,
   uses: readonly PluginEntry[],
   key: Key,
   fn: Callable,
 ): Callable {
   const isOther = (use: PluginEntry): boolean => !uses.some(({ plugin }) => plugin === use.plugin);
   function without(member: Callable): Callable {
-    const made = wrappers.get(member);
-    // A getter that was decorated itself shows its reads as calls, which `wrap` would not do.
+    const made = recipes.get(member);
+    // A decorated getter presents its reads as calls. Wrapping it again with `wrap` would lose that.
     if (made?.wrap !== wrap) return member;
     const [others, inner] = [made.uses.filter(isOther), without(made.fn)];
     if (inner === made.fn && others.length === made.uses.length) return member;
@@ -66,19 +67,19 @@ export function wrapOnce(
   const inner = without(fn);
   const wrapper = wrap(uses, key, inner);
   if (wrapper === inner) return fn;
-  // Other decorators may have marked the function that is left out.
-  return inner === fn ? wrapper : standIn(wrapper, fn);
+  // Other decorators may have put metadata on the wrapper that was just replaced.
+  return inner === fn ? wrapper : mimic(wrapper, fn);
 }
 
-export const methodWith: Wrap = /* @__PURE__ */ recorded((uses, key, fn) => {
-  const call = stepFor(uses, 'call', key, callTarget);
+export const wrapMethod: WrapMember = /* @__PURE__ */ recordingRecipe((uses, key, fn) => {
+  const call = memberPipeline(uses, 'call', key, callTarget);
   if (!call) return fn;
   const path = String(key);
-  // To a plugin, a compiled async method is a plain one, so it throws where it should reject.
+  // A plugin cannot see that a compiled method was `async`, so its throw is made a rejection here.
   const rejects = wasAsync(fn);
   const { method } = {
     method(this: unknown, ...args: unknown[]): unknown {
-      // A detached method has no instance, so the function stands in as the target.
+      // A detached method has no instance, so the function itself serves as the target.
       const self = isObject(this) ? this : fn;
       try {
         return call({
@@ -102,24 +103,24 @@ export const methodWith: Wrap = /* @__PURE__ */ recorded((uses, key, fn) => {
   return method;
 });
 
-export const getterWith: Wrap = /* @__PURE__ */ recorded(getter);
+export const wrapGetter: WrapMember = /* @__PURE__ */ recordingRecipe(getterThrough);
 
-/** To decorate a getter is to ask for it to be watched, so a plugin with no `get` sees it as a call. */
-export const watchedGetter: Wrap = /* @__PURE__ */ recorded((uses, key, fn) =>
-  getter(
-    uses.map((use) => forGetter(use, fn)),
+/** For a decorator on the getter itself. A plugin with no `get` hook sees each read as a call. */
+export const wrapDecoratedGetter: WrapMember = /* @__PURE__ */ recordingRecipe((uses, key, fn) =>
+  getterThrough(
+    uses.map((use) => readsAsCalls(use, fn)),
     key,
     fn,
   ),
 );
 
-function getter(uses: readonly PluginEntry[], key: Key, fn: Callable): Callable {
-  const get = stepFor(uses, 'get', key, (op) => apply(fn, op.thisArg, []));
+function getterThrough(uses: readonly PluginEntry[], key: Key, fn: Callable): Callable {
+  const get = memberPipeline(uses, 'get', key, (op) => apply(fn, op.thisArg, []));
   if (!get) return fn;
   const path = String(key);
   return function () {
     const self = this as object;
-    // Only `fn` tells a getter from its override, which has the same key and target.
+    // Only `fn` distinguishes a getter from its override, which has the same key and target.
     return get({
       kind: 'get',
       key,
@@ -133,7 +134,7 @@ function getter(uses: readonly PluginEntry[], key: Key, fn: Callable): Callable 
   };
 }
 
-function forGetter({ plugin }: PluginEntry, fn: Callable): PluginEntry {
+function readsAsCalls({ plugin }: PluginEntry, fn: Callable): PluginEntry {
   if (plugin.get ?? !plugin.call) return { plugin };
   return {
     plugin: {
@@ -145,8 +146,8 @@ function forGetter({ plugin }: PluginEntry, fn: Callable): PluginEntry {
   };
 }
 
-export const setterWith: Wrap = /* @__PURE__ */ recorded((uses, key, setter) => {
-  const set = stepFor(uses, 'set', key, (op) => apply(setter, op.target, [op.value]));
+export const wrapSetter: WrapMember = /* @__PURE__ */ recordingRecipe((uses, key, setter) => {
+  const set = memberPipeline(uses, 'set', key, (op) => apply(setter, op.target, [op.value]));
   if (!set) return setter;
   const path = String(key);
   return function (value) {
@@ -155,13 +156,13 @@ export const setterWith: Wrap = /* @__PURE__ */ recorded((uses, key, setter) => 
   };
 });
 
-export function accessorsWith(
+export function wrapAccessors(
   uses: readonly PluginEntry[],
   key: Key,
   { get, set }: Members,
 ): PropertyDescriptor {
   return {
-    get: isFunction(get) ? getterWith(uses, key, get) : undefined,
-    set: isFunction(set) ? setterWith(uses, key, set) : undefined,
+    get: isFunction(get) ? wrapGetter(uses, key, get) : undefined,
+    set: isFunction(set) ? wrapSetter(uses, key, set) : undefined,
   };
 }

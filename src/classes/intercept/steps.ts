@@ -9,8 +9,8 @@ import {
 import type { Op } from '../../core/pipeline/plugin.js';
 import { isRedirected, redirect } from '../../core/wrapper/redirect.js';
 
-/** The plugins of one member around `last`. It is `undefined` where none has a part. */
-export function stepFor<K extends Op['kind']>(
+/** Composes the plugins of one member around `last`. It returns `undefined` if no plugin applies. */
+export function memberPipeline<K extends Op['kind']>(
   uses: readonly PluginEntry[],
   kind: K,
   key: Key | undefined,

@@ -1,19 +1,19 @@
-// What the compiler knows of paths. This file has types only.
+// The types that check and complete paths such as 'users.find'. This file has no run-time code.
 //
 // A path is followed step by step, so the cost of a check does not grow with the target's type.
-// Paths are listed only for the editor and for a message, when one leads nowhere.
+// The valid paths are listed only when a path does not exist, for completions and error messages.
 
 import type { Match } from './match.js';
 
 /**
- * A plugin's `Scope` is a union of facts about the list that it is written in, and `unknown` for
- * one that is made apart. This is the first fact: the type of the target.
+ * The member of a plugin's `Scope` that holds the type of the target. `Scope` is a union that describes
+ * the `delegate()` call in which the plugin is written. For a plugin created elsewhere it is `unknown`.
  */
 export interface On<T> {
   readonly target: T;
 }
 
-/** Another fact: this option is set. */
+/** The member of a plugin's `Scope` that says that an option is set. */
 export interface Under<Option extends 'strict' | 'deep' | 'extend'> {
   readonly option: Option;
 }
@@ -23,24 +23,24 @@ type TargetIn<Scope> = Scope extends On<infer T> ? T : unknown extends Scope ? u
 export type IsUnder<Scope, Option> = Option extends OptionsIn<Scope> ? true : false;
 type OptionsIn<Scope> = Scope extends Under<infer Option> ? Option : never;
 
-/** The type at a path: `never` where there is nothing, and `unknown` where the types do not tell. */
+/** The type at a path: `never` if the path does not exist, and `unknown` if the target is untyped there. */
 type At<T, Path> = Path extends `${infer Head}.${infer Rest}`
   ? Path extends keyof T
     ? T[Path]
     : Rest extends ''
       ? never
-      : At<Step<T, Head>, Rest>
-  : Step<T, Path>;
+      : At<AfterStep<T, Head>, Rest>
+  : AfterStep<T, Path>;
 
-type Step<T, Name> = unknown extends T
+type AfterStep<T, Name> = unknown extends T
   ? unknown
   : Name extends `${infer Method}()`
-    ? Returned<Step<T, Method>>
+    ? Returned<AfterStep<T, Method>>
     : Name extends ''
       ? T
-      : Member<NonNullable<T>, Name>;
+      : MemberType<NonNullable<T>, Name>;
 
-type Member<T, Name> = T extends unknown
+type MemberType<T, Name> = T extends unknown
   ? Name extends keyof T
     ? T[Name]
     : Name extends `${infer Index extends number & keyof T}`
@@ -52,21 +52,23 @@ type Member<T, Name> = T extends unknown
           : never
   : never;
 
-/** What `keyof` leaves out. */
+/** The members that every object or function inherits, which `keyof` omits. */
 type Inherited<T> = T extends AnyFunction ? CallableFunction : typeof Object.prototype;
 
-/** `returns` wraps a query builder, and also what it resolves to. */
-type Returned<F> = unknown extends F ? unknown : Calls<F>['result'] | Awaited<Calls<F>['result']>;
+/** The type after `()` in a path. `returns` wraps both a query builder and its awaited result. */
+type Returned<F> = unknown extends F
+  ? unknown
+  : OverloadsOf<F>['result'] | Awaited<OverloadsOf<F>['result']>;
 
 type AnyFunction = ((...args: never) => unknown) | (abstract new (...args: never) => unknown);
 
-interface Call<Args, Result> {
+interface CallSignature<Args, Result> {
   args: Args;
   result: Result;
 }
 
-/** Each overload of a function. Only a pattern can take them apart, and this one sees the last eight. */
-type Calls<F> = F extends {
+/** The overloads of a function, as a union. With eight or more, only the first argument is typed. */
+type OverloadsOf<F> = F extends {
   (...args: infer A1): infer R1;
   (...args: infer A2): infer R2;
   (...args: infer A3): infer R3;
@@ -76,57 +78,58 @@ type Calls<F> = F extends {
   (...args: infer A7): infer R7;
   (...args: infer A8): infer R8;
 }
-  ? // A function with fewer overloads fills the first places with the same one.
+  ? // A function with fewer overloads repeats its first one in the leading positions.
     [A1, A2] extends [A2, A1]
-    ? | Call<A2, R1 | R2>
-      | Call<A3, R3>
-      | Call<A4, R4>
-      | Call<A5, R5>
-      | Call<A6, R6>
-      | Call<A7, R7>
-      | Call<A8, R8>
-    : Call<[(A1 | A4 | A8)[0], ...unknown[]], unknown>
+    ? | CallSignature<A2, R1 | R2>
+      | CallSignature<A3, R3>
+      | CallSignature<A4, R4>
+      | CallSignature<A5, R5>
+      | CallSignature<A6, R6>
+      | CallSignature<A7, R7>
+      | CallSignature<A8, R8>
+    : CallSignature<[(A1 | A4 | A8)[0], ...unknown[]], unknown>
   : F extends abstract new (...args: infer Args) => infer Instance
-    ? Call<Args, Instance>
+    ? CallSignature<Args, Instance>
     : never;
 
 /** The parts of a match, however its lists are nested. */
-type PartsOf<M> = M extends readonly (infer Part)[]
+type FlatMatch<M> = M extends readonly (infer Part)[]
   ? Match extends Part
     ? string
-    : PartsOf<Part>
+    : FlatMatch<Part>
   : M;
 
-type Or<Known, Otherwise> = [Known] extends [never] ? Otherwise : Known;
+type OrElse<Known, Otherwise> = [Known] extends [never] ? Otherwise : Known;
 
 type CallsAt<T, Path> = Path extends string
-  ? Or<string extends Path ? never : Calls<At<T, Path>>, AnyCall>
+  ? OrElse<string extends Path ? never : OverloadsOf<At<T, Path>>, AnyCall>
   : AnyCall;
-type AnyCall = Call<unknown[], unknown>;
+type AnyCall = CallSignature<unknown[], unknown>;
 
-/** The arguments of the methods that `M` selects, or `unknown[]` where the types do not tell. */
+/** The arguments of the methods that `M` selects, or `unknown[]` if they are untyped. */
 export type ArgsAt<Scope, M> =
-  Readonly<Or<CallsAt<TargetIn<Scope>, PartsOf<M>>['args'], unknown[]>> extends infer Args extends
-    readonly unknown[]
+  Readonly<
+    OrElse<CallsAt<TargetIn<Scope>, FlatMatch<M>>['args'], unknown[]>
+  > extends infer Args extends readonly unknown[]
     ? Args
     : readonly unknown[];
 
-/** What those methods return, or resolve to. */
+/** The awaited result of the methods that `M` selects. */
 export type ResultAt<Scope, M> = Awaited<
-  Or<CallsAt<TargetIn<Scope>, PartsOf<M>>['result'], unknown>
+  OrElse<CallsAt<TargetIn<Scope>, FlatMatch<M>>['result'], unknown>
 >;
 
 /** The type of the property at a path. */
-export type ValueAt<Scope, Path> = Or<At<TargetIn<Scope>, Path>, unknown>;
+export type ValueAt<Scope, Path> = OrElse<At<TargetIn<Scope>, Path>, unknown>;
 
-/** Values whose members nobody wants to be offered. */
+/** Values whose members are not offered as completions. */
 type Leaf = AnyFunction | Iterable<unknown> | PromiseLike<unknown> | Date | RegExp;
 
 /** Whether an object holds only methods and other objects, as the resources of an SDK do. */
 type IsNamespace<T> = [T[keyof T]] extends [object] ? true : false;
 
 /** The paths below `T`: two steps deep, and up to four through namespaces. */
-type Below<T, Prefix extends string, Depth extends unknown[] = []> = T extends object
+type PathsBelow<T, Prefix extends string, Depth extends unknown[] = []> = T extends object
   ? {
       [K in keyof T & string]:
         | `${Prefix}${K}`
@@ -139,22 +142,22 @@ type Deeper<T, Prefix extends string, Depth extends unknown[]> = unknown extends
   : T extends Leaf
     ? never
     : IsNamespace<T> extends true
-      ? `${Prefix}*` | Below<T, Prefix, [...Depth, 0]>
+      ? `${Prefix}*` | PathsBelow<T, Prefix, [...Depth, 0]>
       : Depth extends []
-        ? Below<T, Prefix, [0, 0, 0]>
+        ? PathsBelow<T, Prefix, [0, 0, 0]>
         : never;
 
 /** The paths below the last step of `Path` that exists. */
-type Near<T, Path, Prefix extends string = ''> = Path extends `${infer Head}.${infer Rest}`
-  ? [Step<T, Head>] extends [never]
-    ? Below<T, Prefix>
-    : Near<Step<T, Head>, Rest, `${Prefix}${Head}.`>
-  : Below<T, Prefix>;
+type PathsNear<T, Path, Prefix extends string = ''> = Path extends `${infer Head}.${infer Rest}`
+  ? [AfterStep<T, Head>] extends [never]
+    ? PathsBelow<T, Prefix>
+    : PathsNear<AfterStep<T, Head>, Rest, `${Prefix}${Head}.`>
+  : PathsBelow<T, Prefix>;
 
-/** What the editor offers for a path that is being written. */
+/** The completions that the editor offers for a partly typed path. */
 export type Offered<Scope, Path = ''> =
   IsUnder<Scope, 'deep'> extends true
-    ? Near<TargetIn<Scope>, Path>
+    ? PathsNear<TargetIn<Scope>, Path>
     : keyof TargetIn<Scope> & string;
 
 type NeedsDeep<Path> = Path extends `${infer Head}.${infer Rest}`
@@ -163,15 +166,17 @@ type NeedsDeep<Path> = Path extends `${infer Head}.${infer Rest}`
     : true
   : false;
 
-/** The members of `extend` are inferred after the plugins, so those are left to the run-time check. */
+/** Whether a path may be a member of `extend`. Those are inferred too late, so run time checks them. */
 type MayBeExtension<Scope, Path> =
   IsUnder<Scope, 'extend'> extends true
-    ? [Step<TargetIn<Scope>, Path extends `${infer Head}.${string}` ? Head : Path>] extends [never]
+    ? [AfterStep<TargetIn<Scope>, Path extends `${infer Head}.${string}` ? Head : Path>] extends [
+        never,
+      ]
       ? true
       : false
     : false;
 
-/** What is wrong with a path, in words, or `never`. */
+/** The error message for a wrong path, or `never` for a valid one. */
 export type FaultOf<Scope, Path> = Path extends string
   ? string extends Path
     ? never
@@ -200,7 +205,7 @@ type Completions<Scope, Path> = Path extends ''
       ? Offered<Scope, Path>
       : never;
 
-/** The paths as they were written. Under `strict`, a wrong one gives way to the right ones near it. */
+/** The type of a path argument. Under `strict`, a wrong path is replaced by the valid paths near it. */
 export type PathIn<Scope, Path> = Path extends string
   ? | (IsUnder<Scope, 'strict'> extends true ? StrictPath<Scope, Path> : Path)
     | (NeedsDeep<Path> extends true ? never : keyof TargetIn<Scope> & string)
@@ -220,29 +225,29 @@ type MatchOf<Path> = Path | Exclude<Match, string | readonly Match[]> | readonly
 export type MatchIn<Scope, M> = unknown extends Scope
   ? Match
   : IsUnder<Scope, 'strict'> extends true
-    ? MatchOf<NoInfer<PathIn<Scope, PartsOf<M>>>>
-    : M | MatchOf<NoInfer<PathIn<Scope, PartsOf<M>>>>;
+    ? MatchOf<NoInfer<PathIn<Scope, FlatMatch<M>>>>
+    : M | MatchOf<NoInfer<PathIn<Scope, FlatMatch<M>>>>;
 
-/** A callback that gets a method's types. One that declares its own is taken at its word. */
+/** A callback whose parameters are inferred from a method. It may declare other types instead. */
 export type CallbackIn<Scope, Params extends unknown[]> =
   | { callback(...params: Params): unknown }['callback']
   | (unknown extends Scope ? never : CallableFunction);
 
 declare const unmet: unique symbol;
 
-/** Makes a member of a union one that no value meets. It then only informs inference and the editor. */
+/** No value has this type. A union member that includes it serves only inference and completions. */
 export interface Unmet {
   readonly [unmet]: never;
 }
 
-/** An entry of a table. Under `strict`, that of a wrong path says what is wrong. */
+/** An entry of a table. Under `strict`, the type for a wrong path is its error message. */
 export type EntryIn<Scope, Path, Value> =
-  IsUnder<Scope, 'strict'> extends true ? Or<FaultOf<Scope, Path>, Value> : Value;
+  IsUnder<Scope, 'strict'> extends true ? OrElse<FaultOf<Scope, Path>, Value> : Value;
 
 /** The type of an option whose keys are paths. It is `Table`, and the editor offers further keys. */
 export type TableIn<Scope, Table> = Table | KeysIn<Scope, Table>;
 
-/** The compiler may word an error after either member of the union, so their entries agree. */
+/** The keys to complete. Its values match those of `Table`, since an error may quote either type. */
 type KeysIn<Scope, Table> = unknown extends Scope
   ? never
   : Unmet & { readonly [Path in Offered<Scope>]?: Path extends keyof Table ? Table[Path] : void };

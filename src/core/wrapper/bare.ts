@@ -1,4 +1,4 @@
-import { mayUseThis } from '../../compat/source-text.js';
+import { mayUseThis } from '../../compat/source-text/functions.js';
 import type { Wrapper, Written } from './wrapper.js';
 import {
   dataValue,

@@ -12,9 +12,15 @@ import {
   type MatchIn,
   type Plugin,
 } from '../../contract.js';
-import { channelsUnder } from './channels/index.js';
-import { familyOf, isDomStyle, methodAmong, requestOf, type Request } from './request.js';
-import { Roster } from './roster.js';
+import { portableRemovalArgs } from '../../compat/emitters/dialects.js';
+import { channelsFor, notePartialRemovals } from './channels/index.js';
+import {
+  methodGroupOf,
+  findMethod,
+  parseListenerCall,
+  type ListenerCall,
+} from '../../compat/emitters/methods.js';
+import { ListenerMover } from './mover.js';
 import { subscribe } from './subscribe.js';
 
 export interface KeepListenersOptions<Scope = unknown, M = Match> {
@@ -24,13 +30,13 @@ export interface KeepListenersOptions<Scope = unknown, M = Match> {
 }
 
 type Next = (op: CallOp) => unknown;
-type Action = (op: CallOp, next: Next) => unknown;
+type ListenerAction = (op: CallOp, next: Next) => unknown;
 
 /**
- * The call that a `keepListeners` is seeing to, by real object. One further in lets it pass, or the
- * listener would be moved twice.
+ * The call that a `keepListeners` is handling now, by real object. A second `keepListeners` on an inner
+ * delegate ignores that call, or the listener would be moved twice.
  */
-const claims = /* @__PURE__ */ shared('listener claims', new WeakMap<object, CallOp>());
+const activeCalls = /* @__PURE__ */ shared('listener claims', new WeakMap<object, CallOp>());
 
 /**
  * Moves the listeners that were added through the delegate, and no others, to each new target.
@@ -46,52 +52,53 @@ export function keepListeners<Scope = unknown, const M extends Match = Match>(
 export function keepListeners(options: KeepListenersOptions = {}): Plugin {
   checkOptions('keepListeners', options, { match: MATCH, events: FUNCTION });
   const moves = (options.events ?? (() => true)) as (event: unknown) => boolean;
-  const rosters = new WeakMap<object, Roster>();
+  const movers = new WeakMap<object, ListenerMover>();
 
-  function rosterOf(op: CallOp): Roster | undefined {
-    if (!rosters.has(op.self) && !hasSwitches(op)) return undefined;
-    return getOrCreate(rosters, op.self, () => new Roster(op.self));
+  function moverOf(op: CallOp): ListenerMover | undefined {
+    if (!movers.has(op.self) && !hasSwitches(op)) return undefined;
+    return getOrCreate(movers, op.self, () => new ListenerMover(op.self));
   }
 
-  function add(op: CallOp, next: Next, request: Request): unknown {
-    const roster = rosterOf(op);
-    if (!roster) return next(op);
-    return subscribe(roster, op, request, moves, (single, kept) =>
-      kept ? claiming(single, next) : next(single),
+  function add(op: CallOp, next: Next, call: ListenerCall): unknown {
+    const mover = moverOf(op);
+    if (!mover) return next(op);
+    return subscribe(mover, op, call, moves, (single, kept) =>
+      kept ? runAsActive(single, next) : next(single),
     );
   }
 
   function limit(op: CallOp, next: Next): unknown {
     const result = next(op);
-    rosterOf(op)?.limit(op.target, op.args);
+    moverOf(op)?.limit(op.target, op.args);
     return result;
   }
 
-  const plugin: Plugin<Action> = {
+  const plugin: Plugin<ListenerAction> = {
     name: 'keepListeners',
     match: options.match,
     prepare({ key }) {
       if (key === 'setMaxListeners') return limit;
-      const family = familyOf(key);
-      if (!family) return false;
+      const group = methodGroupOf(key);
+      if (!group) return false;
       const method = key as string;
-      const action = family.adders.includes(method) ? add : remove;
-      return (op, next) => action(op, next, requestOf(family, method, op.args));
+      const action = group.adders.includes(method) ? add : remove;
+      return (op, next) => action(op, next, parseListenerCall(group, method, op.args));
     },
     call(op, next, action) {
       // A method that only `extend` supplies could not be called on the next target.
-      if (isBorrowed(op) || !methodAmong(op.target, [op.key as string])) return next(op);
+      if (isBorrowed(op) || !findMethod(op.target, [op.key as string])) return next(op);
       // Under `self`, once() would come back through on(), and count twice.
       const direct = { ...op, thisArg: wrappersOf(op)[0] ?? op.target };
-      return isClaimed(op) ? next(direct) : action(direct, next);
+      return isActive(op) ? next(direct) : action(direct, next);
     },
   };
   return plugin;
 }
 
 /**
- * Whether there are switches to follow. A child that stays with its object is told of its root's,
- * whose source would then keep it alive for nothing. A delegate over it is told only of its own.
+ * Whether the target of this delegate can be switched. `follow` on a child that stays with its object
+ * reports the switches of the root, and the root's source would then keep the child alive. So a child
+ * is tested through a new delegate of it, which follows only the child's own switches.
  */
 function hasSwitches({ self, path, key }: CallOp): boolean {
   // Under intercept(), `self` is a plain instance.
@@ -101,29 +108,28 @@ function hasSwitches({ self, path, key }: CallOp): boolean {
   return !!stop;
 }
 
-function remove(op: CallOp, next: Next, request: Request): unknown {
-  const settlers = channelsUnder(op.target, request).map((one) => one.expectRemoval(request));
-  // Node 20 reads `true` as "capture" when it adds a listener, but not when it removes one.
-  const spelledOut = settlers.length && isDomStyle(request.method) && op.args[2] === true;
-  const args = spelledOut ? [request.event, request.listener, ...request.rest] : op.args;
-  const result = claiming({ ...op, args }, next);
-  for (const settle of settlers) settle();
+function remove(op: CallOp, next: Next, call: ListenerCall): unknown {
+  const trackers = channelsFor(op.target, call).map((one) => one.trackRemoval(call));
+  const args = trackers.length ? portableRemovalArgs(call, op.args) : op.args;
+  const result = runAsActive({ ...op, args }, next);
+  for (const finish of trackers) finish();
+  notePartialRemovals(op.target, call);
   return result;
 }
 
-function claiming(op: CallOp, next: Next): unknown {
-  const outer = claims.get(op.target);
-  claims.set(op.target, op);
+function runAsActive(op: CallOp, next: Next): unknown {
+  const outer = activeCalls.get(op.target);
+  activeCalls.set(op.target, op);
   try {
     return next(op);
   } finally {
-    if (outer) claims.set(op.target, outer);
-    else claims.delete(op.target);
+    if (outer) activeCalls.set(op.target, outer);
+    else activeCalls.delete(op.target);
   }
 }
 
-/** A 'newListener' listener may add another meanwhile, and that is a call of its own. */
-function isClaimed({ target, key, args }: CallOp): boolean {
-  const claim = claims.get(target);
-  return !!claim && claim.key === key && claim.args[0] === args[0] && claim.args[1] === args[1];
+/** It compares the arguments too, since a 'newListener' listener may add another listener meanwhile. */
+function isActive({ target, key, args }: CallOp): boolean {
+  const active = activeCalls.get(target);
+  return !!active && active.key === key && active.args[0] === args[0] && active.args[1] === args[1];
 }

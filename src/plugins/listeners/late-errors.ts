@@ -1,78 +1,96 @@
 import { isPromise } from '../../compat/promises.js';
+import { throwsUnhandledErrors } from '../../compat/emitters/dialects.js';
+import { hasWeakRefs, weakRef, type WeakReference } from '../../compat/weak.js';
 import { isFunction } from '../../base/reflect.js';
-import { BY_EVENT, callOn, isDomStyle, methodAmong } from './request.js';
-import { helperOn, type Subscription } from './subscription.js';
+import { BY_EVENT, callMethod, isDomStyle, findMethod } from '../../compat/emitters/methods.js';
+import { addInternalListener, type Subscription } from './subscription.js';
+
+/** How many replaced targets are remembered in a runtime without WeakRef, where that keeps them alive. */
+const MAX_STRONG_TARGETS = 8;
 
 /**
- * A replaced pool or socket can still fail while it drains, and an 'error' that nobody hears ends a
- * Node process. So a relay stays on it, which passes errors to the delegate's listeners of the time.
+ * A replaced pool or socket can still fail while it drains, and an 'error' with no listener ends a Node
+ * process. So each replaced target keeps a relay: a listener that forwards its errors to the
+ * delegate's current 'error' listeners.
  */
 export class LateErrors {
   /** The delegate's listeners for 'error'. */
   readonly #listeners = new Set<Subscription>();
-  /** A target has one relay for each style of adding, since ws gives the two styles different arguments. */
-  readonly #covers = new WeakMap<object, { relays: Subscription[]; ref: WeakRef<object> }>();
-  /** The targets that have relays. Those that were collected go whenever the set has doubled. */
-  readonly #replaced = new Set<WeakRef<object>>();
+  /** A target has one relay for each style of adding, since ws calls the two with different arguments. */
+  readonly #relayed = new WeakMap<object, { relays: Subscription[]; ref: WeakReference<object> }>();
+  /** The targets that have relays, oldest first. Collected ones are dropped when the set has doubled. */
+  readonly #replaced = new Set<WeakReference<object>>();
   #sweepAt = 8;
 
   add(subscription: Subscription): void {
-    const { event } = subscription.request;
+    const { event } = subscription.call;
     if (event === 'error' && !subscription.promised) this.#listeners.add(subscription);
   }
 
   delete(subscription: Subscription): void {
     if (!this.#listeners.delete(subscription) || this.#listeners.size) return;
-    for (const ref of this.#replaced) this.uncover(ref.deref());
+    for (const ref of this.#replaced) this.removeRelays(ref.deref());
     this.#replaced.clear();
   }
 
   /** Puts relays on a target that the listeners have left. */
-  cover(target: object): void {
-    this.uncover(target);
-    const styles = new Set([...this.#listeners].map(({ request }) => isDomStyle(request.method)));
+  addRelays(target: object): void {
+    this.removeRelays(target);
+    const styles = new Set([...this.#listeners].map(({ call }) => isDomStyle(call.method)));
     if (!styles.size) return;
     const relays = [...styles].flatMap((dom) => this.#relayOn(target, dom) ?? []);
-    const ref = new WeakRef(target);
-    this.#covers.set(target, { relays, ref });
-    if (this.#replaced.add(ref).size < this.#sweepAt) return;
+    const ref = weakRef(target);
+    this.#relayed.set(target, { relays, ref });
+    this.#replaced.add(ref);
+    // A forgotten target keeps its relay, which goes on forwarding.
+    if (!hasWeakRefs() && this.#replaced.size > MAX_STRONG_TARGETS)
+      this.#replaced.delete([...this.#replaced][0]!);
+    if (this.#replaced.size < this.#sweepAt) return;
     for (const old of this.#replaced) if (!old.deref()) this.#replaced.delete(old);
     this.#sweepAt = Math.max(8, this.#replaced.size * 2);
   }
 
-  uncover(target: object | undefined): void {
-    const cover = target && this.#covers.get(target);
-    if (!cover) return;
-    this.#covers.delete(target);
-    this.#replaced.delete(cover.ref);
-    for (const relay of cover.relays) relay.removeFrom(target);
+  removeRelays(target: object | undefined): void {
+    const relayed = target && this.#relayed.get(target);
+    if (!relayed) return;
+    this.#relayed.delete(target);
+    this.#replaced.delete(relayed.ref);
+    for (const relay of relayed.relays) relay.removeFrom(target);
   }
 
   #relayOn(target: object, dom: boolean): Subscription | undefined {
-    const method = methodAmong(target, dom ? ['addEventListener'] : ['on', 'addListener']);
+    const method = findMethod(target, dom ? ['addEventListener'] : ['on', 'addListener']);
     if (!method) return undefined;
-    const listener = (...args: unknown[]): unknown => this.#pass(target, dom, args);
-    return helperOn(target, { family: BY_EVENT, method, event: 'error', listener, rest: [] });
+    const listener = (...args: unknown[]): unknown => this.#forward(target, dom, args);
+    return addInternalListener(target, {
+      group: BY_EVENT,
+      method,
+      event: 'error',
+      listener,
+      rest: [],
+    });
   }
 
-  #pass(from: object, dom: boolean, args: unknown[]): unknown {
+  #forward(from: object, dom: boolean, args: unknown[]): unknown {
     for (const { channel } of [...this.#listeners]) channel?.refresh();
-    const hearers = [...this.#listeners].filter((one) => isDomStyle(one.request.method) === dom);
-    // The last listener turned out to be spent. The relay must not hide what Node would throw.
-    if (!this.#listeners.size && methodAmong(from, ['rawListeners'])) {
-      if (!callOn(from, 'listenerCount', ['error'])) throw args[0];
+    const listeners = [...this.#listeners].filter((one) => isDomStyle(one.call.method) === dom);
+    if (!this.#listeners.size) {
+      // No listener is left, so the relay must not hide an error that Node would throw.
+      this.removeRelays(from);
+      if (throwsUnhandledErrors(from) && !callMethod(from, 'listenerCount', ['error']))
+        throw args[0];
     }
-    const results = inOrder(hearers).map((one) => {
-      const { listener, rest } = one.request;
+    const results = inCallOrder(listeners).map((one) => {
+      const { listener, rest } = one.call;
       if (one.once) one.cancel();
-      if (!isFunction(listener)) return callOn(listener as object, 'handleEvent', args);
+      if (!isFunction(listener)) return callMethod(listener as object, 'handleEvent', args);
       return listener.apply((!dom && rest[0]) || from, args);
     });
     return results.some(isPromise) ? Promise.all(results) : undefined;
   }
 }
 
-function inOrder(subscriptions: readonly Subscription[]): Subscription[] {
-  const isFirst = ({ request }: Subscription): boolean => request.method.startsWith('prepend');
+function inCallOrder(subscriptions: readonly Subscription[]): Subscription[] {
+  const isFirst = ({ call }: Subscription): boolean => call.method.startsWith('prepend');
   return [...subscriptions.filter(isFirst).reverse(), ...subscriptions.filter((s) => !isFirst(s))];
 }

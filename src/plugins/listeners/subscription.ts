@@ -1,134 +1,176 @@
 import { DelegateError, quote } from '../../base/errors.js';
-import { isObject, type Callable, type Members } from '../../base/reflect.js';
-import { isEventPromise, undoOf } from './handle.js';
-import { addressOf, callOn, captures, isDomStyle, methodAmong, type Request } from './request.js';
+import { apply, isFunction, type Callable } from '../../base/reflect.js';
+import {
+  isOnce,
+  removalOptions,
+  removerOf,
+  removesOnlyAll,
+} from '../../compat/emitters/dialects.js';
+import { isAbortSignal } from '../../compat/signals.js';
+import { isEventPromise, undoOf } from '../../compat/emitters/handles.js';
+import {
+  eventArgsOf,
+  callMethod,
+  captures,
+  isDomStyle,
+  findMethod,
+  type ListenerCall,
+} from '../../compat/emitters/methods.js';
 
-/** Whoever moves a subscription. */
-export interface Owner {
+/** What a subscription needs of the `ListenerMover` that moves it. */
+export interface SubscriptionOwner {
   forget(subscription: Subscription): void;
 }
 
 /** What a subscription needs of the channel that holds it. */
-export interface Holder {
+export interface SubscriptionChannel {
   readonly target: object;
   refresh(): void;
   release(leaving: readonly Subscription[]): void;
   cancel(subscription: Subscription): void;
-  dismiss(subscription: Subscription): void;
+  drop(subscription: Subscription): void;
 }
 
-/** One listener for one event, which goes from target to target. */
+/** One listener for one event, which is moved from target to target. */
 export class Subscription {
-  readonly request: Request;
-  readonly owner: Owner | undefined;
-  /** It is `undefined` while there is no target to be on, and after the end. */
-  channel: Holder | undefined;
+  readonly call: ListenerCall;
+  readonly owner: SubscriptionOwner | undefined;
+  /** `undefined` while the source has no target, and after the subscription has ended. */
+  channel: SubscriptionChannel | undefined;
   ended = false;
   /** The listener as its target holds it: for `once`, Node keeps a wrapper of its own. */
   stored: unknown;
-  /** What its target gave for undoing it, if anything. */
+  /** The unsubscribe function that the current target returned, if any. */
   undo: (() => unknown) | undefined;
-  /** The caller waits on a promise, and gave no listener. */
+  /** Whether the caller passed no listener and awaits a promise, as with `await emitter.once('x')`. */
   promised = false;
-  /** Gets the promise that each target gives in that case. */
+  /** For a `promised` subscription, is called with the promise of each new target. */
   onPromise: ((promise: Promise<unknown>) => void) | undefined;
-  /** A twin was removed from an emitter that does not show whether this one went with it. */
-  doubted = false;
+  /** A duplicate was removed, and the emitter does not report whether that removed this one too. */
+  isUnsure = false;
+  /** By name, the event of the last removal that shared it, as `off('a')` does with `on('a b')`. */
+  #partialRemovals: Map<string, unknown> | undefined;
+  /** Disables the wrapper that stands in for the listener on an emitter that cannot remove it. */
+  #mute: (() => void) | undefined;
 
-  constructor(request: Request, owner?: Owner) {
-    this.request = request;
+  constructor(call: ListenerCall, owner?: SubscriptionOwner) {
+    this.call = call;
     this.owner = owner;
   }
 
   get once(): boolean {
-    const { method } = this.request;
-    return isDomStyle(method) ? !!this.#options?.once : /once/i.test(method);
+    return isOnce(this.call);
   }
 
   get signal(): AbortSignal | undefined {
-    const signal = this.#options?.signal;
-    return isObject(signal) && 'aborted' in signal ? signal : undefined;
+    const signal = (this.call.rest[0] as AddEventListenerOptions | undefined)?.signal;
+    return isAbortSignal(signal) ? signal : undefined;
   }
 
-  get #options(): AddEventListenerOptions | undefined {
-    return this.request.rest[0] as AddEventListenerOptions | undefined;
-  }
-
-  /** Whether a removal names this listener. One that gives no listener, or no context, names them all. */
-  isNamedBy(removal: Request): boolean {
-    const { request } = this;
+  /** Whether the listener and context of a removal match this one. An absent one matches any. */
+  isMatchedBy(removal: ListenerCall): boolean {
+    const { call } = this;
     if (removal.listener != null) {
-      if (this.promised || captures(removal) !== captures(request)) return false;
-      if (removal.listener !== request.listener && removal.listener !== this.stored) return false;
+      if (this.promised || captures(removal) !== captures(call)) return false;
+      if (removal.listener !== call.listener && removal.listener !== this.stored) return false;
     }
     if (isDomStyle(removal.method)) return removal.listener != null;
     const [context, onlyOnce] = removal.rest;
-    const sameContext = !context || context === (request.rest[0] || this.channel?.target);
+    const sameContext = !context || context === (call.rest[0] || this.channel?.target);
     return sameContext && (!onlyOnce || this.once);
   }
 
   /** Whether both add the same listener in the same phase. */
-  isTwinOf(other: Subscription): boolean {
-    const [a, b] = [this.request, other.request];
+  isDuplicateOf(other: Subscription): boolean {
+    const [a, b] = [this.call, other.call];
     return a.event === b.event && a.listener === b.listener && captures(a) === captures(b);
   }
 
-  /** Makes the caller's call again. */
-  addTo(target: object): unknown {
-    const { request } = this;
-    if (!methodAmong(target, [request.method])) {
-      throw new DelegateError(
-        'UNKNOWN_MEMBER',
-        `Cannot move a listener: the new target has no method ${quote(request.method)}. Switch to one that has.`,
-      );
-    }
-    const args = [...addressOf(request), request.listener, ...request.rest];
-    return callOn(target, request.method, args);
+  /**
+   * The function to add to a target. It is the listener itself, unless the target cannot remove a
+   * single listener. Then it is a wrapper, which `removeFrom` disables.
+   */
+  listenerFor(target: object): unknown {
+    const { listener } = this.call;
+    if (!isFunction(listener) || !removesOnlyAll(target, this.call))
+      return (this.stored = listener);
+    const [wrapper, mute] = withMute(listener);
+    this.#mute = mute;
+    return (this.stored = wrapper);
   }
 
-  /** Notes what a target answered when the listener was added. */
-  answered(result: unknown): void {
-    const { method, listener } = this.request;
-    this.stored = listener;
-    this.undo = undoOf(result, listener);
-    if (!isEventPromise(method, result)) return;
+  /** Repeats the caller's call on another target. */
+  addTo(target: object, listener: unknown): unknown {
+    const { call } = this;
+    if (!findMethod(target, [call.method])) {
+      throw new DelegateError(
+        'UNKNOWN_MEMBER',
+        `Cannot move a listener: the new target has no method ${quote(call.method)}. Switch to one that has.`,
+      );
+    }
+    const args = [...eventArgsOf(call), listener, ...call.rest];
+    return callMethod(target, call.method, args);
+  }
+
+  /** Records what a target returned when the listener was added. */
+  recordResult(result: unknown): void {
+    this.undo = undoOf(result, this.stored);
+    if (!isEventPromise(this.call.method, result)) return;
     this.promised = true;
     this.onPromise?.(result);
   }
 
   /** Takes the listener off a target, in the way that suits how it was added. */
   removeFrom(target: object): void {
-    const { request, undo } = this;
-    const { family, method, listener, rest } = request;
-    const dom = isDomStyle(method);
-    const remover = methodAmong(
-      target,
-      dom ? ['removeEventListener'] : family.removers.slice(0, 2),
-    );
-    // Only the emitter's own undo also lets go of the signal, which would keep the target alive.
+    const { call, undo } = this;
+    const { method, listener } = call;
+    const remover = removerOf(target, call);
+    // Only the emitter's own handle also detaches from the signal, which would keep the target alive.
     if (undo && (!remover || this.promised || this.signal)) return void undo();
+    if (this.#mute) return this.#mute();
     if (!remover) {
       throw new DelegateError(
         'UNKNOWN_MEMBER',
         `Cannot take a listener off the old target: nothing there undoes ${quote(method)}. Leave that method out with "match".`,
       );
     }
-    // eventemitter3's remover takes four arguments, and with no context removes those of every context.
-    // A listener that was added with none has the emitter as its context.
-    const narrow = !dom && ((target as Members)[remover] as Callable).length === 4;
-    const tail = narrow ? [rest[0] || target, this.once] : rest;
-    callOn(target, remover, [...addressOf(request), dom ? listener : this.stored, ...tail]);
+    const held = isDomStyle(method) ? listener : this.stored;
+    callMethod(target, remover, [
+      ...eventArgsOf(call),
+      held,
+      ...removalOptions(target, remover, call),
+    ]);
   }
 
-  /** Lets go of everything that is tied to the target. */
-  leave(): void {
+  /** Records a removal whose event differs from this one's, but shares `name` with it. */
+  notePartialRemoval(name: string, event: unknown): void {
+    (this.#partialRemovals ??= new Map()).set(name, event);
+  }
+
+  /**
+   * Repeats the caller's removals whose effect on this listener is unknown, so that the rules of the
+   * new target decide it. Each names this listener, so the target's own listeners are safe.
+   */
+  repeatRemovalsOn(target: object): void {
+    const { call } = this;
+    if (this.isUnsure) addInternalListener(target, call).removeFrom(target);
+    if (!removerOf(target, call)) return;
+    for (const event of new Set(this.#partialRemovals?.values())) {
+      const removal = new Subscription({ ...call, event });
+      removal.stored = call.listener;
+      removal.removeFrom(target);
+    }
+  }
+
+  /** Drops every reference to the current target. */
+  detach(): void {
     const { channel } = this;
     this.channel = undefined;
-    channel?.dismiss(this);
-    this.stored = this.undo = undefined;
+    channel?.drop(this);
+    this.stored = this.undo = this.#mute = undefined;
   }
 
-  /** Removes the listener from wherever it is now, for good. */
+  /** Removes the listener from its current target, and ends the subscription. */
   cancel(): void {
     this.channel?.refresh();
     this.channel?.cancel(this);
@@ -137,14 +179,22 @@ export class Subscription {
 
   end(): void {
     this.ended = true;
-    this.leave();
+    this.detach();
     this.owner?.forget(this);
   }
 }
 
 /** Adds a listener of the plugin's own, which is never moved. */
-export function helperOn(target: object, request: Request): Subscription {
-  const helper = new Subscription(request);
-  helper.answered(helper.addTo(target));
-  return helper;
+export function addInternalListener(target: object, call: ListenerCall): Subscription {
+  const internal = new Subscription(call);
+  internal.recordResult(internal.addTo(target, internal.listenerFor(target)));
+  return internal;
+}
+
+/** A wrapper that calls `listener`, and a function after which it does nothing and holds nothing. */
+function withMute(listener: Callable | undefined): [wrapper: Callable, mute: () => void] {
+  function wrapper(this: unknown, ...args: unknown[]): unknown {
+    return listener && apply(listener, this, args);
+  }
+  return [wrapper, () => (listener = undefined)];
 }

@@ -1,4 +1,5 @@
 import { isThenable } from '../../compat/promises.js';
+import { RESULT_HELPERS, WITH_RESPONSE } from '../../compat/sdk-helpers.js';
 import { isObject, type Key } from '../../base/reflect.js';
 import {
   defer,
@@ -12,18 +13,20 @@ import {
   type SetOp,
 } from '../../contract.js';
 import { givesPromise, refuseCall } from '../waiting.js';
-import { asWritten } from '../written.js';
-import { Tables, type Rules, type ValidateOptions } from './options.js';
-import { asynchronous, invalid, RESULT } from './refusal.js';
-import { judge, throwBehindPromise, type Validator, type Verdict } from './validator.js';
+import { mayBeCreated } from '../writable-paths.js';
+import { ValidatorTables, type MemberValidators, type ValidateOptions } from './options.js';
+import { asyncSchemaError, invalidValueError, RESULT } from './refusal.js';
+import {
+  runValidator,
+  failureBehindPromise,
+  type Validator,
+  type Validation,
+} from './validator.js';
 
-type Called = CallOp | ConstructOp;
-
-/** The helpers of lazy queries and SDKs that resolve to what `await` would give. */
-const RUNNERS: readonly unknown[] = ['exec', 'execAsync', 'execute', 'promise', 'toPromise'];
+type CallOrConstruct = CallOp | ConstructOp;
 
 /**
- * Checks writes, arguments and results. The schema's output is what goes on, unless `keep` is set.
+ * Checks writes, arguments and results. The schema's output replaces the value, unless `keep` is set.
  *
  * @example
  * validate({ args: { find: [z.number().int()] }, props: { limit: (n) => n > 0 } });
@@ -37,105 +40,123 @@ export function validate<
   Keep extends boolean = false,
 >(options: ValidateOptions<Scope, M, Props, Args, Results, Keep>): Plugin<unknown, Scope>;
 export function validate(options: ValidateOptions): Plugin {
-  const tables = new Tables(options);
+  const tables = new ValidatorTables(options);
   const { props, args, results } = tables;
 
-  const plugin: Plugin<Rules> = {
+  const plugin: Plugin<MemberValidators> = {
     name: 'validate',
     match: options.match,
-    paths: [asWritten([...props.keys()]), ...args.keys(), ...results.keys()],
+    paths: [mayBeCreated([...props.keys()]), ...args.keys(), ...results.keys()],
     prepare(site) {
-      const rules = tables.rulesFor(site);
-      return !!(site.kind === 'set' ? rules.prop : (rules.args ?? rules.result)) && rules;
+      const member = tables.validatorsFor(site);
+      return !!(site.kind === 'set' ? member.prop : (member.args ?? member.result)) && member;
     },
     ...(props.size > 0 && { set: checkWrite }),
     call: checkCall,
-    construct: (op, next, rules) => checkCall(op, next, rules) as object,
+    construct: (op, next, member) => checkCall(op, next, member) as object,
   };
   return plugin;
 }
 
-function checkWrite(op: SetOp, next: (op: SetOp) => void, rules: Rules): void {
+function checkWrite(op: SetOp, next: (op: SetOp) => void, member: MemberValidators): void {
   const { descriptor, value } = op;
   if (descriptor?.get ?? descriptor?.set) {
     const issues = [{ message: 'it would go round the schema' }];
-    throw invalid(op, 'an accessor', undefined, { issues });
+    throw invalidValueError(op, 'an accessor', undefined, { issues });
   }
   // Freezing redefines each property with attributes alone, and leaves its value.
   if (descriptor && !('value' in descriptor) && Object.hasOwn(op.self, op.key)) return next(op);
-  const verdict = now(op, rules.prop!, value, judge(rules.prop!, value));
-  next({ ...op, value: outputOf(op, rules, 'the value', value, verdict) });
+  const validation = requireSync(op, member.prop!, value, runValidator(member.prop!, value));
+  next({ ...op, value: outputOf(op, member, 'the value', value, validation) });
 }
 
-function checkCall<O extends Called>(op: O, next: (op: O) => unknown, rules: Rules): unknown {
-  const validators = rules.args ?? [];
-  const checked = (attempt: O): unknown => checkResult(op, next(attempt), rules);
+function checkCall<O extends CallOrConstruct>(
+  op: O,
+  next: (op: O) => unknown,
+  member: MemberValidators,
+): unknown {
+  const validators = member.args ?? [];
+  const checked = (attempt: O): unknown => checkResult(op, next(attempt), member);
   let args: unknown[];
   try {
-    const verdicts = validators.map((validator, index) =>
-      validator ? judge(validator, op.args[index]) : { value: op.args[index] },
+    const validations = validators.map((validator, index) =>
+      validator ? runValidator(validator, op.args[index]) : { value: op.args[index] },
     );
-    if (verdicts.some(isThenable) && givesPromise(op, rules.wait)) {
-      const all = Promise.all(verdicts.map((verdict) => Promise.resolve(verdict)));
+    if (validations.some(isThenable) && givesPromise(op, member.wait)) {
+      const all = Promise.all(validations.map((validation) => Promise.resolve(validation)));
       return defer(op, checked as (op: CallOp) => unknown, async (run) =>
-        run({ ...op, args: argumentsOf(op, rules, await all) }),
+        run({ ...op, args: validatedArguments(op, member, await all) }),
       );
     }
-    args = argumentsOf(
+    args = validatedArguments(
       op,
-      rules,
-      verdicts.map((verdict, index) => now(op, validators[index]!, op.args[index], verdict)),
+      member,
+      validations.map((validation, index) =>
+        requireSync(op, validators[index]!, op.args[index], validation),
+      ),
     );
   } catch (error) {
-    return refuseCall(op, error, rules.wait);
+    return refuseCall(op, error, member.wait);
   }
   return checked({ ...op, args });
 }
 
-function argumentsOf(op: Called, rules: Rules, verdicts: readonly Verdict[]): unknown[] {
+function validatedArguments(
+  op: CallOrConstruct,
+  member: MemberValidators,
+  validations: readonly Validation[],
+): unknown[] {
   const args = [...op.args];
-  verdicts.forEach((verdict, index) => {
-    const output = outputOf(op, rules, `argument ${index + 1}`, op.args[index], verdict);
+  validations.forEach((validation, index) => {
+    const output = outputOf(op, member, `argument ${index + 1}`, op.args[index], validation);
     // An optional argument that was left out stays out, since a method may count its arguments.
     if (index < op.args.length || output !== undefined) args[index] = output;
   });
   return args;
 }
 
-function checkResult(op: Called, result: unknown, rules: Rules): unknown {
-  const validator = rules.result;
+function checkResult(op: CallOrConstruct, result: unknown, member: MemberValidators): unknown {
+  const validator = member.result;
   if (!validator) return result;
-  const output = (value: unknown, verdict: Verdict): unknown =>
-    outputOf(op, rules, RESULT, value, verdict);
+  const output = (value: unknown, validation: Validation): unknown =>
+    outputOf(op, member, RESULT, value, validation);
   const check = (value: unknown): unknown =>
-    transform(judge(validator, value), (verdict) => output(value, verdict as Verdict));
+    transform(runValidator(validator, value), (validation) =>
+      output(value, validation as Validation),
+    );
 
   if (mayWait(op, result) && isThenable(result)) {
     return transform(result, check, undefined, (value, helper) => {
-      if (RUNNERS.includes(helper)) return check(value);
-      if (helper !== 'withResponse' || !isObject(value) || !('data' in value)) return value;
+      if (RESULT_HELPERS.includes(helper)) return check(value);
+      if (helper !== WITH_RESPONSE || !isObject(value) || !('data' in value)) return value;
       return transform(check(value.data), (data) => ({ ...value, data }));
     });
   }
-  // A plugin further in, such as a cache, may answer at once for a method that gives promises.
-  if (rules.wait && mayWait(op, result)) return Promise.resolve(result).then(check);
-  return output(result, now(op, validator, result, judge(validator, result)));
+  // A plugin further in, such as a cache, may return a plain value where the method returns a promise.
+  if (member.wait && mayWait(op, result)) return Promise.resolve(result).then(check);
+  return output(result, requireSync(op, validator, result, runValidator(validator, result)));
 }
 
-/** The verdict, where there is no way to wait for it. */
-function now(
+/** The result of a validator, for an operation that cannot wait. An asynchronous schema is refused. */
+function requireSync(
   op: Op,
   validator: Validator,
   value: unknown,
-  verdict: Verdict | Promise<Verdict>,
-): Verdict {
-  if (!isThenable(verdict)) return verdict;
-  const thrown = throwBehindPromise(validator, value);
-  if (!thrown) throw asynchronous(op);
+  validation: Validation | Promise<Validation>,
+): Validation {
+  if (!isThenable(validation)) return validation;
+  const thrown = failureBehindPromise(validator, value);
+  if (!thrown) throw asyncSchemaError(op);
   return thrown;
 }
 
-function outputOf(op: Op, rules: Rules, what: string, value: unknown, verdict: Verdict): unknown {
-  if (verdict.issues) throw invalid(op, what, value, verdict);
-  return rules.keep ? value : verdict.value;
+function outputOf(
+  op: Op,
+  member: MemberValidators,
+  what: string,
+  value: unknown,
+  validation: Validation,
+): unknown {
+  if (validation.issues) throw invalidValueError(op, what, value, validation);
+  return member.keep ? value : validation.value;
 }

@@ -13,26 +13,26 @@ import {
   type TableIn,
   type ValueAt,
 } from '../../contract.js';
-import { wayOutOf, type Predicate, type StandardSchema, type Validator } from './validator.js';
+import { adviceFor, type Predicate, type StandardSchema, type Validator } from './validator.js';
 
-/** What a schema that only checks may say of a `T`: it can leave members out, and be less exact. */
-type Like<T> = T extends string
+/** A looser `T`, for a schema whose output is unused: members are optional, and literals are widened. */
+type Loosened<T> = T extends string
   ? string
   : T extends number
     ? number
     : T extends boolean
       ? boolean
       : T extends readonly (infer Item)[]
-        ? readonly Like<Item>[]
+        ? readonly Loosened<Item>[]
         : T extends object
-          ? T | { readonly [K in keyof T]?: Like<T[K]> | undefined }
+          ? T | { readonly [K in keyof T]?: Loosened<T[K]> | undefined }
           : T;
 
-/** A schema's output goes on in place of a `T`, so it must be one. With `keep` it need only fit. */
+/** A validator for a `T`. A schema must output a `T`, or with `keep` only be compatible with it. */
 type ValidatorOf<T, Keep> = unknown extends T
   ? Validator
   : | (true extends Keep
-        ? StandardSchema<Like<T> | undefined> | StandardSchema<unknown, Like<T> | undefined>
+        ? StandardSchema<Loosened<T> | undefined> | StandardSchema<unknown, Loosened<T> | undefined>
         : StandardSchema<unknown, T>)
     | (Predicate & { readonly '~standard'?: undefined });
 
@@ -40,23 +40,28 @@ type ValidatorsOf<Args, Keep> = {
   readonly [I in keyof Args]?: ValidatorOf<Args[I], Keep> | undefined;
 };
 
-/** Only `strict` compares a schema with its member. */
-type Table<Scope, Paths extends PropertyKey, Keep, Option extends keyof Loose> = TableIn<
+/** A table of validators by path. Under `strict`, each is checked against the type of its member. */
+type ValidatorTable<
+  Scope,
+  Paths extends PropertyKey,
+  Keep,
+  Option extends keyof UncheckedEntries,
+> = TableIn<
   Scope,
   {
     readonly [Path in Paths]: IsUnder<Scope, 'strict'> extends true
-      ? NoInfer<EntryIn<Scope, Path, Strict<Scope, Path, Keep>[Option]>>
-      : Loose[Option];
+      ? NoInfer<EntryIn<Scope, Path, CheckedEntries<Scope, Path, Keep>[Option]>>
+      : UncheckedEntries[Option];
   }
 >;
 
-interface Loose {
+interface UncheckedEntries {
   props: Validator;
   args: readonly (Validator | undefined)[];
   result: Validator;
 }
 
-interface Strict<Scope, Path, Keep> {
+interface CheckedEntries<Scope, Path, Keep> {
   props: ValidatorOf<ValueAt<Scope, Path>, Keep>;
   args: ValidatorsOf<ArgsAt<Scope, Path>, Keep>;
   result: ValidatorOf<ResultAt<Scope, Path>, Keep>;
@@ -72,19 +77,19 @@ export interface ValidateOptions<
 > {
   match?: MatchIn<Scope, M> | undefined;
   /** By path: what may be written. */
-  props?: Table<Scope, Props, Keep, 'props'> | undefined;
+  props?: ValidatorTable<Scope, Props, Keep, 'props'> | undefined;
   /** By path: one validator for each argument. `undefined` lets an argument pass. */
-  args?: Table<Scope, Args, Keep, 'args'> | undefined;
+  args?: ValidatorTable<Scope, Args, Keep, 'args'> | undefined;
   /** By path: what may be returned, or resolved to. */
-  result?: Table<Scope, Results, Keep, 'result'> | undefined;
-  /** The original value goes on, in place of the schema's output. */
+  result?: ValidatorTable<Scope, Results, Keep, 'result'> | undefined;
+  /** Passes on the original value in place of the schema's output. */
   keep?: Keep | undefined;
-  /** The methods give promises though they are not declared `async`, so a schema is waited for. */
+  /** Declares that the methods return promises without being `async`, so that a schema may be awaited. */
   wait?: boolean | undefined;
 }
 
-/** What holds for one member. */
-export interface Rules {
+/** The validators and options that apply to one member. */
+export interface MemberValidators {
   readonly prop: Validator | undefined;
   readonly args: readonly (Validator | undefined)[] | undefined;
   readonly result: Validator | undefined;
@@ -93,11 +98,11 @@ export interface Rules {
 }
 
 /** The options, checked and copied. */
-export class Tables {
+export class ValidatorTables {
   readonly props: Map<Key, Validator>;
   readonly args: Map<Key, readonly (Validator | undefined)[]>;
   readonly results: Map<Key, Validator>;
-  readonly #flags: Pick<Rules, 'keep' | 'wait'>;
+  readonly #flags: Pick<MemberValidators, 'keep' | 'wait'>;
 
   constructor(options: ValidateOptions) {
     checkOptions('validate', options, {
@@ -108,19 +113,19 @@ export class Tables {
       keep: BOOLEAN,
       wait: BOOLEAN,
     });
-    this.props = tableOf('props', options.props, demandOne);
-    this.args = tableOf('args', options.args, demandEach);
-    this.results = tableOf('result', options.result, demandOne);
+    this.props = tableOf('props', options.props, checkValidator);
+    this.args = tableOf('args', options.args, checkValidatorList);
+    this.results = tableOf('result', options.result, checkValidator);
     this.#flags = { keep: !!options.keep, wait: !!options.wait };
   }
 
-  rulesFor(site: Site): Rules {
-    const args = find(this.args, site);
+  validatorsFor(site: Site): MemberValidators {
+    const args = entryFor(this.args, site);
     return {
-      prop: find(this.props, site),
+      prop: entryFor(this.props, site),
       // A hole in the list lets its argument pass, as `undefined` does.
       args: args && [...args],
-      result: find(this.results, site),
+      result: entryFor(this.results, site),
       ...this.#flags,
     };
   }
@@ -128,29 +133,30 @@ export class Tables {
 
 function tableOf<V>(
   name: string,
-  given: Readonly<Record<Key, V>> | undefined = {},
+  entries: Readonly<Record<Key, V>> | undefined = {},
   check: (what: string, value: unknown) => void,
 ): Map<Key, V> {
-  const table = new Map(ownKeys(given).map((path) => [path, given[path]!]));
+  const table = new Map(ownKeys(entries).map((path) => [path, entries[path]!]));
   for (const [path, value] of table) check(`${name}[${quote(path)}] of validate()`, value);
   return table;
 }
 
-function demandOne(what: string, value: unknown): void {
-  const wayOut = wayOutOf(value);
-  if (wayOut) checkArgument(what, value, [wayOut, () => false]);
+function checkValidator(what: string, value: unknown): void {
+  const advice = adviceFor(value);
+  if (advice) checkArgument(what, value, [advice, () => false]);
 }
 
-function demandEach(what: string, list: unknown): void {
+function checkValidatorList(what: string, list: unknown): void {
   checkArgument(what, list, [
     'a list with one Standard Schema or predicate for each argument',
     Array.isArray,
   ]);
-  for (const one of list as unknown[]) if (one !== undefined) demandOne(`an item of ${what}`, one);
+  for (const one of list as unknown[])
+    if (one !== undefined) checkValidator(`an item of ${what}`, one);
 }
 
 /** The entry of the member itself, or else that of the nearest `'parent.*'`. */
-function find<V>(table: Map<Key, V>, site: Site): V | undefined {
+function entryFor<V>(table: Map<Key, V>, site: Site): V | undefined {
   if (typeof site.key === 'symbol') return table.get(site.key);
   if (table.has(site.path)) return table.get(site.path);
   const above = [...table.keys()].filter((path) => matches(path, site)) as string[];

@@ -4,21 +4,21 @@ import { KnownSecrets } from '../log/known-secrets.js';
 import { MASK, SecretNames } from '../log/names.js';
 import { isSecretMember } from '../log/named-values.js';
 import { printable } from '../../base/text.js';
-import type { Verdict } from './validator.js';
+import type { Validation } from './validator.js';
 
 const MAX_ISSUES = 3;
 
 export const RESULT = 'the result';
 
 /** The error for a value that was refused. `what` names it, as in `argument 1`. */
-export function invalid(
+export function invalidValueError(
   op: Op,
   what: string,
   value: unknown,
-  verdict: Extract<Verdict, { issues: readonly Issue[] }>,
+  validation: Extract<Validation, { issues: readonly Issue[] }>,
 ): DelegateError {
-  const { issues } = verdict;
-  const found = describe(op, value, issues);
+  const { issues } = validation;
+  const found = describeIssues(op, value, issues);
   return new DelegateError(
     'INVALID_VALUE',
     `Cannot accept ${what} for ${quoteMember(op.path)}: ${found}. Give a value that its schema allows.`,
@@ -26,13 +26,13 @@ export function invalid(
       path: op.path,
       issues,
       ...(what === RESULT && { isResult: true }),
-      ...('cause' in verdict && { cause: verdict.cause }),
+      ...('cause' in validation && { cause: validation.cause }),
     },
   );
 }
 
 /** The first issues as one line. Schemas like to quote what they refuse, so secrets are taken out. */
-function describe(op: Op, value: unknown, issues: readonly Issue[]): string {
+function describeIssues(op: Op, value: unknown, issues: readonly Issue[]): string {
   const names = new SecretNames([]);
   const isSecret = isSecretMember(op, names);
   const echoes = new KnownSecrets(names);
@@ -46,8 +46,8 @@ function describe(op: Op, value: unknown, issues: readonly Issue[]): string {
   }).join('; ');
 }
 
-/** The error for a schema whose promise nobody can wait for. */
-export function asynchronous({ kind, path }: Op): DelegateError {
+/** The error for an asynchronous schema on an operation that cannot wait. */
+export function asyncSchemaError({ kind, path }: Op): DelegateError {
   const wayOut = kind === 'call' ? ', or pass "wait: true" if the method gives a promise' : '';
   return new DelegateError(
     'INVALID_ARGUMENT',

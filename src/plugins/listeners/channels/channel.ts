@@ -1,17 +1,17 @@
-import type { Request } from '../request.js';
-import type { Holder, Subscription } from '../subscription.js';
+import type { ListenerCall } from '../../../compat/emitters/methods.js';
+import type { SubscriptionChannel, Subscription } from '../subscription.js';
 
 /**
  * The subscriptions to one event of one real object, whichever delegates they came through.
- * Emitters differ on repeats, and on what a removal takes. So the caller's call runs as it is, and
- * a subclass finds out what it did, from as much as the emitter shows.
+ * Emitters differ in what a repeated `on` does and in how much `off` removes. So the caller's call runs
+ * unchanged, and a subclass works out its effect from what the emitter reports.
  */
-export abstract class Channel implements Holder {
+export abstract class Channel implements SubscriptionChannel {
   readonly target: object;
   /** Oldest first. */
   protected readonly subscriptions: Set<Subscription> = new Set();
-  /** Those that the emitter's list or count did not grow for, since it keeps them somewhere else. */
-  protected readonly unseen: WeakSet<Subscription> = new WeakSet();
+  /** The subscriptions that the emitter's list or count does not include, or all if it has neither. */
+  protected readonly unreported: WeakSet<Subscription> = new WeakSet();
   readonly #onEmpty: () => void;
   #adding = 0;
 
@@ -20,24 +20,26 @@ export abstract class Channel implements Holder {
     this.#onEmpty = onEmpty;
   }
 
-  /** Ends the subscriptions that are spent, or were removed on the target itself. */
+  /** Ends each `once` that has fired, and each subscription that was removed on the target itself. */
   abstract refresh(): void;
 
-  /** Takes subscriptions off the target, and ends those that turn out to have been gone. */
+  /** Takes subscriptions off the target, and ends those that it no longer had. */
   abstract release(leaving: readonly Subscription[]): void;
 
-  /** Runs `add`, and tells whether the emitter holds one more listener for it. */
-  protected abstract admit(subscription: Subscription, add: () => void): boolean;
+  /** Runs `add`, and returns whether the emitter now holds one more listener. */
+  protected abstract tryAdd(subscription: Subscription, add: () => void): boolean;
 
-  /** Call it before a removal that names these subscriptions, and its result afterwards. */
-  protected abstract expectLoss(named: readonly Subscription[], all: boolean): () => void;
+  /** Is called before a removal that matches `matched`. The function that it returns is called after it. */
+  protected abstract trackRemovalOf(matched: readonly Subscription[], all: boolean): () => void;
 
-  add(subscription: Subscription, run: () => unknown): unknown {
+  add(subscription: Subscription, run: (listener: unknown) => unknown): unknown {
     let result: unknown;
     this.#adding++;
     try {
       this.refresh();
-      if (this.admit(subscription, () => subscription.answered((result = run())))) {
+      const add = (): void =>
+        subscription.recordResult((result = run(subscription.listenerFor(this.target))));
+      if (this.tryAdd(subscription, add)) {
         this.subscriptions.add(subscription);
         subscription.channel = this;
       }
@@ -48,47 +50,55 @@ export abstract class Channel implements Holder {
     return result;
   }
 
-  /** Call it before the caller's removal runs, and its result afterwards. */
-  expectRemoval(removal: Request): () => void {
+  /** Call it before the caller's removal. The function that it returns ends what was removed. */
+  trackRemoval(removal: ListenerCall): () => void {
     this.refresh();
-    const named = [...this.subscriptions].filter((one) => one.isNamedBy(removal));
-    return this.expectLoss(named, removal.listener == null);
+    const matched = [...this.subscriptions].filter((one) => one.isMatchedBy(removal));
+    return this.trackRemovalOf(matched, removal.listener == null);
+  }
+
+  /** Records a removal under another event, which shares `name` with the event of this channel. */
+  notePartialRemoval(name: string, removal: ListenerCall): void {
+    for (const one of this.subscriptions) {
+      if (this.unreported.has(one) && one.isMatchedBy(removal))
+        one.notePartialRemoval(name, removal.event);
+    }
   }
 
   /** Removes one subscription, as its unsubscribe function would. */
   cancel(subscription: Subscription): void {
-    const twins = this.twinsOf(subscription).filter((one) => !one.promised);
-    const settle = this.expectLoss([...twins, subscription], false);
+    const duplicates = this.duplicatesOf(subscription).filter((one) => !one.promised);
+    const finish = this.trackRemovalOf([...duplicates, subscription], false);
     if (subscription.undo) subscription.undo();
     else subscription.removeFrom(this.target);
-    settle();
+    finish();
   }
 
-  dismiss(subscription: Subscription): void {
+  drop(subscription: Subscription): void {
     this.subscriptions.delete(subscription);
     this.#closeIfEmpty();
   }
 
-  protected twinsOf(subscription: Subscription): Subscription[] {
+  protected duplicatesOf(subscription: Subscription): Subscription[] {
     return [...this.subscriptions].filter(
-      (one) => one !== subscription && one.isTwinOf(subscription),
+      (one) => one !== subscription && one.isDuplicateOf(subscription),
     );
   }
 
   /** Whether the same delegate has added this listener already. */
   protected repeats(subscription: Subscription): boolean {
-    return this.twinsOf(subscription).some((one) => one.owner === subscription.owner);
+    return this.duplicatesOf(subscription).some((one) => one.owner === subscription.owner);
   }
 
   /**
-   * Settles a removal for the `unseen` among those that it named. Some emitters take one of several twins, and
-   * some take all. One is ended here, and the next target is left to decide about the rest.
+   * Applies a removal to the subscriptions that the emitter does not report. Of several duplicates,
+   * some emitters remove one and some remove all. So one is ended, and the rest are marked as unsure.
    */
-  protected assumeLoss(named: readonly Subscription[], all: boolean): void {
-    const unseen = named.filter((one) => this.unseen.has(one));
-    for (const one of unseen) {
-      if (all || one === unseen.at(-1)) one.end();
-      else one.doubted = true;
+  protected assumeRemoved(matched: readonly Subscription[], all: boolean): void {
+    const unreported = matched.filter((one) => this.unreported.has(one));
+    for (const one of unreported) {
+      if (all || one === unreported.at(-1)) one.end();
+      else one.isUnsure = true;
     }
   }
 

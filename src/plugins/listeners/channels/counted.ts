@@ -1,4 +1,4 @@
-import { methodAmong } from '../request.js';
+import { mayWrapOnce } from '../../../compat/emitters/dialects.js';
 import type { Subscription } from '../subscription.js';
 import { Channel } from './channel.js';
 
@@ -9,8 +9,8 @@ import { Channel } from './channel.js';
 export class CountedChannel extends Channel {
   readonly #count: () => number;
   #lastCount = 0;
-  /** Those that cannot have been spent, since the count has not fallen after they were added. */
-  #untouched = new WeakSet<Subscription>();
+  /** The subscriptions that cannot have fired, since the count has not fallen after they were added. */
+  #unfired = new WeakSet<Subscription>();
 
   constructor(target: object, onEmpty: () => void, count: () => number) {
     super(target, onEmpty);
@@ -20,9 +20,9 @@ export class CountedChannel extends Channel {
   refresh(): void {
     const last = this.#lastCount;
     const count = this.#count();
-    if (count < last) this.#untouched = new WeakSet();
-    const counted = [...this.subscriptions].filter((one) => !this.unseen.has(one));
-    // An event spends every `once` that is there, so the spent ones are the oldest.
+    if (count < last) this.#unfired = new WeakSet();
+    const counted = [...this.subscriptions].filter((one) => !this.unreported.has(one));
+    // An event fires every `once` that is registered, so those that have fired are the oldest.
     const gone = count
       ? counted.filter((one) => one.once && !one.promised).slice(0, -count)
       : counted;
@@ -30,42 +30,42 @@ export class CountedChannel extends Channel {
   }
 
   release(leaving: readonly Subscription[]): void {
-    // One removal may take several twins. Where it takes one, the older records are the stale ones.
+    // One removal may remove several duplicates. If it removes only one, the older ones were gone.
     const taken = new Map<unknown, number>();
     for (const one of [...leaving].reverse()) {
-      const { listener } = one.request;
+      const { listener } = one.call;
       const before = this.#count();
       one.removeFrom(this.target);
       const left = (taken.get(listener) ?? 0) + before - this.#count();
       if (left > 0) taken.set(listener, left - 1);
-      else if (!this.unseen.has(one) && !this.#isHiddenOnce(one)) one.end();
+      else if (!this.unreported.has(one) && !this.#isHiddenOnce(one)) one.end();
     }
   }
 
-  protected admit(subscription: Subscription, add: () => void): boolean {
+  protected tryAdd(subscription: Subscription, add: () => void): boolean {
     const before = this.#count();
     add();
     const count = this.#count();
-    this.#untouched.add(subscription);
+    this.#unfired.add(subscription);
     if (count > before) return true;
     if (subscription.signal?.aborted) return false;
     if (count) return !this.repeats(subscription);
-    this.unseen.add(subscription);
+    this.unreported.add(subscription);
     return !subscription.once;
   }
 
-  protected expectLoss(named: readonly Subscription[], all: boolean): () => void {
+  protected trackRemovalOf(matched: readonly Subscription[], all: boolean): () => void {
     const before = this.#count();
     return () => {
       const lost = before - this.#count();
-      if (lost > 0) for (const one of all ? named : named.slice(-lost)) one.end();
-      else this.assumeLoss(named, all);
+      if (lost > 0) for (const one of all ? matched : matched.slice(-lost)) one.end();
+      else this.assumeRemoved(matched, all);
     };
   }
 
-  /** Some emitters wrap a `once` listener so that `off` misses it. An `EventTarget` never does. */
+  /** Whether a `once` listener has surely not fired, although `off` may have failed to find it. */
   #isHiddenOnce(one: Subscription): boolean {
-    const mayHide = one.once && !one.promised && !methodAmong(this.target, ['dispatchEvent']);
-    return mayHide && this.#untouched.has(one);
+    const mayHide = one.once && !one.promised && mayWrapOnce(this.target);
+    return mayHide && this.#unfired.has(one);
   }
 }

@@ -1,68 +1,59 @@
 import { getOrCreate } from '../../../base/bounded.js';
-import { isAsync } from '../../../compat/promises.js';
-import { isFunction, isObject, type Members } from '../../../base/reflect.js';
-import { addressOf, BY_EVENT, callOn, type Request } from '../request.js';
+import { namesWithin } from '../../../compat/emitters/dialects.js';
+import { counterOf, eventsIn, listerOf } from '../../../compat/emitters/inspect.js';
+import type { EventRef, ListenerCall } from '../../../compat/emitters/methods.js';
 import type { Channel } from './channel.js';
 import { CountedChannel } from './counted.js';
 import { ListedChannel } from './listed.js';
-import { SilentChannel } from './silent.js';
+import { OpaqueChannel } from './opaque.js';
 
-/** By real object and event. A channel is here only while it has subscriptions. */
-const tables = new WeakMap<object, Map<unknown, Channel>>();
+/** The channels of one real object. A channel is here only while it has subscriptions. */
+class ChannelTable {
+  readonly byEvent = new Map<unknown, Channel>();
+  /** The events that consist of several names, such as `'a b'`. */
+  readonly compound = new Set<unknown>();
+}
+
+const tables = new WeakMap<object, ChannelTable>();
 
 /** The channel that a listener is about to be added to. */
-export function channelFor(target: object, { family, event }: Request): Channel {
-  const table = getOrCreate(tables, target, () => new Map<unknown, Channel>());
-  const known = table.get(event);
+export function channelFor(target: object, { group, event }: ListenerCall): Channel {
+  const { byEvent, compound } = getOrCreate(tables, target, () => new ChannelTable());
+  const known = byEvent.get(event);
   if (known) return known;
-  const close = (): void => void (table.get(event) === channel && table.delete(event));
-  const channel: Channel = open(target, { family, event }, close);
-  table.set(event, channel);
+  const channel: Channel = openChannel(target, { group, event }, () => {
+    if (byEvent.get(event) !== channel) return;
+    byEvent.delete(event);
+    compound.delete(event);
+  });
+  byEvent.set(event, channel);
+  if (namesWithin(event).length > 1) compound.add(event);
   return channel;
 }
 
-/** The channels that a removal may take from. With no event, that is all of them. */
-export function channelsUnder(target: object, { event }: Request): Channel[] {
+function openChannel(target: object, ref: EventRef, onEmpty: () => void): Channel {
+  const list = listerOf(target, ref);
+  if (list) return new ListedChannel(target, onEmpty, list);
+  const count = counterOf(target, ref);
+  return count ? new CountedChannel(target, onEmpty, count) : new OpaqueChannel(target, onEmpty);
+}
+
+/** The channels of the events that a removal names. With no event, that is all of them. */
+export function channelsFor(target: object, { event }: ListenerCall): Channel[] {
+  const byEvent = tables.get(target)?.byEvent;
+  if (!byEvent) return [];
+  if (event == null) return [...byEvent.values()];
+  return [...new Set(eventsIn(target, event))].flatMap((one) => byEvent.get(one) ?? []);
+}
+
+/** Records a removal on the other events that share a name with it, as `'a'` and `'a b'` do. */
+export function notePartialRemovals(target: object, removal: ListenerCall): void {
   const table = tables.get(target);
-  if (!table) return [];
-  if (event == null) return [...table.values()];
-  return [...new Set(eventsIn(target, event))].flatMap((one) => table.get(one) ?? []);
-}
-
-/** To emittery an array is several events. To emitters that list their listeners, it is one name. */
-export function eventsIn(target: object, event: unknown): readonly unknown[] {
-  return Array.isArray(event) && !reporterAmong(target, BY_EVENT.listers) ? event : [event];
-}
-
-type Topic = Pick<Request, 'family' | 'event'>;
-
-function open(target: object, topic: Topic, close: () => void): Channel {
-  const list = listerOf(target, topic);
-  if (list) return new ListedChannel(target, close, list);
-  const count = (): number => callOn(target, 'listenerCount', addressOf(topic)) as number;
-  if (reporterAmong(target, ['listenerCount']) && typeof count() === 'number')
-    return new CountedChannel(target, close, count);
-  return new SilentChannel(target, close);
-}
-
-function listerOf(target: object, topic: Topic): (() => readonly unknown[]) | undefined {
-  const method = reporterAmong(target, topic.family.listers);
-  // mitt has no such method, but its Map is public, and clearing that is how it removes all.
-  const all = (): unknown => (target as Members).all;
-  if (!method && !(topic.family === BY_EVENT && all() instanceof Map)) return undefined;
-  const read = (): unknown =>
-    (method
-      ? callOn(target, method, addressOf(topic))
-      : (all() as Map<unknown, unknown>).get(topic.event)) ?? [];
-  const sample = read();
-  if (!isObject(sample) || !(Symbol.iterator in sample)) return undefined;
-  return () => [...(read() as Iterable<unknown>)];
-}
-
-/** The first of these methods that the target has, and that answers at once. */
-function reporterAmong(target: object, names: readonly string[]): string | undefined {
-  return names.find((name) => {
-    const method = (target as Members)[name];
-    return isFunction(method) && !isAsync(method);
-  });
+  if (!table) return;
+  const names = namesWithin(removal.event);
+  for (const event of [...names, ...table.compound]) {
+    if (event === removal.event) continue;
+    for (const name of namesWithin(event).filter((one) => names.includes(one)))
+      table.byEvent.get(event)?.notePartialRemoval(name, removal);
+  }
 }

@@ -1,13 +1,13 @@
-import { isFunction } from '../../../base/reflect.js';
-import { methodAmong } from '../request.js';
-import { helperOn, type Subscription } from '../subscription.js';
-import { align, type Entry } from './align.js';
+import { listenersBehind } from '../../../compat/emitters/inspect.js';
+import { findMethod } from '../../../compat/emitters/methods.js';
+import { addInternalListener, type Subscription } from '../subscription.js';
+import { align, type ListEntry } from './align.js';
 import { Channel } from './channel.js';
 
-/** For an emitter that lists its listeners, as Node's does. The list decides everything. */
+/** For an emitter that lists its listeners, as Node's does. The list is the source of truth. */
 export class ListedChannel extends Channel {
   readonly #list: () => readonly unknown[];
-  #entries: Entry[] = [];
+  #entries: ListEntry[] = [];
 
   constructor(target: object, onEmpty: () => void, list: () => readonly unknown[]) {
     super(target, onEmpty);
@@ -15,30 +15,31 @@ export class ListedChannel extends Channel {
   }
 
   refresh(): void {
-    this.#catchUp();
+    this.#syncWithList();
   }
 
   release(leaving: readonly Subscription[]): void {
     const ours = new Set<unknown>(leaving);
-    const listeners = new Set(leaving.map((one) => one.request.listener));
+    const listeners = new Set(leaving.map((one) => one.call.listener));
     const isShared = this.#entries.some(
       ({ stored, subscription }) =>
-        !ours.has(subscription) && namesIn(stored).some((name) => listeners.has(name)),
+        !ours.has(subscription) && listenersBehind(stored).some((name) => listeners.has(name)),
     );
-    // Removing a lasting listener could take a `once` of the same function, so those go first.
+    // Removing an `on` listener could remove a `once` of the same function, so each `once` goes first.
     for (const one of [...leaving].reverse().sort((a, b) => +b.once - +a.once)) {
-      if (isShared && !this.unseen.has(one)) this.#removeAmongTwins(one);
+      if (isShared && !this.unreported.has(one)) this.#removeAmongDuplicates(one);
       else one.removeFrom(this.target);
     }
     this.#entries = this.#entries.filter((entry) => !ours.has(entry.subscription));
   }
 
-  protected admit(subscription: Subscription, add: () => void): boolean {
+  protected tryAdd(subscription: Subscription, add: () => void): boolean {
     add();
-    const { owner, request } = subscription;
-    const { listener } = request;
-    const fresh = this.#catchUp();
-    const entry = fresh.find(({ stored }) => namesIn(stored).includes(listener)) ?? fresh.at(-1);
+    const { owner, call } = subscription;
+    const { listener } = call;
+    const added = this.#syncWithList();
+    const entry =
+      added.find(({ stored }) => listenersBehind(stored).includes(listener)) ?? added.at(-1);
     if (entry) {
       entry.subscription = subscription;
       subscription.stored = entry.stored;
@@ -46,59 +47,55 @@ export class ListedChannel extends Channel {
       return true;
     }
     const isRepeat = this.#entries.some(
-      ({ subscription: one }) => one?.owner === owner && one?.request.listener === listener,
+      ({ subscription: one }) => one?.owner === owner && one?.call.listener === listener,
     );
     if (isRepeat || subscription.once) return false;
-    this.unseen.add(subscription);
+    this.unreported.add(subscription);
     return true;
   }
 
-  protected expectLoss(named: readonly Subscription[], all: boolean): () => void {
+  protected trackRemovalOf(matched: readonly Subscription[], all: boolean): () => void {
     return () => {
-      this.#catchUp(named);
-      this.assumeLoss(named, all);
+      this.#syncWithList(matched);
+      this.assumeRemoved(matched, all);
     };
   }
 
   /** Ends the subscriptions that have left the list, and returns the entries that are new in it. */
-  #catchUp(named: readonly Subscription[] = []): readonly Entry[] {
-    // What a removal named goes first, then a `once`, then what is not ours.
-    const { entries, gone, fresh } = align(this.#entries, this.#list(), ({ subscription }) => {
+  #syncWithList(matched: readonly Subscription[] = []): readonly ListEntry[] {
+    // Most likely removed: what the removal matched, then a `once`, then a listener added directly.
+    const { entries, removed, added } = align(this.#entries, this.#list(), ({ subscription }) => {
       if (!subscription) return 1;
-      return named.includes(subscription)
-        ? 3 + named.indexOf(subscription)
+      return matched.includes(subscription)
+        ? 3 + matched.indexOf(subscription)
         : +subscription.once * 2;
     });
     this.#entries = entries;
-    for (const { subscription } of gone) if (subscription?.channel === this) subscription.end();
-    return fresh;
+    for (const { subscription } of removed) if (subscription?.channel === this) subscription.end();
+    return added;
   }
 
   /**
-   * The same function also listens for someone else, and a removal may take theirs in place of ours,
-   * or with it. So it is repeated until ours is gone, and theirs are put back.
+   * Removes a listener whose function was also added by other code. The emitter may remove those
+   * duplicates instead, or as well. So the removal is repeated until this listener is gone, and the
+   * duplicates that were lost are added again.
    */
-  #removeAmongTwins(one: Subscription): void {
-    const { request, stored } = one;
+  #removeAmongDuplicates(one: Subscription): void {
+    const { call, stored } = one;
     const count = (entry: unknown, list = this.#list()): number =>
       list.filter((other) => other === entry).length;
     const before = this.#list();
     for (let tries = before.length; tries && count(stored) >= count(stored, before); tries--)
       one.removeFrom(this.target);
 
-    for (const twin of new Set(before)) {
-      if (!namesIn(twin).includes(request.listener)) continue;
-      // A wrapper for `once` ends itself, however it is added.
-      const isWrapper = twin !== request.listener || stored !== request.listener;
-      const method = isWrapper ? methodAmong(this.target, request.family.adders)! : request.method;
-      const owed = count(twin, before) - count(twin) - +(twin === stored);
-      for (let added = 0; added < owed; added++)
-        helperOn(this.target, { ...request, method, listener: twin });
+    for (const duplicate of new Set(before)) {
+      if (!listenersBehind(duplicate).includes(call.listener)) continue;
+      // A `once` wrapper removes itself when it fires, so a plain `on` restores it.
+      const isWrapper = duplicate !== call.listener || stored !== call.listener;
+      const method = isWrapper ? findMethod(this.target, call.group.adders)! : call.method;
+      const lost = count(duplicate, before) - count(duplicate) - +(duplicate === stored);
+      for (let added = 0; added < lost; added++)
+        addInternalListener(this.target, { ...call, method, listener: duplicate });
     }
   }
-}
-
-/** An entry, and what it may be a wrapper of: emitters note that on it, each under its own key. */
-function namesIn(stored: unknown): unknown[] {
-  return isFunction(stored) ? [stored, ...Object.values({ ...stored })] : [stored];
 }

@@ -1,26 +1,27 @@
 import { throwAll } from '../../base/errors.js';
+import { reportsAdditions, reportsRemovals } from '../../compat/emitters/dialects.js';
 import { follow } from '../../contract.js';
 import { CountedChannel } from './channels/counted.js';
 import { channelFor } from './channels/index.js';
 import { LateErrors } from './late-errors.js';
-import { callOn, methodAmong } from './request.js';
-import { helperOn, type Holder, type Owner, type Subscription } from './subscription.js';
+import { callMethod, findMethod } from '../../compat/emitters/methods.js';
+import {
+  type SubscriptionChannel,
+  type SubscriptionOwner,
+  type Subscription,
+} from './subscription.js';
 
-// The listeners of these events leave first, or arrive last, so that they do not hear the others move.
-const HEARS_REMOVALS = ['removeListener', 'listenerRemoved'];
-const HEARS_ADDITIONS = ['newListener', 'listenerAdded'];
-
-/** The listeners of one delegate, which it moves at each switch. */
-export class Roster implements Owner {
+/** Keeps the listeners that were added through one delegate, and moves them at each switch. */
+export class ListenerMover implements SubscriptionOwner {
   readonly #delegate: object;
   /** In the order in which they were added. */
   readonly #subscriptions = new Set<Subscription>();
   readonly #lateErrors = new LateErrors();
-  /** What `setMaxListeners` was given, and the target that has it, unless the source is empty. */
+  /** The arguments of `setMaxListeners`, and the target that they were last applied to. */
   #limit: { readonly args: readonly unknown[]; target: object | undefined } | undefined;
-  /** Spent listeners are swept out whenever the set has doubled, so it stays bounded. */
+  /** The size at which `once` listeners that have fired are next dropped. It doubles with the set. */
   #sweepAt = 8;
-  /** It follows the source only while it has something to move, so an idle delegate can be collected. */
+  /** Set only while there is something to move, so that the source keeps no idle delegate alive. */
   #unfollow: (() => void) | undefined;
 
   constructor(delegate: object) {
@@ -28,12 +29,12 @@ export class Roster implements Owner {
   }
 
   /** Runs the call that adds a listener to `target`, and keeps it if the emitter does. */
-  add(subscription: Subscription, target: object, run: () => unknown): unknown {
+  add(subscription: Subscription, target: object, run: (listener: unknown) => unknown): unknown {
     if (this.#subscriptions.size >= this.#sweepAt) {
       for (const channel of byChannel(this.#subscriptions).keys()) channel.refresh();
       this.#sweepAt = Math.max(8, this.#subscriptions.size * 2);
     }
-    const result = channelFor(target, subscription.request).add(subscription, run);
+    const result = channelFor(target, subscription.call).add(subscription, run);
     if (subscription.channel) {
       this.#subscriptions.add(subscription);
       this.#lateErrors.add(subscription);
@@ -47,28 +48,28 @@ export class Roster implements Owner {
     this.#follow();
   }
 
-  /** What an unsubscribe function does. */
+  /** Removes a listener, for the handle that `on` returned. */
   unsubscribe(subscription: Subscription): void {
     if (subscription.promised || this.#subscriptions.has(subscription))
       return subscription.cancel();
-    // emittery holds a function once, and any of its unsubscribe functions removes it, at any time.
+    // An emitter that only counts is assumed to hold a function once, so any of its handles removes it.
     for (const one of this.#subscriptions) {
       const holdsOnce = one.channel instanceof CountedChannel;
-      if (holdsOnce && !one.promised && one.isTwinOf(subscription)) one.cancel();
+      if (holdsOnce && !one.promised && one.isDuplicateOf(subscription)) one.cancel();
     }
   }
 
   forget(subscription: Subscription): void {
     this.#subscriptions.delete(subscription);
     this.#lateErrors.delete(subscription);
-    this.#rest();
+    this.#unfollowIfIdle();
   }
 
   #follow(): void {
     this.#unfollow ??= follow(this.#delegate, (to, from) => this.#move(to, from));
   }
 
-  #rest(): void {
+  #unfollowIfIdle(): void {
     if (this.#subscriptions.size || this.#limit) return;
     this.#unfollow?.();
     this.#unfollow = undefined;
@@ -86,22 +87,22 @@ export class Roster implements Owner {
 
     const all = [...this.#subscriptions];
     const leaving = all.filter((one) => from && one.channel?.target === from);
-    // A composition also tells of its other parts, which must not get the listeners that wait.
-    const waiting = all.filter(
-      (one) => !one.channel && to && methodAmong(to, [one.request.method]),
-    );
+    // A composition also reports switches of parts that are no emitters. Those get no listeners.
+    const waiting = all.filter((one) => !one.channel && to && findMethod(to, [one.call.method]));
 
-    for (const [channel, group] of [...byChannel(lastIf(HEARS_REMOVALS, leaving))].reverse()) {
+    // Listeners for 'removeListener' leave first and those for 'newListener' arrive last, so that the
+    // move itself does not call them.
+    for (const [channel, group] of [...byChannel(lastIf(reportsRemovals, leaving))].reverse()) {
       attempt(() => channel.refresh());
       attempt(() => channel.release(group.filter((one) => !one.ended)));
-      for (const one of group) attempt(() => one.leave());
+      for (const one of group) attempt(() => one.detach());
     }
-    if (leaving.length) attempt(() => this.#lateErrors.cover(from!));
-    attempt(() => this.#lateErrors.uncover(to));
+    if (leaving.length) attempt(() => this.#lateErrors.addRelays(from!));
+    attempt(() => this.#lateErrors.removeRelays(to));
     attempt(() => this.#moveLimit(to, from));
 
     const arriving = new Set([...leaving, ...waiting]);
-    for (const one of lastIf(HEARS_ADDITIONS, all)) {
+    for (const one of lastIf(reportsAdditions, all)) {
       if (to && arriving.has(one) && !one.ended) attempt(() => attach(one, to));
     }
     throwAll(errors, 'Several listeners could not be moved to the new target.');
@@ -110,28 +111,30 @@ export class Roster implements Owner {
   #moveLimit(to: object | undefined, from: object | undefined): void {
     const limit = this.#limit;
     if (!limit || (limit.target && limit.target !== from)) return;
-    limit.target = to && methodAmong(to, ['setMaxListeners']) ? to : undefined;
-    if (limit.target) callOn(limit.target, 'setMaxListeners', limit.args);
+    limit.target = to && findMethod(to, ['setMaxListeners']) ? to : undefined;
+    if (limit.target) callMethod(limit.target, 'setMaxListeners', limit.args);
   }
 }
 
 function attach(subscription: Subscription, target: object): void {
-  channelFor(target, subscription.request).add(subscription, () => subscription.addTo(target));
-  if (!subscription.channel) return subscription.end();
-  if (!subscription.doubted) return;
-  // The caller's removal of a twin is repeated here, so that this emitter's rule decides whether it
-  // takes this listener too.
-  helperOn(target, subscription.request).removeFrom(target);
+  const add = (listener: unknown): unknown => subscription.addTo(target, listener);
+  channelFor(target, subscription.call).add(subscription, add);
+  if (subscription.channel) subscription.repeatRemovalsOn(target);
+  else subscription.end();
 }
 
-function lastIf(names: readonly unknown[], subscriptions: readonly Subscription[]): Subscription[] {
-  const isLast = ({ request: { event } }: Subscription): number =>
-    +names.includes(typeof event === 'symbol' ? event.description : event);
-  return [...subscriptions].sort((a, b) => isLast(a) - isLast(b));
+/** Sorts the subscriptions whose event passes `test` to the end, and keeps the order otherwise. */
+function lastIf(
+  test: (event: unknown) => boolean,
+  subscriptions: readonly Subscription[],
+): Subscription[] {
+  return [...subscriptions].sort((a, b) => +test(a.call.event) - +test(b.call.event));
 }
 
-function byChannel(subscriptions: Iterable<Subscription>): Map<Holder, Subscription[]> {
-  const groups = new Map<Holder, Subscription[]>();
+function byChannel(
+  subscriptions: Iterable<Subscription>,
+): Map<SubscriptionChannel, Subscription[]> {
+  const groups = new Map<SubscriptionChannel, Subscription[]>();
   for (const one of subscriptions) {
     if (!one.channel) continue;
     if (!groups.get(one.channel)?.push(one)) groups.set(one.channel, [one]);
