@@ -6,9 +6,9 @@ export { keepListeners, type KeepListenersOptions } from './plugins/listeners/in
 export { log, type LogEntry, type Logger, type LogOptions } from './plugins/log/index.js';
 export type { MemoizeStats } from './plugins/memoize/backend.js';
 export { memoize, type MemoizeOptions, type MemoizePlugin } from './plugins/memoize/index.js';
-export type { Serializer } from './plugins/memoize/shared/codec.js';
+export type { Serializer } from './plugins/memoize/store/codec.js';
 export type { MessageLogger } from './plugins/log/sinks.js';
-export type { Store } from './plugins/memoize/shared/store.js';
+export type { Store } from './plugins/memoize/store/guarded-store.js';
 export { readonly, type ReadonlyOptions } from './plugins/readonly.js';
 export { requireOrder } from './plugins/require-order.js';
 export {

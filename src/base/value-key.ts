@@ -27,7 +27,7 @@ export function keysOf(keying: Keying | undefined, args: readonly unknown[]): re
 }
 
 /** Counts data as it is walked, so that neither a cycle nor a huge value can exhaust the process. */
-export class Allowance {
+export class SizeBudget {
   #values = 2_000_000;
   #characters = 32_000_000;
 
@@ -54,7 +54,7 @@ export function valueKey(value: unknown, isIgnored?: (value: object) => boolean)
 /** The levels of the arguments, their options and the lists in those, which are not worth a table. */
 const SHALLOW = 3;
 
-class KeyWriter extends Allowance {
+class KeyWriter extends SizeBudget {
   #written: Map<object, string> | undefined;
   readonly #isIgnored: ((value: object) => boolean) | undefined;
 

@@ -9,15 +9,15 @@ export interface MemoizeStats {
 }
 
 /** Answers the operations on one member, from the cache where it can. */
-export interface Memo {
-  recall<O extends CallOp | GetOp>(op: O, next: (op: O) => unknown): unknown;
+export interface CacheHandler {
+  handle<O extends CallOp | GetOp>(op: O, next: (op: O) => unknown): unknown;
 }
 
 /** Where results are kept: in memory, or in a store. A promise tells when others can see a change. */
 export interface Backend {
-  memoFor(site: Site): Memo;
+  handlerFor(site: Site): CacheHandler;
   /** Gives the function that empties the cache of all objects whose state the op shares. */
-  emptier(op: Op): () => Promise<unknown> | void;
+  invalidatorFor(op: Op): () => Promise<unknown> | void;
   forget(path: Key, args: readonly unknown[]): Promise<void> | void;
   clear(): Promise<void> | void;
   stats(): MemoizeStats;

@@ -6,13 +6,13 @@ import { getOrCreate } from '../../base/bounded.js';
 import { isObject } from '../../base/reflect.js';
 import { isDelegate, wrappersOf, type CallOp, type GetOp } from '../../contract.js';
 import { valueKey, type Keying } from '../../base/value-key.js';
-import { isSignal } from './flight.js';
+import { isSignal } from './in-flight.js';
 
 /** Comes before the items of a key that is an array, so that `[1]` is not taken for `1`. */
 const ITEMS = Symbol('items');
 
 /** The keys by which memory finds a list of arguments, or nothing if it is not to be cached. */
-export function keysFor(
+export function memoryKeysOf(
   keying: Keying | undefined,
   args: readonly unknown[],
 ): readonly unknown[] | undefined {
@@ -24,7 +24,10 @@ export function keysFor(
 }
 
 /** The same for a store, where all keys are by value. */
-export function textFor(keying: Keying | undefined, args: readonly unknown[]): string | undefined {
+export function storeKeyOf(
+  keying: Keying | undefined,
+  args: readonly unknown[],
+): string | undefined {
   const key = typeof keying === 'function' ? keying(args) : args;
   return key === undefined ? undefined : textOf(key);
 }

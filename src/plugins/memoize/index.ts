@@ -8,11 +8,11 @@ import {
   type Match,
   type Plugin,
 } from '../../contract.js';
-import type { Backend, Memo, MemoizeStats } from './backend.js';
+import type { Backend, CacheHandler, MemoizeStats } from './backend.js';
 import { invalidating, orChange } from './invalidation.js';
-import { Memory } from './memory/index.js';
+import { MemoryBackend } from './memory/index.js';
 import { checkMemoize, type MemoizeOptions } from './options.js';
-import { Shared } from './shared/index.js';
+import { StoreBackend } from './store/index.js';
 
 export type { MemoizeOptions };
 
@@ -40,20 +40,22 @@ export function memoize<
 export function memoize(options: MemoizeOptions = {}): MemoizePlugin {
   checkMemoize(options);
   const { match, invalidateOn = [], store } = options;
-  const backend: Backend = store ? new Shared(store, { ...options }) : new Memory({ ...options });
-  const invalidator: Memo = { recall: (op, next) => invalidating(backend, op, next) };
+  const backend: Backend = store
+    ? new StoreBackend(store, { ...options })
+    : new MemoryBackend({ ...options });
+  const invalidator: CacheHandler = { handle: (op, next) => invalidating(backend, op, next) };
 
-  const plugin: Plugin<Memo> = {
+  const plugin: Plugin<CacheHandler> = {
     name: 'memoize',
     paths: [match ?? [], invalidateOn],
     prepare(site) {
       if (site.kind !== 'call' && site.kind !== 'get') return invalidator;
       if (matches(invalidateOn, site)) return site.kind === 'call' && invalidator;
-      const memo = matches(match, site) && backend.memoFor(site);
+      const memo = matches(match, site) && backend.handlerFor(site);
       return site.kind === 'get' ? memo && gettersOnly(memo) : orChange(backend, site.key, memo);
     },
-    ...(match !== undefined && !store && { get: (op, next, memo) => memo.recall(op, next) }),
-    call: (op, next, memo) => memo.recall(op, next),
+    ...(match !== undefined && !store && { get: (op, next, memo) => memo.handle(op, next) }),
+    call: (op, next, memo) => memo.handle(op, next),
     set: (op, next) => void invalidating(backend, op, next),
     delete: (op, next) => void invalidating(backend, op, next),
   };
@@ -69,7 +71,7 @@ export function memoize(options: MemoizeOptions = {}): MemoizePlugin {
 }
 
 /** Reading a method or a field is no work, and a cached field would miss changes on the target. */
-function gettersOnly(memo: Memo): Memo {
+function gettersOnly(memo: CacheHandler): CacheHandler {
   const known = new WeakMap<object, boolean>();
   function isGetter({ target, key, thisArg }: CallOp | GetOp): boolean {
     // What the target lacks may be a getter of an extension, here or on a wrapper in between.
@@ -80,7 +82,7 @@ function gettersOnly(memo: Memo): Memo {
     return isFunction(descriptor?.get);
   }
   return {
-    recall: (op, next) =>
-      (known.get(op.target) ?? isGetter(op)) ? memo.recall(op, next) : next(op),
+    handle: (op, next) =>
+      (known.get(op.target) ?? isGetter(op)) ? memo.handle(op, next) : next(op),
   };
 }

@@ -1,7 +1,7 @@
 import { isThenable } from '../../compat/promises.js';
 import { tagOf, type Key, type Members } from '../../base/reflect.js';
 import { fail, mayWait, transform, watch, type Op } from '../../contract.js';
-import type { Backend, Memo } from './backend.js';
+import type { Backend, CacheHandler } from './backend.js';
 
 /**
  * Empties the cache as an operation begins, and for what was read in between, again at its value and
@@ -12,9 +12,9 @@ export function invalidating<O extends Op>(
   op: O,
   next: (op: O) => unknown,
 ): unknown {
-  let empty: ReturnType<Backend['emptier']>;
+  let empty: ReturnType<Backend['invalidatorFor']>;
   try {
-    empty = backend.emptier(op);
+    empty = backend.invalidatorFor(op);
   } catch (error) {
     return fail(op, error as Error);
   }
@@ -60,16 +60,20 @@ const CHANGES = new Map(
 );
 
 /** Where a method has the name of such a change, a call of it on such an object is a write. */
-export function orChange(backend: Backend, key: Key | undefined, memo: Memo | false): Memo | false {
+export function orChange(
+  backend: Backend,
+  key: Key | undefined,
+  memo: CacheHandler | false,
+): CacheHandler | false {
   const kinds = [...CHANGES].filter(([, names]) => names.includes(key!)).map(([kind]) => kind);
   if (kinds.length === 0) return memo;
   // `add` may well be a method of the user's that is cached, so the slow tagOf() is left to dates.
   const kindOf = kinds.includes('Date') ? tagOf : collectionKindOf;
   return {
-    recall(op, next) {
+    handle(op, next) {
       const kind = kindOf(op.target);
       if (kind !== undefined && kinds.includes(kind)) return invalidating(backend, op, next);
-      return memo ? memo.recall(op, next) : next(op);
+      return memo ? memo.handle(op, next) : next(op);
     },
   };
 }

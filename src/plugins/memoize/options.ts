@@ -13,9 +13,9 @@ import { isFunction } from '../../base/reflect.js';
 import { KEYING } from '../../base/value-key.js';
 import type { ArgsAt, CallbackIn, Match, MatchIn } from '../../contract.js';
 import type { Copy } from './results.js';
-import { SERIALIZER, type Serializer } from './shared/codec.js';
-import { NAMESPACE, type NameOf } from './shared/names.js';
-import { STORE, type AnyStore } from './shared/store.js';
+import { SERIALIZER, type Serializer } from './store/codec.js';
+import { NAMESPACE, type NameOf } from './store/names.js';
+import { STORE, type AnyStore } from './store/guarded-store.js';
 
 export interface StoreOptions {
   /** Shares the results of async methods between processes: Keyv, cache-manager or unstorage. */

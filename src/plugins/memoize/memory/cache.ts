@@ -1,20 +1,20 @@
 import { getOrCreate } from '../../../base/bounded.js';
 import type { KeyTree } from '../../../base/key-tree.js';
-import type { Claim } from './claim.js';
-import type { Flight } from '../flight.js';
+import type { SharedPromise } from './shared-promise.js';
+import type { InFlightCall } from '../in-flight.js';
 
 const FIRST_SWEEP = 64;
 
 /** The entries of one real object. */
-export class Scope {
+export class TargetEntries {
   readonly target: object;
-  readonly entries: Entry[] = [];
-  readonly ref: WeakRef<Scope> = new WeakRef(this);
+  readonly entries: MemoryEntry[] = [];
+  readonly ref: WeakRef<TargetEntries> = new WeakRef(this);
   /** By the cache's clock: when the object last changed, and when its entries were last dropped. */
   changed = 0;
   emptied = 0;
   /** The objects that were reached through this one, and are emptied with it. */
-  below: Set<WeakRef<Scope>> | undefined;
+  dependents: Set<WeakRef<TargetEntries>> | undefined;
   /** The size at which `below` is next rid of objects that are gone. */
   sweepAt: number = FIRST_SWEEP;
 
@@ -27,31 +27,31 @@ export class Scope {
  * An entry's place in the queue for eviction. Only the target holds its entries strongly, so a cached
  * value never keeps a replaced target alive.
  */
-class Ticket {
-  older: Ticket = this;
-  newer: Ticket = this;
-  readonly scope: WeakRef<Scope> | undefined;
+class QueueNode {
+  older: QueueNode = this;
+  newer: QueueNode = this;
+  readonly scope: WeakRef<TargetEntries> | undefined;
   /** Where the entry is in its scope. */
   index: number;
 
-  constructor(scope?: WeakRef<Scope>, index = 0) {
+  constructor(scope?: WeakRef<TargetEntries>, index = 0) {
     this.scope = scope;
     this.index = index;
   }
 
   /** It is gone once its target has been collected. */
-  entry(): Entry | undefined {
+  entry(): MemoryEntry | undefined {
     return this.scope?.deref()?.entries[this.index];
   }
 
   unlink(): void {
     this.older.newer = this.newer;
     this.newer.older = this.older;
-    // An old ticket that is dead would keep every later one alive until a full collection.
+    // An old queued that is dead would keep every later one alive until a full collection.
     this.older = this.newer = this;
   }
 
-  linkBefore(end: Ticket): void {
+  linkBefore(end: QueueNode): void {
     this.older = end.older;
     this.newer = end;
     end.older.newer = this;
@@ -59,35 +59,35 @@ class Ticket {
   }
 }
 
-export interface Entry {
+export interface MemoryEntry {
   result: unknown;
   /** Whether every caller can be given `result` as it is. */
   isPlain: boolean;
   /** Present while the result is a promise that has not settled. */
-  flight: Flight | undefined;
+  inFlight: InFlightCall | undefined;
   /** Present where the result is a promise with methods of its own. */
-  claim: Claim | undefined;
+  sharedPromise: SharedPromise | undefined;
   /** By `Date.now()`. It is 0 where there is no `ttl`. */
   expires: number;
   /** Whether it has been served since it last joined the queue. */
   used: boolean;
-  readonly node: KeyTree<Entry>;
-  readonly scope: Scope;
-  readonly ticket: Ticket;
+  readonly node: KeyTree<MemoryEntry>;
+  readonly scope: TargetEntries;
+  readonly queued: QueueNode;
 }
 
 /**
  * At most `max` entries over all targets. The oldest goes first, but one that has been used gets a
  * second chance. Keeping the exact order of use would make each hit a quarter slower.
  */
-export class Cache {
+export class MemoryCache {
   readonly #max: number;
   readonly #ttl: number | undefined;
-  readonly #scopes = new WeakMap<object, Scope>();
+  readonly #scopes = new WeakMap<object, TargetEntries>();
   /** The scopes that hold an entry. */
-  readonly #filled = new Set<WeakRef<Scope>>();
-  /** The two ends of a ring: `newer` is the oldest ticket, and `older` the newest. */
-  readonly #end = new Ticket();
+  readonly #filled = new Set<WeakRef<TargetEntries>>();
+  /** The two ends of a ring: `newer` is the oldest queued, and `older` the newest. */
+  readonly #end = new QueueNode();
   #size = 0;
   #nextSweep = 0;
   /** Rises with each invalidation, so that a call can tell that one happened while it ran. */
@@ -100,11 +100,11 @@ export class Cache {
     this.#ttl = ttl;
   }
 
-  scopeOf(target: object): Scope {
-    return getOrCreate(this.#scopes, target, () => new Scope(target));
+  scopeOf(target: object): TargetEntries {
+    return getOrCreate(this.#scopes, target, () => new TargetEntries(target));
   }
 
-  wasEmptied(scope: Scope, since: number): boolean {
+  wasEmptied(scope: TargetEntries, since: number): boolean {
     return scope.emptied > since || this.#emptied > since;
   }
 
@@ -113,20 +113,20 @@ export class Cache {
     const scope = this.scopeOf(target);
     for (const object of owners) {
       const owner = this.scopeOf(object);
-      if (owner === scope || owner.below?.has(scope.ref)) continue;
+      if (owner === scope || owner.dependents?.has(scope.ref)) continue;
       // The owner may have changed before it was known to share the target.
       if (owner.changed > scope.emptied) this.#empty(scope);
-      const below = (owner.below ??= new Set());
-      if (below.size >= owner.sweepAt) {
-        for (const ref of below) if (!ref.deref()?.entries.length) below.delete(ref);
-        owner.sweepAt = 2 * below.size + FIRST_SWEEP;
+      const dependents = (owner.dependents ??= new Set());
+      if (dependents.size >= owner.sweepAt) {
+        for (const ref of dependents) if (!ref.deref()?.entries.length) dependents.delete(ref);
+        owner.sweepAt = 2 * dependents.size + FIRST_SWEEP;
       }
-      below.add(scope.ref);
+      dependents.add(scope.ref);
     }
   }
 
   /** Whether an entry may be served. */
-  use(entry: Entry): boolean {
+  use(entry: MemoryEntry): boolean {
     if (entry.expires !== 0 && entry.expires <= this.#now()) {
       this.drop(entry);
       return false;
@@ -134,37 +134,42 @@ export class Cache {
     return (entry.used = true);
   }
 
-  add(scope: Scope, tree: KeyTree<Entry>, keys: readonly unknown[], result: unknown): Entry {
+  add(
+    scope: TargetEntries,
+    tree: KeyTree<MemoryEntry>,
+    keys: readonly unknown[],
+    result: unknown,
+  ): MemoryEntry {
     const expires = this.#ttl ? this.#now() + this.#ttl : 0;
     const node = tree.grow(keys);
     const replaced = node.value;
-    const ticket = new Ticket(scope.ref, scope.entries.length);
-    const entry: Entry = {
+    const queued = new QueueNode(scope.ref, scope.entries.length);
+    const entry: MemoryEntry = {
       result,
       isPlain: true,
-      flight: undefined,
-      claim: undefined,
+      inFlight: undefined,
+      sharedPromise: undefined,
       expires,
       used: false,
       node,
       scope,
-      ticket,
+      queued,
     };
     node.value = entry;
     if (scope.entries.push(entry) === 1) this.#filled.add(scope.ref);
     if (replaced) this.drop(replaced);
     if (this.#size === this.#max) this.#evict();
-    ticket.linkBefore(this.#end);
+    queued.linkBefore(this.#end);
     this.#size++;
     return entry;
   }
 
-  renew(entry: Entry): void {
+  renew(entry: MemoryEntry): void {
     if (this.#ttl) entry.expires = Date.now() + this.#ttl;
   }
 
-  drop(entry: Entry): void {
-    if (entry.scope.entries[entry.ticket.index] === entry) this.#remove(entry.ticket, entry);
+  drop(entry: MemoryEntry): void {
+    if (entry.scope.entries[entry.queued.index] === entry) this.#remove(entry.queued, entry);
   }
 
   invalidate(owners: readonly object[]): void {
@@ -172,13 +177,13 @@ export class Cache {
       const owner = this.scopeOf(object);
       owner.changed = this.clock + 1;
       this.#empty(owner);
-      owner.below?.forEach((ref) => this.#empty(ref.deref()));
-      owner.below = undefined;
+      owner.dependents?.forEach((ref) => this.#empty(ref.deref()));
+      owner.dependents = undefined;
     }
   }
 
   /** Drops the entries that `entriesOf` gives for each target that has any. */
-  forget(entriesOf: (target: object) => readonly Entry[]): void {
+  forget(entriesOf: (target: object) => readonly MemoryEntry[]): void {
     this.#emptied = ++this.clock;
     for (const ref of this.#filled) {
       const scope = ref.deref();
@@ -207,16 +212,16 @@ export class Cache {
     return now;
   }
 
-  #sweep(isOver: (entry: Entry) => boolean): void {
-    for (let ticket = this.#end.newer; ticket !== this.#end;) {
-      const { newer } = ticket;
-      const entry = ticket.entry();
-      if (!entry || isOver(entry)) this.#remove(ticket, entry);
-      ticket = newer;
+  #sweep(isOver: (entry: MemoryEntry) => boolean): void {
+    for (let queued = this.#end.newer; queued !== this.#end;) {
+      const { newer } = queued;
+      const entry = queued.entry();
+      if (!entry || isOver(entry)) this.#remove(queued, entry);
+      queued = newer;
     }
   }
 
-  #empty(scope: Scope | undefined): void {
+  #empty(scope: TargetEntries | undefined): void {
     if (!scope) return;
     scope.emptied = ++this.clock;
     while (scope.entries.length > 0) this.drop(scope.entries.at(-1)!);
@@ -233,15 +238,15 @@ export class Cache {
     }
   }
 
-  #remove(ticket: Ticket, entry: Entry | undefined): void {
-    ticket.unlink();
+  #remove(queued: QueueNode, entry: MemoryEntry | undefined): void {
+    queued.unlink();
     this.#size--;
     if (entry) {
       const { entries } = entry.scope;
       const last = entries.pop()!;
-      if (last !== entry) entries[(last.ticket.index = ticket.index)] = last;
+      if (last !== entry) entries[(last.queued.index = queued.index)] = last;
       if (entry.node.value === entry) entry.node.prune();
     }
-    if (!entry?.scope.entries.length) this.#filled.delete(ticket.scope!);
+    if (!entry?.scope.entries.length) this.#filled.delete(queued.scope!);
   }
 }

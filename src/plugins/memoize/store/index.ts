@@ -9,22 +9,22 @@ import {
   type Site,
 } from '../../../contract.js';
 import { warnSeldom } from '../../../base/warn.js';
-import type { Backend, Memo, MemoizeStats } from '../backend.js';
-import { signalsIn } from '../flight.js';
-import { textFor } from '../identity.js';
+import type { Backend, CacheHandler, MemoizeStats } from '../backend.js';
+import { signalsIn } from '../in-flight.js';
+import { storeKeyOf } from '../identity.js';
 import type { MemoizeOptions } from '../options.js';
-import { Calls, type Next, type Request } from './calls.js';
-import { Entries, type Place } from './entries.js';
+import { StoreCalls, type Next, type StoreCall } from './calls.js';
+import { StoreEntries, type EntryKeys } from './entries.js';
 import { addressOf, callText, generationKey, stampKey } from './format.js';
-import { Names } from './names.js';
-import { GuardedStore, type AnyStore } from './store.js';
+import { EntryNames } from './names.js';
+import { GuardedStore, type AnyStore } from './guarded-store.js';
 
 /** Keeps results in a store that many processes share. */
-export class Shared implements Backend {
+export class StoreBackend implements Backend {
   readonly #options: MemoizeOptions;
-  readonly #entries: Entries;
-  readonly #names: Names;
-  readonly #calls: Calls;
+  readonly #entries: StoreEntries;
+  readonly #names: EntryNames;
+  readonly #calls: StoreCalls;
 
   constructor(store: AnyStore, options: MemoizeOptions) {
     const guarded = new GuardedStore(
@@ -33,30 +33,32 @@ export class Shared implements Backend {
       options.onError ?? warnSeldom(),
     );
     this.#options = options;
-    this.#entries = new Entries(guarded, options.ttl);
-    this.#names = new Names(options.namespace!);
-    this.#calls = new Calls(guarded, this.#entries, options);
+    this.#entries = new StoreEntries(guarded, options.ttl);
+    this.#names = new EntryNames(options.namespace!);
+    this.#calls = new StoreCalls(guarded, this.#entries, options);
   }
 
-  memoFor(site: Site): Memo {
+  handlerFor(site: Site): CacheHandler {
     // Neither a symbol nor a path that was cut is a name that another process would know.
     if (typeof site.key === 'symbol' || site.path.includes('…')) {
-      return { recall: (op, next) => next(op) };
+      return { handle: (op, next) => next(op) };
     }
-    return { recall: (op, next) => this.#recall(op as CallOp, next as Next, site) };
+    return { handle: (op, next) => this.#handle(op as CallOp, next as Next, site) };
   }
 
-  emptier(op: Op): () => Promise<unknown> {
+  invalidatorFor(op: Op): () => Promise<unknown> {
     const own = this.#names.namespacesToEmpty(op);
     return () => this.#invalidate(new Set([...own, ...this.#names.readersOf(op)]));
   }
 
   async forget(path: Key, given: readonly unknown[]): Promise<void> {
-    const args = textFor(this.#options.key, given);
+    const args = storeKeyOf(this.#options.key, given);
     if (typeof path === 'symbol' || args === undefined) return;
     const call = callText(path, args);
-    const places = [...this.#names.known.keys()].map((name) => this.#placeOf(name, call));
-    await this.#entries.forget(this.#stampKey(call), places);
+    const keysOfEntries = [...this.#names.known.keys()].map((name) =>
+      this.#entryKeysOf(name, call),
+    );
+    await this.#entries.forget(this.#stampKey(call), keysOfEntries);
   }
 
   async clear(): Promise<void> {
@@ -71,7 +73,7 @@ export class Shared implements Backend {
     return Promise.all(Array.from(namespaces, (name) => this.#entries.invalidate(name)));
   }
 
-  #placeOf(namespace: string, call: string, variant?: string): Place {
+  #entryKeysOf(namespace: string, call: string, variant?: string): EntryKeys {
     return {
       ...addressOf(namespace, call, variant),
       generationKey: generationKey(namespace),
@@ -86,22 +88,22 @@ export class Shared implements Backend {
     return stampKey(typeof namespace === 'string' ? namespace : '', call);
   }
 
-  #recall(op: CallOp, next: Next, site: Site): unknown {
-    let request: Request | undefined;
+  #handle(op: CallOp, next: Next, site: Site): unknown {
+    let request: StoreCall | undefined;
     try {
       request = this.#requestFor(op, site);
     } catch (error) {
       return fail(op, error as Error);
     }
-    return request ? this.#calls.recall(request, next) : next(op);
+    return request ? this.#calls.handle(request, next) : next(op);
   }
 
   /** Gives nothing for a call that is not to be cached. */
-  #requestFor(op: CallOp, site: Site): Request | undefined {
+  #requestFor(op: CallOp, site: Site): StoreCall | undefined {
     const { key, when } = this.#options;
     // The namespace names the target, and says nothing of another `this`.
     if ((op.key !== undefined && isBorrowed(op)) || isProlonged(op)) return undefined;
-    const args = when && !when(op.args) ? undefined : textFor(key, op.args);
+    const args = when && !when(op.args) ? undefined : storeKeyOf(key, op.args);
     if (args === undefined) return undefined;
     // The path of a child that a call returned leaves out that call's arguments.
     if (op.path.includes('()')) refuseResultOf(op.path);
@@ -109,8 +111,8 @@ export class Shared implements Backend {
     if (signals.some(({ aborted }) => aborted)) return undefined;
     const namespace = this.#names.namespaceToRead(op);
     const variant = this.#names.variantOf(op, namespace, site);
-    const place = this.#placeOf(namespace, callText(op.path, args), variant);
-    return { op, args, place, signals };
+    const entryKeys = this.#entryKeysOf(namespace, callText(op.path, args), variant);
+    return { op, args, entryKeys, signals };
   }
 }
 

@@ -12,30 +12,30 @@ import {
 import { getOwnPropertyDescriptor, getPrototypeOf } from '../../../base/reflect.js';
 import { defer, isProlonged, type Asked, type CallOp, type Plan } from '../../../contract.js';
 import type { MemoizeStats } from '../backend.js';
-import { Flight, throwIfAborted, untilAborted, type Signals } from '../flight.js';
-import { textFor } from '../identity.js';
+import { InFlightCall, throwIfAborted, untilAborted, type Signals } from '../in-flight.js';
+import { storeKeyOf } from '../identity.js';
 import type { MemoizeOptions } from '../options.js';
 import { copied, isSingleUse, ownOf } from '../results.js';
 import { Codec } from './codec.js';
-import type { Entries, Place } from './entries.js';
+import type { StoreEntries, EntryKeys } from './entries.js';
 import type { Tags } from './format.js';
-import { Patience, type GuardedStore } from './store.js';
+import { TimeBudget, type GuardedStore } from './guarded-store.js';
 
 export type Next = (op: CallOp) => unknown;
 /** Runs the method: for a flight that others may join, or for this caller alone. */
-type Attempt = (flight?: Flight) => Promise<unknown>;
+type Attempt = (flight?: InFlightCall) => Promise<unknown>;
 
 /** One call, and its place in the store. */
-export interface Request {
+export interface StoreCall {
   readonly op: CallOp;
   readonly args: string;
-  readonly place: Place;
+  readonly entryKeys: EntryKeys;
   readonly signals: Signals;
 }
 
 /** A run of the method that other calls in this process may share. */
 interface Run {
-  readonly flight: Flight;
+  readonly flight: InFlightCall;
   /** By the clock of `Calls`. */
   readonly began: number;
   /** For a method's first call, which begins before they are read, this is a promise until they are. */
@@ -48,10 +48,10 @@ interface Run {
 /** How many times `timeout` one call waits for the store, at most. */
 const WAITS = 3;
 
-export class Calls {
+export class StoreCalls {
   readonly #options: MemoizeOptions;
   readonly #store: GuardedStore;
-  readonly #entries: Entries;
+  readonly #entries: StoreEntries;
   readonly #codec: Codec;
   readonly #runs = new Map<string, Run>();
   /** What each method that is not `async` gave at first. An object is the likeness of a query. */
@@ -61,7 +61,7 @@ export class Calls {
   #hits = 0;
   #misses = 0;
 
-  constructor(store: GuardedStore, entries: Entries, options: MemoizeOptions) {
+  constructor(store: GuardedStore, entries: StoreEntries, options: MemoizeOptions) {
     this.#options = options;
     this.#store = store;
     this.#entries = entries;
@@ -72,7 +72,7 @@ export class Calls {
     return { hits: this.#hits, misses: this.#misses, size: this.#runs.size };
   }
 
-  recall(request: Request, next: Next): unknown {
+  handle(request: StoreCall, next: Next): unknown {
     const { op } = request;
     const gives = isAsync(op.fn) ? 'promise' : this.#gives.get(op.fn);
     if (gives === undefined) return this.#firstCall(request, next);
@@ -82,7 +82,7 @@ export class Calls {
   }
 
   /** `like` is present for an SDK's promise or a query, which the caller may do more with than await. */
-  #defer(request: Request, next: Next, like?: object): unknown {
+  #defer(request: StoreCall, next: Next, like?: object): unknown {
     const { op, signals } = request;
     let step = next;
     const plan: Plan = async (run, asked) => {
@@ -99,9 +99,9 @@ export class Calls {
   }
 
   /** Only a run shows whether a method that is not `async` gives a promise, so its first call is a miss. */
-  #firstCall(request: Request, next: Next): unknown {
-    const { op, place, signals } = request;
-    const [flight, began] = [new Flight(), ++this.#clock];
+  #firstCall(request: StoreCall, next: Next): unknown {
+    const { op, entryKeys, signals } = request;
+    const [flight, began] = [new InFlightCall(), ++this.#clock];
     const result = flight.lead(op, next, signals);
     if (isProlonged(op)) return result;
     if (result === op.self || !isThenable(result)) {
@@ -111,15 +111,15 @@ export class Calls {
     const isNative = isPlainPromise(result) && !promiseLibraryOf(result);
     this.#gives.set(op.fn, isNative ? 'promise' : likenessOf(result));
     this.#misses++;
-    const patience = new Patience(WAITS * this.#store.timeout);
-    const tags = patience.wait(this.#entries.tagsAfterStart(place));
+    const budget = new TimeBudget(WAITS * this.#store.timeout);
+    const tags = budget.wait(this.#entries.tagsAfterStart(entryKeys));
     const plan: Plan = async (run, asked) => {
       const attempt = run();
       let answer = attempt;
       // A filter or a raw response is no part of the key, and a query that nobody awaits never ends.
       const share = (how: Asked): void => {
         if (how === 'member') return;
-        const outcome = this.#share(request, attempt, { flight, began, tags }, patience);
+        const outcome = this.#share(request, attempt, { flight, began, tags }, budget);
         answer = outcome.then(({ value }) => ownOf(this.#options.copy, op.path, value));
         // If the attempt fails, the caller hears of that.
         answer.catch(() => {});
@@ -132,30 +132,30 @@ export class Calls {
     return defer(op, () => result, plan);
   }
 
-  async #answer(request: Request, attempt: Attempt): Promise<unknown> {
-    const { op, place, signals } = request;
+  async #answer(request: StoreCall, attempt: Attempt): Promise<unknown> {
+    const { op, entryKeys, signals } = request;
     const { copy } = this.#options;
-    const id = idOf(place);
+    const id = idOf(entryKeys);
     const began = ++this.#clock;
     throwIfAborted(signals);
     // A run may end while the store is asked, and its entry come too late for that answer.
     const earlier = this.#runs.get(id);
-    const patience = new Patience(WAITS * this.#store.timeout);
+    const budget = new TimeBudget(WAITS * this.#store.timeout);
     // A first call may still be making the tokens that show whether it can be joined.
-    if (isPromise(earlier?.tags)) await patience.wait(earlier.tags);
-    const found = await patience.wait(this.#entries.find(place));
+    if (isPromise(earlier?.tags)) await budget.wait(earlier.tags);
+    const found = await budget.wait(this.#entries.find(entryKeys));
     const stored = found?.payload && this.#codec.unpack(found.payload);
     if (stored) {
       this.#hits++;
       return copied(copy, op.path, stored.value);
     }
-    const tags = found && (await patience.wait(found.tags()));
+    const tags = found && (await budget.wait(found.tags()));
     throwIfAborted(signals);
 
     const run = [this.#runs.get(id), earlier].find((one) => mayShare(one, began, found?.current));
     if (!run) {
       this.#misses++;
-      const { value } = await this.#start(request, attempt, tags, patience);
+      const { value } = await this.#start(request, attempt, tags, budget);
       return ownOf(this.#options.copy, op.path, value);
     }
     this.#hits++;
@@ -166,34 +166,34 @@ export class Calls {
   }
 
   #start(
-    request: Request,
+    request: StoreCall,
     attempt: Attempt,
     tags: Tags | undefined,
-    patience: Patience,
+    budget: TimeBudget,
   ): Run['outcome'] {
     // The caller may have changed an argument while the store was asked.
-    if (textFor(this.#options.key, request.op.args) !== request.args)
+    if (storeKeyOf(this.#options.key, request.op.args) !== request.args)
       return attempt().then((value) => ({ value, isShared: false }));
-    const [flight, began] = [new Flight(), ++this.#clock];
-    return this.#share(request, attempt(flight), { flight, began, tags }, patience);
+    const [flight, began] = [new InFlightCall(), ++this.#clock];
+    return this.#share(request, attempt(flight), { flight, began, tags }, budget);
   }
 
   /** Lets other calls join a run, and offers its result to the store. */
   #share(
-    { op, place }: Request,
+    { op, entryKeys }: StoreCall,
     attempt: Promise<unknown>,
     start: Pick<Run, 'flight' | 'began' | 'tags'>,
-    patience: Patience,
+    budget: TimeBudget,
   ): Run['outcome'] {
     const { flight } = start;
-    const id = idOf(place);
+    const id = idOf(entryKeys);
     const end = (): void => void (this.#runs.get(id) === run && this.#runs.delete(id));
     const outcome = attempt
       .then(async (value) => {
         const isShared = !isSingleUse(value) && !isProlonged(op);
         const tags = isShared && (await start.tags);
         if (tags && !flight.isAbandoned)
-          await patience.wait(this.#put(op.path, place, tags, value));
+          await budget.wait(this.#put(op.path, entryKeys, tags, value));
         return { value, isShared };
       })
       .finally(end);
@@ -203,9 +203,9 @@ export class Calls {
     return setBounded(this.#runs, id, run).outcome;
   }
 
-  async #put(path: string, place: Place, tags: Tags, value: unknown): Promise<void> {
+  async #put(path: string, entryKeys: EntryKeys, tags: Tags, value: unknown): Promise<void> {
     try {
-      await this.#entries.put(place, tags, this.#codec.pack(value));
+      await this.#entries.put(entryKeys, tags, this.#codec.pack(value));
     } catch (cause) {
       const why = cause instanceof Error ? cause.message : 'the serializer threw';
       const message = `Cannot store the result of ${quoteMember(path)}, so it is not cached: ${why}. Return plain data within the limits, or pass a "serializer" that knows it.`;
@@ -227,7 +227,7 @@ function likenessOf(result: object): object {
   return Object.create(prototype) as object;
 }
 
-const idOf = ({ fullKey, key }: Place): string => fullKey ?? key;
+const idOf = ({ fullKey, key }: EntryKeys): string => fullKey ?? key;
 
 /** A run that began before the call may be from before an invalidation, unless its tags still hold. */
 function mayShare(run: Run | undefined, began: number, current: Tags | undefined): boolean {

@@ -10,7 +10,7 @@ const AWAITS: readonly unknown[] = ['then', 'catch', 'finally', 'withResponse'];
 const READS: readonly unknown[] = ['json', 'text'];
 
 /** What one caller may be given. */
-export interface Offer {
+export interface PromiseCaller {
   /** Whether the promise came of this caller's own call. */
   readonly isFirst: boolean;
   /** Gives the caller's own wait for a shared promise, or nothing if all others have given that up. */
@@ -19,7 +19,7 @@ export interface Offer {
 }
 
 /** How the promise of one entry was first used. */
-export class Claim {
+export class SharedPromise {
   readonly #promise: object;
   readonly #onSpent: () => void;
   #use: Key | undefined;
@@ -32,15 +32,15 @@ export class Claim {
   }
 
   /** Its first call or write decides whether the caller shares the promise, or makes a call of its own. */
-  viewFor(offer: Offer): object {
+  viewFor(caller: PromiseCaller): object {
     let chosen: unknown;
     const choose = (key: Key): Methods =>
-      (chosen ??= this.#take(key, offer) ?? offer.ownCall()) as Methods;
+      (chosen ??= this.#take(key, caller) ?? caller.ownCall()) as Methods;
     const plugin: Plugin = {
       prepare: ({ key }) => typeof key === 'string' && !(key in Object.prototype),
       call: ({ key, args }) => {
-        const reads = !chosen && args.length === 0 && this.#reads(key!, offer);
-        const body = reads && offer.share(this.#body);
+        const reads = !chosen && args.length === 0 && this.#reads(key!, caller);
+        const body = reads && caller.share(this.#body);
         if (body) return body;
         return choose(key!)[key!]!(...args);
       },
@@ -53,17 +53,17 @@ export class Claim {
     return delegate(this.#promise, { plugins: [plugin] });
   }
 
-  #reads(key: Key, { isFirst }: Offer): boolean {
+  #reads(key: Key, { isFirst }: PromiseCaller): boolean {
     if (!READS.includes(key)) return false;
     if (this.#use === undefined && isFirst)
       this.#body = (this.#promise as Methods)[(this.#use = key)]!();
     return this.#use === key;
   }
 
-  #take(key: Key, offer: Offer): unknown {
+  #take(key: Key, caller: PromiseCaller): unknown {
     if (AWAITS.includes(key) && (this.#use ??= 'then') === 'then')
-      return offer.share(this.#promise);
-    if (!offer.isFirst) return undefined;
+      return caller.share(this.#promise);
+    if (!caller.isFirst) return undefined;
     // The first caller may go on with a response whose body it has read, as it could with no cache.
     if (this.#use !== undefined) return READS.includes(this.#use) ? this.#promise : undefined;
     this.#use = key;

@@ -148,7 +148,7 @@ export class GuardedStore {
 }
 
 /** The time that one call may still spend on the store, over all its requests. */
-export class Patience {
+export class TimeBudget {
   #left: number;
 
   constructor(ms: number) {

@@ -11,10 +11,10 @@
 
 import { setBounded } from '../../../base/bounded.js';
 import { MARK_KEY, newToken, probeKey } from './format.js';
-import { FAILED, LONGEST_MS, type GuardedStore } from './store.js';
+import { FAILED, LONGEST_MS, type GuardedStore } from './guarded-store.js';
 
 /** A token, `undefined` where there is none or the read failed silently, or `FAILED`. */
-export type Reading = string | undefined | typeof FAILED;
+export type TokenReading = string | undefined | typeof FAILED;
 
 /** When a token expires its entries go with it, so it lasts a hundred times as long as they do. */
 const LIFETIMES = 100;
@@ -36,7 +36,7 @@ export class Tokens {
     this.#lifetime = ttl ? Math.max(ttl * LIFETIMES, SHORTEST_MS) : LONGEST_MS;
   }
 
-  async read(key: string): Promise<Reading> {
+  async read(key: string): Promise<TokenReading> {
     const answer = await this.#store.get(key);
     return answer === FAILED || typeof answer === 'string' ? answer : undefined;
   }
@@ -70,7 +70,7 @@ export class Tokens {
   }
 
   async #create(key: string, wasThere: boolean): Promise<string | undefined> {
-    let token: Reading;
+    let token: TokenReading;
     // While reads fail silently every token looks lost, and a new one would empty everyone's cache.
     if (!wasThere || (await this.#store.echoes(probeKey()))) {
       if (wasThere) token = await this.read(key);
@@ -81,7 +81,7 @@ export class Tokens {
   }
 
   async #change(key: string): Promise<boolean> {
-    let before: Reading;
+    let before: TokenReading;
     // Another token than ours may be the old one, or that of a concurrent invalidation. A second
     // round tells which.
     for (let round = 0; round < 2 && before !== FAILED; round++) {
@@ -97,7 +97,7 @@ export class Tokens {
   }
 
   /** Writes a token, and gives what the store holds after that. With `marks`, it leaves the mark too. */
-  async #write(key: string, token: string, marks = false): Promise<Reading> {
+  async #write(key: string, token: string, marks = false): Promise<TokenReading> {
     const store = this.#store;
     const writes = [store.set(key, token, this.#lifetime)];
     if (marks) writes.push(store.set(MARK_KEY, 'mark', SHORTEST_MS));

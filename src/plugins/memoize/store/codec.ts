@@ -2,7 +2,7 @@
 // without a word, so each result makes the round trip once before it is written.
 
 import type { Check } from '../../../base/checks.js';
-import { Allowance } from '../../../base/value-key.js';
+import { SizeBudget } from '../../../base/value-key.js';
 import { isFunction, isObject, isPlain, type Members } from '../../../base/reflect.js';
 import { digest, type Payload } from './format.js';
 import { excessOf, isSameData } from './data.js';
@@ -44,7 +44,7 @@ export class Codec {
   /** Throws an error that says why, if the value cannot be stored. */
   pack(value: unknown): Payload {
     if (value === undefined) return {};
-    const excess = excessOf(value, new Allowance(), this.#serializer !== undefined);
+    const excess = excessOf(value, new SizeBudget(), this.#serializer !== undefined);
     if (excess) throw new Error(`it holds ${excess}`);
     const payload = this.#serializer ? this.#asText(this.#serializer, value) : asJson(value);
     if (isSameData(value, this.#read(payload))) return payload;

@@ -5,7 +5,7 @@ import {
   generationKey,
   isCurrent,
   isFirst,
-  isFormer,
+  isLegacy,
   isLong,
   lookalikesOf,
   probeKey,
@@ -13,18 +13,18 @@ import {
   type Payload,
   type Tags,
 } from './format.js';
-import { FAILED, type GuardedStore } from './store.js';
-import { Tokens, type Reading } from './tokens.js';
+import { FAILED, type GuardedStore } from './guarded-store.js';
+import { Tokens, type TokenReading } from './tokens.js';
 
 /** The three keys that one call concerns. */
-export interface Place extends Address {
+export interface EntryKeys extends Address {
   readonly generationKey: string;
   readonly stampKey: string;
   /** Whether any process that forgets the call knows its namespace, as with a string. */
   readonly isWellKnown: boolean;
 }
 
-export interface Found {
+export interface Lookup {
   readonly payload?: Payload | undefined;
   /** What the store held at some time after the look-up began. */
   readonly current?: Tags | undefined;
@@ -36,7 +36,7 @@ export interface Found {
 const LONG_KEY = 300;
 
 /** The entries in a shared store, and what it takes to trust them. */
-export class Entries {
+export class StoreEntries {
   readonly #store: GuardedStore;
   readonly #quietStore: GuardedStore;
   readonly #tokens: Tokens;
@@ -53,38 +53,38 @@ export class Entries {
   }
 
   /** Looks for an entry. It gives nothing if the store is out of reach. */
-  async find(place: Place): Promise<Found | undefined> {
+  async find(entryKeys: EntryKeys): Promise<Lookup | undefined> {
     const tokens = this.#tokens;
-    const keys = [place.generationKey, place.stampKey];
+    const keys = [entryKeys.generationKey, entryKeys.stampKey];
     const due = keys.flatMap((key) => tokens.due(key) ?? []);
     if (due.length > 0 && (await Promise.all(due)).includes(false)) return undefined;
 
-    const read = (): Promise<Reading[]> => Promise.all(keys.map((key) => tokens.read(key)));
-    const [first, answer] = await Promise.all([read(), this.#store.get(place.key)]);
+    const read = (): Promise<TokenReading[]> => Promise.all(keys.map((key) => tokens.read(key)));
+    const [first, answer] = await Promise.all([read(), this.#store.get(entryKeys.key)]);
     if (answer === FAILED || first.includes(FAILED)) return undefined;
-    let entry = decode(answer, place.fullKey);
+    let entry = decode(answer, entryKeys.fullKey);
     // A token that should be there may be missing only because one read failed.
     const [generation, stamp] = !first[0] || (entry?.stamp && !first[1]) ? await read() : first;
     if (generation === FAILED || stamp === FAILED) return undefined;
 
-    const wasThere = this.#known.has(place.generationKey) || entry !== undefined;
-    setBounded(this.#known, place.generationKey, true);
-    const tags: Found['tags'] = () => this.#complete(place, generation, stamp, wasThere);
+    const wasThere = this.#known.has(entryKeys.generationKey) || entry !== undefined;
+    setBounded(this.#known, entryKeys.generationKey, true);
+    const tags: Lookup['tags'] = () => this.#complete(entryKeys, generation, stamp, wasThere);
     if (!generation) return { tags };
     const current = { generation, stamp };
-    if (!entry || !isCurrent(entry, current)) entry = await this.#former(place, current);
+    if (!entry || !isCurrent(entry, current)) entry = await this.#former(entryKeys, current);
     return { payload: entry, current, tags };
   }
 
   /** The tags for a call that has begun already, if nothing can have been invalidated since. */
-  async tagsAfterStart(place: Place): Promise<Tags | undefined> {
-    const tags = await (await this.find(place))?.tags();
+  async tagsAfterStart(entryKeys: EntryKeys): Promise<Tags | undefined> {
+    const tags = await (await this.find(entryKeys))?.tags();
     const isUntouched = tags && isFirst(tags.generation) && isFirst(tags.stamp ?? '');
     return isUntouched && (await this.#tokens.isCalm()) ? tags : undefined;
   }
 
-  async put(place: Place, tags: Tags, payload: Payload): Promise<void> {
-    await this.#store.set(place.key, encode(place, tags, payload, this.#ttl), this.#ttl);
+  async put(entryKeys: EntryKeys, tags: Tags, payload: Payload): Promise<void> {
+    await this.#store.set(entryKeys.key, encode(entryKeys, tags, payload, this.#ttl), this.#ttl);
   }
 
   async invalidate(namespace: string): Promise<void> {
@@ -92,18 +92,19 @@ export class Entries {
   }
 
   /** Drops the entries that carry a stamp. `places` are those of them that this process can name. */
-  async forget(stampKey: string, places: readonly Place[]): Promise<void> {
-    await Promise.all([this.#tokens.renew(stampKey), ...places.map((one) => this.#erase(one))]);
+  async forget(stampKey: string, known: readonly EntryKeys[]): Promise<void> {
+    await Promise.all([this.#tokens.renew(stampKey), ...known.map((one) => this.#erase(one))]);
   }
 
   /** Version 0.1.0 knows no stamps: it would go on serving the entry, and its own carry none. */
-  async #erase(place: Place): Promise<void> {
+  async #erase(entryKeys: EntryKeys): Promise<void> {
     const tokens = this.#tokens;
     const generation =
-      (await tokens.read(place.generationKey)) ?? (await tokens.read(place.generationKey));
+      (await tokens.read(entryKeys.generationKey)) ?? (await tokens.read(entryKeys.generationKey));
     if (generation === FAILED) return;
-    if (!generation || isFormer(generation)) return void (await tokens.renew(place.generationKey));
-    const { key, formerKey } = place;
+    if (!generation || isLegacy(generation))
+      return void (await tokens.renew(entryKeys.generationKey));
+    const { key, legacyKey: formerKey } = entryKeys;
     await Promise.all([
       this.#store.delete(key),
       formerKey && !isLong(formerKey) && this.#quietStore.delete(formerKey),
@@ -112,27 +113,30 @@ export class Entries {
 
   /** Creates the tokens that are missing. */
   async #complete(
-    place: Place,
+    entryKeys: EntryKeys,
     foundGeneration: string | undefined,
     foundStamp: string | undefined,
     wasThere: boolean,
   ): Promise<Tags | undefined> {
     // Where `forget` knows a generation of version 0.1.0, it renews that, so no stamp is needed.
-    const needsStamp = !foundGeneration || !isFormer(foundGeneration) || !place.isWellKnown;
+    const needsStamp = !foundGeneration || !isLegacy(foundGeneration) || !entryKeys.isWellKnown;
     const [generation, stamp] = await Promise.all([
-      foundGeneration ?? this.#tokens.create(place.generationKey, wasThere),
-      foundStamp ?? (needsStamp ? this.#tokens.create(place.stampKey) : undefined),
+      foundGeneration ?? this.#tokens.create(entryKeys.generationKey, wasThere),
+      foundStamp ?? (needsStamp ? this.#tokens.create(entryKeys.stampKey) : undefined),
     ]);
     return generation && (stamp || !needsStamp) ? { generation, stamp } : undefined;
   }
 
   /** What version 0.1.0 wrote under a key that not every store takes as it is. */
-  async #former({ formerKey }: Place, current: Tags): Promise<(Tags & Payload) | undefined> {
+  async #former(
+    { legacyKey: formerKey }: EntryKeys,
+    current: Tags,
+  ): Promise<(Tags & Payload) | undefined> {
     const store = this.#quietStore;
     if (!formerKey) return undefined;
     if (isLong(formerKey)) {
       // memcached hangs up on a long key, so one is tried only where that version was at work.
-      if (!isFormer(current.generation)) return undefined;
+      if (!isLegacy(current.generation)) return undefined;
       if (!(await (this.#takesLongKeys ??= store.echoes(probeKey(LONG_KEY))))) return undefined;
     }
     const entry = decode(await store.get(formerKey));

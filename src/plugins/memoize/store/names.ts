@@ -12,7 +12,7 @@ import {
   sourceOf,
 } from '../../../base/reflect.js';
 import { isDelegate, ownersOf, type CallOp, type Op } from '../../../contract.js';
-import { digest, random } from './format.js';
+import { digest, randomId } from './format.js';
 import { isDecorated, receiverOf } from '../identity.js';
 
 /** Written as a method, so that the function may declare the type of its target. */
@@ -29,7 +29,7 @@ export const NAMESPACE: Check = [
 
 const newTable = <V>(): Map<string, V> => new Map();
 
-export class Names {
+export class EntryNames {
   /** The namespaces that this process has used. */
   readonly known: Map<string, true> = new Map();
   readonly #namespace: string | NameOf;
@@ -101,7 +101,7 @@ export class Names {
   }
 
   #idOf(object: object): string {
-    return getOrCreate(this.#ids, object, random);
+    return getOrCreate(this.#ids, object, randomId);
   }
 
   /** Gives a string namespace back, unless it serves another target already. */

@@ -18,13 +18,19 @@ import {
   type GetOp,
   type Site,
 } from '../../../contract.js';
-import type { Memo } from '../backend.js';
-import { Flight, signalsIn, throwIfAborted, untilAborted, type Signals } from '../flight.js';
-import { isDecorated, keysFor, receiverOf } from '../identity.js';
+import type { CacheHandler } from '../backend.js';
+import {
+  InFlightCall,
+  signalsIn,
+  throwIfAborted,
+  untilAborted,
+  type Signals,
+} from '../in-flight.js';
+import { isDecorated, memoryKeysOf, receiverOf } from '../identity.js';
 import type { MemoizeOptions } from '../options.js';
 import { isEnvelope, isSingleUse, withCopy } from '../results.js';
-import type { Cache, Entry, Scope } from './cache.js';
-import { Claim } from './claim.js';
+import type { MemoryCache, MemoryEntry, TargetEntries } from './cache.js';
+import { SharedPromise } from './shared-promise.js';
 
 /** Comes between the arguments and the receiver among the keys, and cannot be taken for either. */
 export const THIS: unique symbol = Symbol('this');
@@ -33,10 +39,10 @@ const NONE: readonly never[] = [];
 type Read = CallOp | GetOp;
 
 /** The entries of one method or getter, for each real object. */
-export class Member {
+export class CachedMember {
   readonly site: Site;
   readonly isDecorated: boolean;
-  readonly shelves: WeakMap<object, Shelf> = new WeakMap();
+  readonly byTarget: WeakMap<object, MemberEntries> = new WeakMap();
   /** Whether a promise of this member has ever turned out to hold a stream. */
   streams = false;
 
@@ -47,37 +53,37 @@ export class Member {
 }
 
 /** The entries of one member on one real object. */
-interface Shelf {
-  readonly tree: KeyTree<Entry>;
-  readonly scope: Scope;
+interface MemberEntries {
+  readonly tree: KeyTree<MemoryEntry>;
+  readonly scope: TargetEntries;
 }
 
 /** What the memos of one plugin share. */
-export interface Ledger {
+export interface MemoryState {
   hits: number;
   misses: number;
-  readonly cache: Cache;
+  readonly cache: MemoryCache;
   readonly options: MemoizeOptions;
-  memberAt(site: Site, decorated: boolean): Member;
+  memberAt(site: Site, decorated: boolean): CachedMember;
 }
 
 /** Answers the calls, or the reads, of one member from memory. */
-export class SiteMemo implements Memo {
-  readonly #memory: Ledger;
+export class MemoryHandler implements CacheHandler {
+  readonly #memory: MemoryState;
   readonly #site: Site;
   readonly #key: MemoizeOptions['key'];
   readonly #when: MemoizeOptions['when'];
   /** It is found at the first op, since only an op shows whether the member is decorated. */
-  #member: Member | undefined;
+  #member: CachedMember | undefined;
 
-  constructor(memory: Ledger, site: Site) {
+  constructor(memory: MemoryState, site: Site) {
     this.#memory = memory;
     this.#site = site;
     this.#key = memory.options.key;
     this.#when = memory.options.when;
   }
 
-  recall<O extends Read>(op: O, next: (op: O) => unknown): unknown {
+  handle<O extends Read>(op: O, next: (op: O) => unknown): unknown {
     const memory = this.#memory;
     let keys: readonly unknown[] | undefined;
     try {
@@ -89,7 +95,7 @@ export class SiteMemo implements Memo {
     if (op.thisArg !== op.target || op.root !== op.target) keys = this.#locate(op, keys);
 
     const member = (this.#member ??= memory.memberAt(this.#site, isDecorated(op)));
-    const shelf = member.shelves.get(op.target);
+    const shelf = member.byTarget.get(op.target);
     const entry = shelf?.tree.find(keys)?.value;
     const hit = entry !== undefined && memory.cache.use(entry) ? entry : undefined;
     if (hit === undefined || !hit.isPlain) return this.#answer(op, next, shelf, keys, hit);
@@ -101,9 +107,9 @@ export class SiteMemo implements Memo {
   #answer<O extends Read>(
     op: O,
     next: (op: O) => unknown,
-    shelf: Shelf | undefined,
+    shelf: MemberEntries | undefined,
     keys: readonly unknown[],
-    hit: Entry | undefined,
+    hit: MemoryEntry | undefined,
   ): unknown {
     // With the default key a signal is an argument like any other, so all who share a call share it.
     const signals = this.#key !== undefined && op.kind === 'call' ? signalsIn(op.args) : NONE;
@@ -125,19 +131,24 @@ export class SiteMemo implements Memo {
 
   #keysOf(op: CallOp): readonly unknown[] | undefined {
     if (isProlonged(op) || (this.#when !== undefined && !this.#when(op.args))) return undefined;
-    return keysFor(this.#key, op.args);
+    return memoryKeysOf(this.#key, op.args);
   }
 
-  #newShelf(target: object): Shelf {
-    const shelf = { tree: new KeyTree<Entry>(), scope: this.#memory.cache.scopeOf(target) };
-    this.#member!.shelves.set(target, shelf);
+  #newShelf(target: object): MemberEntries {
+    const shelf = { tree: new KeyTree<MemoryEntry>(), scope: this.#memory.cache.scopeOf(target) };
+    this.#member!.byTarget.set(target, shelf);
     return shelf;
   }
 
   /** A hit that needs more than the entry's result: a copy, or a wait of the caller's own. */
-  #serve<O extends Read>(op: O, next: (op: O) => unknown, entry: Entry, signals: Signals): unknown {
+  #serve<O extends Read>(
+    op: O,
+    next: (op: O) => unknown,
+    entry: MemoryEntry,
+    signals: Signals,
+  ): unknown {
     const { copy } = this.#memory.options;
-    const { flight, claim, result } = entry;
+    const { inFlight: flight, sharedPromise: claim, result } = entry;
     this.#memory.hits++;
     const ownCall = (): unknown => (throwIfAborted(signals), next(op));
     const share = (outcome: unknown): unknown => {
@@ -154,14 +165,14 @@ export class SiteMemo implements Memo {
   #compute<O extends Read>(
     op: O,
     next: (op: O) => unknown,
-    { tree, scope }: Shelf,
+    { tree, scope }: MemberEntries,
     keys: readonly unknown[],
     signals: Signals,
   ): unknown {
     const { cache, options } = this.#memory;
     this.#memory.misses++;
     const began = cache.clock;
-    const flight = signals.length > 0 ? new Flight() : undefined;
+    const flight = signals.length > 0 ? new InFlightCall() : undefined;
     let result = flight ? flight.lead(op as CallOp, next as never, signals) : next(op);
     if (result === op.self || !isReusable(result) || isProlonged(op)) return result;
     // Such a call answers through its callback, which a hit would never call.
@@ -171,36 +182,36 @@ export class SiteMemo implements Memo {
       const entry = cache.add(scope, tree, keys, result);
       entry.isPlain = !options.copy;
       if (isThenable(result)) result = this.#await(entry, flight);
-      if (entry.claim) {
+      if (entry.sharedPromise) {
         const share = (outcome: unknown): unknown => withCopy(options.copy, op.path, outcome);
-        return entry.claim.viewFor({ isFirst: true, share, ownCall: () => next(op) });
+        return entry.sharedPromise.viewFor({ isFirst: true, share, ownCall: () => next(op) });
       }
     }
     return withCopy(options.copy, op.path, result);
   }
 
   /** Keeps the entry of a promise unless that fails, is given up, or turns out to hold a stream. */
-  #await(entry: Entry, flight: Flight | undefined): unknown {
+  #await(entry: MemoryEntry, flight: InFlightCall | undefined): unknown {
     const { cache, options } = this.#memory;
     const drop = (): void => cache.drop(entry);
     const hasHelpers = !isPlainPromise(entry.result as object);
     entry.isPlain = false;
-    entry.flight = flight ?? new Flight();
+    entry.inFlight = flight ?? new InFlightCall();
     // A first caller with no signal never leaves, so its flight cannot be abandoned.
     if (flight) flight.onAbandon = drop;
-    else entry.flight.join(NONE);
+    else entry.inFlight.join(NONE);
     const keep = (value: unknown): void => {
       if (isSingleUse(hasHelpers && isEnvelope(value) ? value.data : value)) {
         this.#member!.streams = true;
         return drop();
       }
       if (flight) flight.onAbandon = undefined;
-      entry.flight = undefined;
+      entry.inFlight = undefined;
       entry.isPlain = !options.copy && options.key === undefined && !hasHelpers;
       cache.renew(entry);
     };
     entry.result = observe(entry.result, keep, drop);
-    if (hasHelpers) entry.claim = new Claim(entry.result as object, drop);
+    if (hasHelpers) entry.sharedPromise = new SharedPromise(entry.result as object, drop);
     // Bluebird cancels a promise only once all that were derived from it have been, so each caller gets one.
     return promiseLibraryOf(entry.result)
       ? (entry.result as Promise<unknown>).then()
@@ -211,7 +222,7 @@ export class SiteMemo implements Memo {
 /** A wait for a run that another caller began. If that gives a stream, this caller needs its own. */
 function joined(
   result: unknown,
-  flight: Flight,
+  flight: InFlightCall,
   signals: Signals,
   ownCall: () => unknown,
 ): unknown {

@@ -45,7 +45,7 @@ export function untilAborted<T>(signals: Signals, work: PromiseLike<T>): Promise
 }
 
 /** One run of a method, and the count of those who want it. */
-export class Flight {
+export class InFlightCall {
   /** Told when all of them have aborted. What the run then gives may be partial. */
   onAbandon: (() => void) | undefined;
   isAbandoned = false;

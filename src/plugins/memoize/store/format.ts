@@ -19,7 +19,7 @@ export interface Address {
   /** What `key` is a digest of, if it is one. The entry repeats it, so equal digests do no harm. */
   readonly fullKey: string | undefined;
   /** Where version 0.1.0 keeps this entry, if that is elsewhere. */
-  readonly formerKey: string | undefined;
+  readonly legacyKey: string | undefined;
 }
 
 /** The tokens that were current before a call began. Its entry is served while they still are. */
@@ -37,13 +37,13 @@ type StoredEntry = Tags & Payload & { v: unknown; expires?: number; key?: string
 export function addressOf(namespace: string, call: string, variant = ''): Address {
   const key = `${PREFIX}entry:${JSON.stringify(namespace)}:${call}`;
   if (!variant && PORTABLE.test(key) && !REWRITTEN.test(key)) {
-    return { key, fullKey: undefined, formerKey: undefined };
+    return { key, fullKey: undefined, legacyKey: undefined };
   }
   const fullKey = key + variant;
   return {
     key: `${PREFIX}entry:${digest(fullKey)}`,
     fullKey,
-    formerKey: variant ? undefined : key,
+    legacyKey: variant ? undefined : key,
   };
 }
 
@@ -63,7 +63,7 @@ export function stampKey(scope: string, call: string): string {
 }
 
 export function probeKey(length = 0): string {
-  return `${PREFIX}probe:${random()}`.padEnd(length, '-');
+  return `${PREFIX}probe:${randomId()}`.padEnd(length, '-');
 }
 
 export function isLong(key: string): boolean {
@@ -77,13 +77,13 @@ export function lookalikesOf(key: string): string[] {
 
 /** Random, so that a token which a store has lost can never come back. */
 export function newToken(reason: 'first' | 'renewed'): string {
-  return `${reason}.${random()}`;
+  return `${reason}.${randomId()}`;
 }
 
 export const isFirst = (token: string): boolean => token.startsWith('first.');
 
 /** Version 0.1.0 writes a generation with no reason in front, and its entries have no stamp. */
-export function isFormer(generation: string): boolean {
+export function isLegacy(generation: string): boolean {
   return !/^(first|renewed)\./.test(generation);
 }
 
@@ -113,7 +113,7 @@ export function isCurrent(entry: Tags, { generation, stamp }: Tags): boolean {
   return entry.stamp === undefined ? !stamp?.startsWith('renewed.') : entry.stamp === stamp;
 }
 
-export function random(): string {
+export function randomId(): string {
   const words = crypto.getRandomValues(new Uint32Array(4));
   return Array.from(words, (word) => word.toString(36)).join('-');
 }

@@ -9,10 +9,10 @@ import {
   tagOf,
   type Key,
 } from '../../../base/reflect.js';
-import type { Allowance } from '../../../base/value-key.js';
+import type { SizeBudget } from '../../../base/value-key.js';
 
 /** Names the limit that a value passes, if any. A part that it holds twice counts twice, as in JSON. */
-export function excessOf(top: unknown, left: Allowance, mayCycle: boolean): string | undefined {
+export function excessOf(top: unknown, left: SizeBudget, mayCycle: boolean): string | undefined {
   const above = new Set<object>();
   const instances = new Set<object>();
   function measure(value: unknown): string | undefined {
