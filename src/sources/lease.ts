@@ -55,7 +55,6 @@ export class CountingLease implements Lease {
     return () => this.inFlight.remove(entry);
   }
 
-  /** Warns of a call of `path` on the object at `keptPath`, once for that object and all below it. */
   warnOfKept(keptPath: string, path: string): void {
     const warned = this.#warnedPaths;
     if (warned.length >= MAX_WARNINGS) return;

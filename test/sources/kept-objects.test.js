@@ -1,8 +1,9 @@
 import { delegate, swappable } from 'proxy-delegate';
+import { until } from 'proxy-delegate/plugins';
 import { describe, expect, it } from 'vitest';
 import { consoleOf } from '../support/console.js';
 
-const table = () => ({ find: () => ({ toArray: () => [] }), count: () => 0 });
+const table = () => ({ find: () => ({ toArray: () => [] }), count: () => 0, release() {} });
 const connect = () => ({ users: table(), orders: table(), table, ping() {} });
 
 async function warningsOf(use, options = { retire() {} }) {
@@ -22,6 +23,21 @@ describe('a kept object whose target has been retired', () => {
       expect([kept.count(), kept.count(), kept.find().toArray()]).toEqual([0, 0, []]);
     });
     expect(warnings).toEqual([expect.stringMatching(message)]);
+  });
+});
+
+describe('a handle of until()', () => {
+  it.each([{}, { returns: 'table' }])('warns once after it was finished, with %j', async (more) => {
+    const warnings = await warningsOf((source, rotate) => {
+      const plugins = [until({ table: ['release'] })];
+      const handle = delegate(source, { plugins, ...more }).table();
+      rotate();
+      handle.find();
+      handle.release();
+      handle.count();
+      handle.count();
+    });
+    expect(warnings).toEqual([expect.stringMatching(/"table\(\)\.count".*pin\(\)/)]);
   });
 });
 

@@ -8,6 +8,8 @@ export interface Lease {
   track<O>(op: O, run: (op: O) => unknown): unknown;
   /** Counts as work in flight, listed as `path`, until the returned function is first called. */
   hold(path?: string): () => void;
+  /** Warns of a call of `path` on a kept object at `keptPath`, once for that object and all below it. */
+  warnOfKept(keptPath: string, path: string): void;
 }
 
 /** The lease of each object that a source will retire. */

@@ -1,6 +1,14 @@
 import { isThenable } from '../../compat/promises.js';
 import { getPrototypeOf, isObject, type Key } from '../../base/reflect.js';
-import { delegate, observe, prolong, watch, type CallOp, type Plugin } from '../../contract.js';
+import {
+  delegate,
+  observe,
+  prolong,
+  warnIfRetired,
+  watch,
+  type CallOp,
+  type Plugin,
+} from '../../contract.js';
 import { errorAmong, takesCallback, tapCallback } from './callback.js';
 
 type Next = (op: CallOp) => unknown;
@@ -8,10 +16,13 @@ type End = (error?: unknown) => void;
 
 /** The plugin on the handles of one call. Only they hold it, so the call is dropped when they are. */
 export class Handles implements Plugin {
+  /** The call that returned the handles. */
+  readonly #origin: CallOp;
   readonly #names: readonly Key[];
   readonly #end: End;
 
-  constructor(names: readonly Key[], end: End) {
+  constructor(origin: CallOp, names: readonly Key[], end: End) {
+    this.#origin = origin;
     this.#names = names;
     this.#end = end;
   }
@@ -26,8 +37,10 @@ export class Handles implements Plugin {
 
   call(op: CallOp, next: Next): unknown {
     const { key } = op;
-    const finishers = [...this.#names, Symbol.dispose, Symbol.asyncDispose];
-    if (key !== undefined && finishers.includes(key)) return this.#finish(op, next);
+    if (key !== undefined && (key === Symbol.dispose || key === Symbol.asyncDispose))
+      return this.#finish(op, next);
+    warnIfRetired(this.#origin, key);
+    if (key !== undefined && this.#names.includes(key)) return this.#finish(op, next);
     const result = next(op);
     // A handle that never changes gives a new one of its class at each step.
     const isNext =

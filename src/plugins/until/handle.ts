@@ -13,7 +13,7 @@ export function untilFinished(
   warn: (error: Error) => void,
 ): unknown {
   const end = prolong(op, { instead: true });
-  const handles = new Handles(names, end);
+  const handles = new Handles(op, names, end);
   const hasCallback = takesCallback(op);
   /** What the caller's function has been given: a handle to finish, or one to work with meanwhile. */
   let callbackGot: 'handle' | 'work' | undefined;
