@@ -4,6 +4,7 @@ export { history, type HistoryOptions, type HistoryPlugin, type Write } from './
 export { hooks, type HooksOptions } from './plugins/hooks.js';
 export { keepListeners, type KeepListenersOptions } from './plugins/listeners/index.js';
 export { log, type LogEntry, type Logger, type LogOptions } from './plugins/log/index.js';
+export { formatEntry } from './plugins/log/line.js';
 export type { MemoizeStats } from './plugins/memoize/backend.js';
 export { memoize, type MemoizeOptions, type MemoizePlugin } from './plugins/memoize/index.js';
 export type { Serializer } from './plugins/memoize/store/codec.js';

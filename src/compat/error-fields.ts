@@ -34,26 +34,32 @@ export interface SchemaIssue {
   readonly path: unknown[];
 }
 
-const MAX_ISSUES = 20;
-
 /**
  * The issues of an error from `validate`, zod, valibot or another library that follows Standard Schema.
- * A list under another name, such as yup's `inner`, is not recognised.
+ * The first 20 must have a message. A list under another name, such as yup's `inner`, is not recognised.
  */
-export function schemaIssuesOf(error: object): SchemaIssue[] | undefined {
+export function issueListOf(error: object): readonly unknown[] | undefined {
   const issues = tryGet(error, 'issues');
   if (!Array.isArray(issues)) return undefined;
-  const first = Array.from({ length: Math.min(issues.length, MAX_ISSUES) }, (_, at) =>
-    tryGet(issues, at),
-  );
-  if (!first.every((issue) => typeof tryGet(issue, 'message') === 'string')) return undefined;
-  return first.map((issue) => {
-    const path = tryGet(issue, 'path');
-    return {
-      message: tryGet(issue, 'message') as string,
-      path: Array.from(Array.isArray(path) ? path : [], (step: unknown) =>
-        isObject(step) ? tryGet(step, 'key') : step,
-      ),
-    };
-  });
+  for (let at = 0; at < Math.min(issues.length, 20); at++)
+    if (typeof tryGet(tryGet(issues, at), 'message') !== 'string') return undefined;
+  return issues as unknown[];
+}
+
+/** Reads one issue of such a list, with at most `maxSteps` steps of its path. */
+export function schemaIssueOf(
+  issues: readonly unknown[],
+  index: number,
+  maxSteps: number,
+): SchemaIssue {
+  const issue = tryGet(issues, index);
+  const [message, path] = [tryGet(issue, 'message'), tryGet(issue, 'path')];
+  const length = Array.isArray(path) ? Math.min(path.length, maxSteps) : 0;
+  return {
+    message: typeof message === 'string' ? message : '',
+    path: Array.from({ length }, (_, at) => {
+      const step = tryGet(path, at);
+      return isObject(step) ? tryGet(step, 'key') : step;
+    }),
+  };
 }

@@ -15,3 +15,12 @@ export function loggerNameOf(value: unknown): LoggerName | undefined {
   if ('transports' in value && has('log')) return 'winston';
   return has('addSerializers') ? 'bunyan' : 'pino';
 }
+
+/**
+ * Whether pino would drop a record of this level. A logger without `isLevelEnabled` gets every record.
+ * So does winston, whose formats see a record before its level is checked.
+ */
+export function isLevelOff(pino: object, level: 'info' | 'error'): boolean {
+  const { isLevelEnabled } = pino as Members;
+  return isFunction(isLevelEnabled) && isLevelEnabled.call(pino, level) === false;
+}

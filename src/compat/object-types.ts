@@ -105,6 +105,11 @@ export function isStreamInstance(object: object): boolean {
   return kind === 'async iterable' ? !Array.isArray(ownDataValue(object, 'data')) : !!kind;
 }
 
+/** A stream or socket of Node, or one of its timers, which is recognised by `hasRef`. */
+export function isRuntimeHandle(object: object): boolean {
+  return streamKindOf(object) === 'node stream' || isFunction(dataValue(object, 'hasRef'));
+}
+
 /**
  * Whether an object with these own keys is a client, an emitter or a socket. One typical method is not
  * enough, as a ticket may have `close`. A record with two is misjudged, and so is a client with none.

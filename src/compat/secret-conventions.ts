@@ -33,7 +33,8 @@ const PRIVATE_IN_JWK: ReadonlySet<Key> = new Set(['d', 'p', 'q', 'dp', 'dq', 'qi
 
 /** A private field of a JSON Web Key (RFC 7518), which is recognised by its `kty`. */
 export function isPrivateJwkField(object: object, key: Key): boolean {
-  return PRIVATE_IN_JWK.has(key) && typeof ownDataValue(object, 'kty') === 'string';
+  const isShort = typeof key === 'string' && key.length <= 2;
+  return isShort && PRIVATE_IN_JWK.has(key) && typeof ownDataValue(object, 'kty') === 'string';
 }
 
 /** Fields that another field names: `{ name, value }`, AWS's `{ Key, Value }`, ioredis's `{ name, args }`. */

@@ -3,13 +3,13 @@ import {
   SpanStatusCode,
   trace as tracing,
   type Attributes,
-  type Context,
   type Span,
   type Tracer,
 } from '@opentelemetry/api';
 import { callSafely } from '../base/callbacks.js';
 import { checkOptions, FUNCTION, MATCH, type Check } from '../base/checks.js';
 import { isFunction, isObject, tagOf } from '../base/reflect.js';
+import { warnSeldom } from '../base/warn.js';
 import {
   watch,
   type ArgsAt,
@@ -19,7 +19,9 @@ import {
   type Plugin,
   type Watcher,
 } from '../contract.js';
-import { warnSeldom } from '../base/warn.js';
+import { KnownSecrets } from './log/known-secrets.js';
+import { SecretNames } from './log/names.js';
+import { callFactsOf, runPart, type CallFacts } from './profiled-calls.js';
 
 type OfCall<Args, Result> = (op: CallOp<Args>) => Result;
 
@@ -68,45 +70,72 @@ export function trace(options: TraceOptions = {}): Plugin {
       warn(new Error(`Cannot trace a call in full: ${why}. The call goes on.`, { cause }));
     });
 
-  function start(op: CallOp): Watcher | undefined {
+  function start(op: CallOp, facts: CallFacts): Watcher | undefined {
     const given = typeof name === 'function' ? safely(() => name(op)) : name;
     // The global provider may be registered after the plugin is made.
     return (tracer ?? tracing.getTracer('proxy-delegate', VERSION)).startActiveSpan(
       typeof given === 'string' ? given : op.path || op.fn.name || 'call',
       { attributes: attributes && safely(() => attributes(op)) },
-      (span) => spanWatcher(span, context.active(), safely),
+      (span) => spanWatcher(span, safely, facts.errorIn, facts.hasSecrets ? op.args : undefined),
     );
   }
 
   return {
     name: 'trace',
     match,
-    call(op, next) {
-      const watcher = safely(() => start(op));
+    configure({ profile }) {
+      return profile && { ...this, prepare: (site) => callFactsOf(site, profile, match) };
+    },
+    call(op, next, state) {
+      const facts = (state ?? {}) as CallFacts;
+      if (facts.isPart) {
+        return runPart(op, next, (error) =>
+          safely(() => start(op, facts)?.onEnd?.({ failed: true, error, dropped: false })),
+        );
+      }
+      const watcher = safely(() => start(op, facts));
       return watcher ? watch(op, next, watcher) : next(op);
     },
   };
 }
 
-function spanWatcher(span: Span, active: Context, safely: Safely): Watcher {
+/** `secretArgs` are masked in the recorded error. */
+function spanWatcher(
+  span: Span,
+  safely: Safely,
+  errorIn: CallFacts['errorIn'],
+  secretArgs: readonly unknown[] | undefined,
+): Watcher {
+  const active = context.active();
   let lastSeen = span.isRecording() ? Date.now() : undefined;
+  let errorInResult: unknown;
   return {
     within: (run) => context.with(active, run),
-    onValue: (_, goesOn) => goesOn && (lastSeen = Date.now()),
+    onValue(value, goesOn) {
+      errorInResult = errorIn?.(value);
+      if (goesOn) lastSeen = Date.now();
+    },
     onEnd({ failed, error, dropped }) {
-      if (failed) safely(() => recordError(span, error));
+      if (failed || errorInResult)
+        safely(() => recordError(span, errorInResult ?? error, secretArgs));
       // The time at which work was dropped is unknown, so its span ends at its value or its start.
       safely(() => span.end(dropped && lastSeen ? new Date(lastSeen) : undefined));
     },
   };
 }
 
-function recordError(span: Span, error: unknown): void {
+function recordError(span: Span, error: unknown, secretArgs: readonly unknown[] | undefined): void {
   // Reading the error may throw, and the span must show the failure even so. `_OTHER` is the
   // conventions' value for an error of no known type.
   span.setStatus({ code: SpanStatusCode.ERROR });
   span.setAttribute('error.type', '_OTHER');
-  const { message, stack } = messageAndStackOf(error);
+  let { message, stack } = messageAndStackOf(error);
+  if (secretArgs) {
+    const secrets = new KnownSecrets(new SecretNames([]));
+    secrets.addFromArguments(secretArgs, true);
+    message = secrets.mask(message);
+    stack &&= secrets.mask(stack);
+  }
   const type = errorTypeOf(error);
   span.setStatus({ code: SpanStatusCode.ERROR, message });
   if (type) span.setAttribute('error.type', type);

@@ -1,14 +1,16 @@
-import type { Op, ReshapeOp } from '../../contract.js';
 import { isObject, isPlain, ownDataValue, tryOr, type Members } from '../../base/reflect.js';
-import { KnownSecrets } from './known-secrets.js';
-import { copyError, isErrorObject } from './errors.js';
-import { schemaIssuesOf } from '../../compat/error-fields.js';
-import { REDIS_OK } from '../../compat/secret-conventions.js';
-import { maskText } from './secrets-in-text.js';
+import { issueListOf } from '../../compat/error-fields.js';
 import { tryGet } from '../../compat/object-types.js';
+import { REDIS_OK } from '../../compat/secret-conventions.js';
+import { peek, type Op, type ReshapeOp } from '../../contract.js';
+import type { CallFacts } from '../profiled-calls.js';
+import { copyError, isErrorObject } from './errors.js';
+import { KnownSecrets } from './known-secrets.js';
 import type { Masker } from './mask.js';
-import { MASK, type SecretNames } from './names.js';
 import { lastStepOf } from './named-values.js';
+import { MASK, UNREADABLE, type SecretNames } from './names.js';
+import { maskText } from './secrets-in-text.js';
+import { withheldError } from './stack.js';
 
 export type LoggedOp = Exclude<Op, ReshapeOp>;
 
@@ -25,9 +27,11 @@ export interface LogEntry {
 }
 
 /** How one member is logged. It is decided once for each member. */
-export interface MemberPolicy {
+export interface MemberPolicy extends CallFacts {
   readonly names: SecretNames;
-  /** `hide` matches it. */
+  /** The member's path, if masking leaves it as it is. */
+  readonly harmlessPath: string | undefined;
+  /** `hide`, or the profile's `secrets`, matches it. */
   readonly isHidden: boolean;
   /** Its name says that it holds, takes or returns a secret: `password`, `getAccessToken`. */
   readonly isSecret: boolean;
@@ -48,7 +52,8 @@ export function createLogEntry(
 ): LogEntry {
   const { names, isHidden, isSecret } = member;
   const { failed, value, ms } = outcome;
-  const entry: Members = { kind: op.kind, path: maskText(op.path, names) };
+  const path = op.path === member.harmlessPath ? op.path : maskText(op.path, names);
+  const entry: Members = { kind: op.kind, path };
   if (!isHidden) {
     if ('args' in op)
       entry.args = masker.maskArguments(isSecret ? op.args.map(maskUnnamed) : op.args);
@@ -70,27 +75,34 @@ function maskUnnamed(argument: unknown): unknown {
 
 const isList = (value: unknown): value is unknown[] => tryOr(() => Array.isArray(value), false);
 
+/** A text with spaces is a sentence or a query, even if it ends in a word such as "token". */
+function isAskedName(value: unknown, names: SecretNames): boolean {
+  return names.has(value) && !(value as string).includes(' ');
+}
+
 /** Whether the result is a secret as a whole, as that of `getAccessToken()` or `get('authorization')`. */
 function returnsSecret(op: LoggedOp, { names, isSecret }: MemberPolicy, result: unknown): boolean {
   if (!('args' in op)) return isSecret;
   // These results only say whether a secret exists.
   if (result === undefined || result === null || typeof result === 'boolean') return false;
   if (isSecret) return true;
-  // A text with spaces is a sentence or a query, even if it ends in a word such as "token".
-  const isName = (one: unknown): boolean => names.has(one) && !(one as string).includes(' ');
   const asked = op.args.at(-1);
-  if (isName(asked) || (typeof result === 'string' && isName(lastStepOf(asked)))) return true;
+  if (
+    isAskedName(asked, names) ||
+    (typeof result === 'string' && isAskedName(lastStepOf(asked), names))
+  )
+    return true;
   // `mGet(['token'])` returns a list of values with no names. Rows have names of their own.
   const isListOfValues = isList(asked) && isList(result) && !isObject(tryGet(result, '0'));
   if (
     isListOfValues &&
-    tryOr(() => Object.keys(asked).some((at) => isName(ownDataValue(asked, at))), false)
+    tryOr(() => Object.keys(asked).some((at) => isAskedName(ownDataValue(asked, at), names)), false)
   )
     return true;
   // `get('token', fallback)` returns a secret, and `set('token', value)` may return the previous one.
   const [first] = op.args;
   if (typeof result === 'string') return result !== REDIS_OK && names.has(first);
-  return isName(first) && tryOr(() => Array.isArray(result) || isPlain(result), false);
+  return isAskedName(first, names) && tryOr(() => Array.isArray(result) || isPlain(result), false);
 }
 
 function maskedErrorOf(
@@ -103,21 +115,22 @@ function maskedErrorOf(
   const given = 'args' in op ? op.args : op.kind === 'set' ? [op.value] : [];
   const secrets = (masker.knownSecrets = new KnownSecrets(names));
   const isAllSecret = isHidden || (isSecret && op.kind === 'set');
-  secrets.learn(given, isAllSecret);
-  if (isSecret)
-    secrets.learn(
-      given.filter((one) => !isObject(one) || isList(one)),
-      true,
-    );
-  secrets.learnFromTarget(op.root);
   try {
-    if (!isObject(error)) return masker.mask(error);
-    if (isHidden || isSecret)
-      for (const { message } of schemaIssuesOf(error) ?? []) secrets.add(message);
-    const masked = masker.mask(error);
+    secrets.addFromArguments(given, isAllSecret);
+    if (isSecret)
+      secrets.addFromArguments(
+        given.filter((one) => !isObject(one) || isList(one)),
+        true,
+      );
+    secrets.addFromTarget(op.root);
+    if (isObject(error) && (isHidden || isSecret))
+      secrets.addFromIssues(issueListOf(error) ?? [], true);
+    const masked = secrets.gaveUp ? undefined : masker.mask(error);
+    // Masking the error can pass a bound too, since it adds the messages of a schema's issues.
+    if (secrets.gaveUp) return withheldError(peek(error));
     return isHidden && isObject(masked) ? withoutFields(masked) : masked;
   } catch {
-    return '[unreadable]';
+    return UNREADABLE;
   }
 }
 

@@ -1,30 +1,33 @@
+import { callSafely, ignore } from '../../base/callbacks.js';
 import { BOOLEAN, checkOptions, FUNCTION, MATCH, type Check } from '../../base/checks.js';
 import { quoteMember } from '../../base/errors.js';
-import { callSafely, ignore } from '../../base/callbacks.js';
-import { now } from '../../compat/globals.js';
-import { loggerNameOf } from '../../compat/loggers.js';
 import { isFunction } from '../../base/reflect.js';
+import { warnSeldom } from '../../base/warn.js';
+import { now } from '../../compat/globals.js';
+import { isLevelOff, loggerNameOf } from '../../compat/loggers.js';
+import { tryGet } from '../../compat/object-types.js';
 import {
   matches,
   watch,
+  type End,
   type Match,
   type MatchIn,
   type Plugin,
   type Site,
+  type Watcher,
 } from '../../contract.js';
-import { warnSeldom } from '../../base/warn.js';
+import { callFactsOf, runPart, type CallFacts } from '../profiled-calls.js';
 import {
   createLogEntry,
   type LogEntry,
   type LoggedOp,
-  type MemberPolicy,
   type LoggedOutcome,
+  type MemberPolicy,
 } from './entry.js';
-import { maskText } from './secrets-in-text.js';
-import { tryGet } from '../../compat/object-types.js';
 import { Masker } from './mask.js';
-import { SecretNames } from './names.js';
 import { isSecretMember } from './named-values.js';
+import { SecretNames } from './names.js';
+import { maskText } from './secrets-in-text.js';
 import { sinkFor, type Logger, type MessageLogger } from './sinks.js';
 
 export type { LogEntry, Logger };
@@ -39,7 +42,7 @@ export interface LogOptions<Scope = unknown, M = Match, Hide = Match> {
   redact?: readonly string[] | undefined;
   /** These members are logged with no arguments, value or result. */
   hide?: MatchIn<Scope, Hide> | undefined;
-  /** Is called with what a sink threw or rejected with. By default the console is warned, at most once a minute. */
+  /** Is called with the error of a sink. By default the console is warned, at most once a minute. */
   onError?: ((error: unknown) => unknown) | undefined;
 }
 
@@ -58,6 +61,43 @@ const OPTIONS: Record<string, Check> = {
   onError: FUNCTION,
 };
 
+type WriteEntry = (op: LoggedOp, member: MemberPolicy, outcome: LoggedOutcome) => void;
+
+/** Writes an entry when an operation has its value or fails, and another if its work fails later. */
+class LogWatcher implements Watcher {
+  readonly #op: LoggedOp;
+  readonly #member: MemberPolicy;
+  readonly #write: WriteEntry;
+  readonly #start = now();
+  #hasSucceeded = false;
+
+  constructor(op: LoggedOp, member: MemberPolicy, write: WriteEntry) {
+    this.#op = op;
+    this.#member = member;
+    this.#write = write;
+  }
+
+  onValue(value: unknown): void {
+    const error = this.#member.errorIn?.(value);
+    if (error) return this.onError(error);
+    this.#hasSucceeded = true;
+    // Reading a method is only the first half of a call.
+    if (this.#op.kind !== 'get' || !isFunction(value)) this.#finish(false, value);
+  }
+
+  onError(error: unknown): void {
+    this.#finish(true, error);
+  }
+
+  onEnd(end: End): void {
+    if (this.#hasSucceeded && end.failed) this.#finish(true, end.error);
+  }
+
+  #finish(failed: boolean, value: unknown): void {
+    this.#write(this.#op, this.#member, { failed, value, ms: now() - this.#start });
+  }
+}
+
 /**
  * Logs each call, construction, write and delete. Secrets are masked.
  *
@@ -71,10 +111,11 @@ export function log<
 >(options?: LogOptions<Scope, M, Hide>): Plugin<unknown, Scope>;
 export function log(options: LogOptions = {}): Plugin {
   checkOptions('log', options, OPTIONS);
-  const { to, hide, onError } = options;
+  const { to, match, hide, onError } = options;
   const sink = sinkFor(to);
+  const loggerName = loggerNameOf(to);
   // bunyan replaces a record that holds a bigint by a complaint, and throws nothing.
-  const isJsonOnly = loggerNameOf(to) === 'bunyan';
+  const isJsonOnly = loggerName === 'bunyan';
   const names = new SecretNames(options.redact ?? []);
   const warn = warnSeldom();
   let writing = false;
@@ -101,7 +142,11 @@ export function log(options: LogOptions = {}): Plugin {
   ): void {
     const masker = new Masker(names, bigintsAsText);
     runUnlogged(
-      () => sink(createLogEntry(op, member, outcome, masker)),
+      () => {
+        const isDropped =
+          loggerName === 'pino' && isLevelOff(to!, outcome.failed ? 'error' : 'info');
+        return isDropped ? undefined : sink(createLogEntry(op, member, outcome, masker));
+      },
       (error) => {
         // JSON.stringify throws on a bigint, and that should not cost the entry.
         const mayBeBigint = masker.hasBigint && /bigint/i.test(messageOf(error));
@@ -114,25 +159,14 @@ export function log(options: LogOptions = {}): Plugin {
   function record<O extends LoggedOp, R>(op: O, next: (op: O) => R, member: MemberPolicy): R {
     // A sink that uses the delegate would otherwise log itself without end.
     if (writing) return next(op);
-    const start = now();
-    const finish = (failed: boolean, value: unknown): void =>
-      write(op, member, { failed, value, ms: now() - start });
-    let hasValue = false;
-    return watch(op, next, {
-      onValue(value) {
-        hasValue = true;
-        // Reading a method is only the first half of a call.
-        if (op.kind !== 'get' || !isFunction(value)) finish(false, value);
-      },
-      onError: (error) => finish(true, error),
-      onEnd(end) {
-        if (hasValue && end.failed) finish(true, end.error);
-      },
-    });
+    const watcher = new LogWatcher(op, member, write);
+    return member.isPart
+      ? runPart(op, next, (error) => watcher.onError(error))
+      : watch(op, next, watcher);
   }
 
-  function prepare(site: Site): MemberPolicy {
-    // If the test throws, hiding is the safe side.
+  function policyOf(site: Site, facts?: CallFacts): MemberPolicy {
+    // If the user's function in `hide` throws, the member stays hidden.
     let isHidden = hide !== undefined;
     if (isHidden) {
       runUnlogged(
@@ -140,14 +174,25 @@ export function log(options: LogOptions = {}): Plugin {
         (error) => report(site.path, error),
       );
     }
-    return { names, isHidden, isSecret: isSecretMember(site, names) };
+    return {
+      names,
+      harmlessPath: maskText(site.path, names) === site.path ? site.path : undefined,
+      isHidden: isHidden || !!facts?.hasSecrets,
+      isSecret: isSecretMember(site, names),
+      isPart: facts?.isPart,
+      errorIn: facts?.errorIn,
+    };
   }
 
   const plugin: Plugin<MemberPolicy> = {
     name: 'log',
-    match: options.match,
+    match,
     paths: hide,
-    prepare,
+    prepare: (site) => policyOf(site),
+    configure({ profile }) {
+      if (!profile) return;
+      return { ...this, prepare: (site) => policyOf(site, callFactsOf(site, profile, match)) };
+    },
     ...(options.reads && { get: record }),
     set: record,
     delete: record,

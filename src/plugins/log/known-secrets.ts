@@ -1,126 +1,175 @@
+import { isFunction, isObject, ownDataValue, tryOr } from '../../base/reflect.js';
+import { isPlainData } from '../../base/search.js';
+import { schemaIssueOf, type SchemaIssue } from '../../compat/error-fields.js';
+import { classInfoOf, collectionEntries, isRuntimeHandle } from '../../compat/object-types.js';
 import { peek } from '../../contract.js';
-import { isFunction, isObject, ownDataValue } from '../../base/reflect.js';
-import { secretsIn } from './secrets-in-text.js';
-import { collectionEntries, classInfoOf } from '../../compat/object-types.js';
-import { MASK, type SecretNames } from './names.js';
 import { isSecretField, secretsAfter } from './named-values.js';
+import { MASK, WITHHELD, type SecretNames } from './names.js';
+import { maskRanges, secretsIn, type TextRange } from './secrets-in-text.js';
 
-/** The bounds of one search. It goes level by level, so what is near the top is found first. */
-const MAX_VALUES = 2000;
-const MAX_DEPTH = 6;
+/** The bounds of all searches for one entry, together. Past any of them, `gaveUp` is set. */
+const MAX_SEARCHED_VALUES = 100_000;
+const MAX_SEARCHED_CHARACTERS = 5_000_000;
 const MAX_SECRETS = 200;
-/** A longer text is not searched for the secrets inside it. */
-const MAX_TEXT = 4000;
 
-/** A shorter text is masked only as a whole word, since it is part of too many others. */
-const DISTINCT = 8;
-const WORD_CHARACTER = /\w/;
+/** From this level on, sockets and timers are not entered: they link to the rest of the process. */
+const HANDLE_LEVELS = 6;
+/** A shorter secret is masked only as a whole word, because it is part of too many other words. */
+const DISTINCT_LENGTH = 8;
+const SHOWN_ISSUES = 20;
 
-/** The secrets of one failed call. An error may repeat them anywhere, with no key to tell by. */
+/** Is called for each value in an object. `isNamed` says that a secret's name stands next to it. */
+type ValueVisitor = (value: unknown, isNamed: boolean) => void;
+
+/** The secrets of one call, by value, so that they are masked where an error repeats them unnamed. */
 export class KnownSecrets {
+  /** A bound was passed, so any text may hold a secret that is not known. It must be withheld. */
+  gaveUp = false;
   readonly #names: SecretNames;
-  /** The longest first, so that no secret is broken up by masking a part of it. */
-  readonly #texts: string[] = [];
-  #count = 0;
+  readonly #secrets = new Set<string>();
+  /** Each secret as it is, as JSON writes it and as a URL does. */
+  readonly #spellings = new Set<string>();
+  #valuesLeft = MAX_SEARCHED_VALUES;
+  #charactersLeft = MAX_SEARCHED_CHARACTERS;
 
   constructor(names: SecretNames) {
     this.#names = names;
   }
 
-  /** Notes what stands under a secret's name in the arguments, or with `isSecret` all of them. */
-  learn(value: unknown, isSecret: boolean): void {
-    this.#search(value, isSecret, 1);
+  /** Adds the secrets in a call's arguments. With `isAllSecret`, every text and number is one. */
+  addFromArguments(args: readonly unknown[], isAllSecret: boolean): void {
+    this.#search(args, isAllSecret, false);
   }
 
-  /** Notes a target's credentials, but for short ones: the password `postgres` is also a user's name. */
-  learnFromTarget(target: object): void {
-    this.#search(target, false, DISTINCT + 1);
+  /** Adds a target's credentials, except short ones: the password `postgres` is also a user's name. */
+  addFromTarget(target: object): void {
+    this.#search(target, false, true);
   }
 
-  add(text: string): void {
-    if (!text || this.has(text) || this.#count++ >= MAX_SECRETS) return;
-    for (const form of [text, JSON.stringify(text).slice(1, -1), inUrl(text)])
-      if (!this.has(form)) this.#texts.push(form);
-    this.#texts.sort((a, b) => b.length - a.length);
+  /**
+   * Adds the message of each issue that is about a secret, since it may quote the value in a form that
+   * the schema has trimmed or changed. Returns the first issues, with those messages masked.
+   */
+  addFromIssues(issues: readonly unknown[], isAllSecret: boolean): SchemaIssue[] {
+    const shown: SchemaIssue[] = [];
+    for (let at = 0; at < issues.length && !this.gaveUp; at++) {
+      const { message, path } = schemaIssueOf(issues, at, this.#valuesLeft);
+      if (!this.#spend(1 + path.length, message.length)) break;
+      const isSecret = isAllSecret || path.some((key) => this.#names.has(key));
+      if (isSecret) this.add(message);
+      if (at < SHOWN_ISSUES) shown.push({ message: isSecret ? MASK : message, path });
+    }
+    return shown;
+  }
+
+  add(secret: string): void {
+    if (!secret || this.gaveUp) return;
+    if (this.#secrets.add(secret).size > MAX_SECRETS) this.gaveUp = true;
+    // A text with half a surrogate pair cannot be put in a URL.
+    const inUrl = tryOr(() => encodeURIComponent(secret), secret);
+    this.#spellings.add(secret).add(JSON.stringify(secret).slice(1, -1)).add(inUrl);
   }
 
   has(text: string): boolean {
-    return this.#texts.includes(text);
+    return this.#spellings.has(text);
   }
 
   mask(text: string): string {
-    for (const secret of this.#texts) {
-      text = text.replaceAll(secret, (_, at: number, whole: string) =>
-        secret.length >= DISTINCT || standsAlone(whole, at, at + secret.length) ? MASK : secret,
-      );
-    }
-    return text;
+    return this.gaveUp ? WITHHELD : maskRanges(text, this.rangesIn(text));
   }
 
-  #search(top: unknown, isTopSecret: boolean, shortest: number): void {
-    const queue = [{ value: top, isSecret: isTopSecret, depth: 0 }];
-    const seen = new Set<unknown>();
-    for (const { value, isSecret, depth } of queue) {
-      if (typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint') {
-        const text = String(value);
-        // A server repeats the key alone, without the `Bearer` or the URL that it came in.
-        const parts = text.length > MAX_TEXT ? [] : secretsIn(text, this.#names);
-        for (const secret of isSecret ? [text, ...parts] : parts)
-          if (secret.length >= shortest) this.add(secret);
-      } else if (isObject(value) && depth < MAX_DEPTH && !seen.has(value)) {
-        if (!isSecret) seen.add(value);
-        for (const [inner, isNamed] of valuesIn(value, MAX_VALUES - queue.length, this.#names))
-          queue.push({ value: inner, isSecret: isSecret || isNamed, depth: depth + 1 });
+  /** Where the secrets occur in a text. The ranges may overlap. */
+  rangesIn(text: string): TextRange[] {
+    const ranges: TextRange[] = [];
+    for (const secret of this.#spellings) {
+      let last: TextRange | undefined;
+      for (let end = 0, start; (start = text.indexOf(secret, end)) >= 0;) {
+        end = start + secret.length;
+        if (secret.length < DISTINCT_LENGTH && !isWholeWord(text, start, end)) continue;
+        if (last?.[1] === start) last[1] = end;
+        else ranges.push((last = [start, end]));
       }
     }
+    return ranges;
   }
-}
 
-function standsAlone(text: string, start: number, end: number): boolean {
-  const around = (text[start - 1] ?? '') + (text[end] ?? '');
-  // A number beside a colon is a line or a column of a stack.
-  return !WORD_CHARACTER.test(around) && !(text[start - 1] === ':' && /\d/.test(text[start]!));
-}
-
-function inUrl(text: string): string {
-  try {
-    return encodeURIComponent(text);
-  } catch {
-    // Half a surrogate pair cannot have been put in a URL.
-    return text;
+  /** Counts work against the bounds, and returns whether it may be done. */
+  #spend(values: number, characters = 0): boolean {
+    this.#valuesLeft -= values;
+    this.#charactersLeft -= characters;
+    this.gaveUp ||= this.#valuesLeft < 0 || this.#charactersLeft < 0;
+    return !this.gaveUp;
   }
-}
 
-type Found = [value: unknown, isNamed: boolean];
-
-/** Up to `most` of the values in an object, each with whether it goes by a secret's name. */
-function valuesIn(value: unknown, most: number, names: SecretNames): Found[] {
-  try {
-    const object = peek(value) as object | null | undefined;
-    if (!object || most <= 0 || ArrayBuffer.isView(object)) return [];
-    if (Array.isArray(object)) {
-      let namedUpTo = -1;
-      return Array.from({ length: Math.min(object.length, most) }, (_, at) => {
-        const [item, isNamed] = [ownDataValue(object, at), at <= namedUpTo];
-        namedUpTo = Math.max(namedUpTo, at + secretsAfter(item, object, at, 'any', names));
-        return [item, isNamed];
-      });
+  #search(top: object, isTopSecret: boolean, isTarget: boolean): void {
+    const queue = [{ object: top, isSecret: isTopSecret, level: 0 }];
+    /** For each object in the queue, whether it is searched as a secret. */
+    const seen = new Map<object, boolean>([[top, true]]);
+    for (const { object, isSecret: isInSecret, level } of queue) {
+      if (this.gaveUp) return;
+      const visit: ValueVisitor = (value, isNamed) => {
+        const isSecret = isInSecret || isNamed;
+        if (!isObject(value)) return this.#addFromPrimitive(value, isSecret, isTarget);
+        const wasSecret = seen.get(value);
+        if (wasSecret || wasSecret === isSecret) return;
+        // The parts of a client refer back to it, as in `client.secrets._client`. That makes no secret of it.
+        if (wasSecret === false && isTarget && !tryOr(() => isPlainData(value), false)) return;
+        seen.set(value, isSecret);
+        queue.push({ object: value, isSecret, level: level + 1 });
+      };
+      // An object that throws when it is read, such as a revoked Proxy, has no values for an error to repeat.
+      tryOr(() => {
+        const real = peek(object) as object | undefined;
+        if (real && (level < HANDLE_LEVELS || !isRuntimeHandle(real)))
+          this.#visitValues(real, isInSecret, visit);
+      }, undefined);
     }
+  }
+
+  #addFromPrimitive(value: unknown, isSecret: boolean, skipsShort: boolean): void {
+    const isNumber = typeof value === 'number' || typeof value === 'bigint';
+    if (typeof value !== 'string' && !(isNumber && isSecret)) return;
+    const text = String(value);
+    if (!this.#spend(0, text.length)) return;
+    // A server may repeat a key alone, without the `Bearer` or the URL that it came in.
+    const inside = secretsIn(text, this.#names, MAX_SECRETS);
+    if (!inside) return void (this.gaveUp = true);
+    for (const secret of isSecret ? [text, ...inside] : inside)
+      if (!skipsShort || secret.length > DISTINCT_LENGTH) this.add(secret);
+  }
+
+  #visitValues(object: object, isSecret: boolean, visit: ValueVisitor): void {
+    const names = this.#names;
     const { category } = classInfoOf(object);
-    if (category === 'text') return [[(object as URL).toString(), false]];
-    if (category === 'Map' || category === 'Set' || category === 'pairs') {
-      const found: Found[] = [];
-      for (const [key, inner] of collectionEntries(object, category))
-        if (found.push([inner, category !== 'Set' && names.has(key)]) >= most) break;
-      return found;
+    if (Array.isArray(object)) {
+      const length = this.#spend(object.length) ? object.length : 0;
+      for (let at = 0, namedUpTo = -1; at < length; at++) {
+        const item = ownDataValue(object, at);
+        visit(item, at <= namedUpTo);
+        namedUpTo = Math.max(namedUpTo, at + secretsAfter(item, object, at, 'any', names));
+      }
+    } else if (category === 'Map' || category === 'Set' || category === 'pairs') {
+      for (const [key, value] of collectionEntries(object, category)) {
+        if (!this.#spend(1)) return;
+        visit(value, category !== 'Set' && names.has(key));
+      }
+    } else if (category === 'text') {
+      visit((object as URL).toString(), false);
+    } else if (category === 'bytes') {
+      // A password may be passed in a Buffer, whose `toString` decodes it.
+      const bytes = object as Uint8Array;
+      if (isSecret && this.#spend(0, bytes.byteLength)) visit(bytes.toString(), true);
+    } else {
+      // A function, such as an axios instance, is searched only for what was assigned to it.
+      const keys = isFunction(object) ? Object.keys(object) : Object.getOwnPropertyNames(object);
+      if (!this.#spend(keys.length)) return;
+      for (const key of keys) visit(ownDataValue(object, key), isSecretField(object, key, names));
     }
-    // Of a function, such as an axios instance, only what has been put on it counts.
-    const keys = isFunction(object) ? Object.keys(object) : Object.getOwnPropertyNames(object);
-    return keys
-      .slice(0, most)
-      .map((key) => [ownDataValue(object, key), isSecretField(object, key, names)]);
-  } catch {
-    // What cannot be read here is not shown either.
-    return [];
   }
+}
+
+function isWholeWord(text: string, start: number, end: number): boolean {
+  const around = (text[start - 1] ?? '') + (text[end] ?? '');
+  // A number after a colon is a line or a column in a stack.
+  return !/\w/.test(around) && !(text[start - 1] === ':' && /\d/.test(text[start]!));
 }

@@ -1,84 +1,121 @@
+import { checkArgument, type Check } from '../../base/checks.js';
 import { quoteText } from '../../base/errors.js';
-import { isPlain, namesAndSymbols, type Members } from '../../base/reflect.js';
+import { isObject, isPlain, namesAndSymbols, type Members } from '../../base/reflect.js';
 import { printable } from '../../base/text.js';
+import {
+  classInfoOf,
+  classNameOf,
+  functionNameOf,
+  type ClassInfo,
+} from '../../compat/object-types.js';
 import type { LogEntry } from './entry.js';
-import { classNameOf, classInfoOf, functionNameOf } from '../../compat/object-types.js';
+import { UNREADABLE } from './names.js';
 
-const MAX_TEXT = 60;
-const MAX_VALUE = 120;
-const MAX_ITEMS = 5;
-const MAX_DEPTH = 2;
+/** How much a line shows of one text, of one argument or result, of one list, and of nested values. */
+const LINE_TEXT_LENGTH = 60;
+const LINE_VALUE_LENGTH = 120;
+const LINE_ITEMS = 5;
+const LINE_LEVELS = 2;
 
-/** What stands in for a value, such as `[redacted]` or `[Socket]`. */
-const STAND_IN = /^\[[a-z][\w ]{2,56}]$/i;
+/** A text that replaces a value, such as `[redacted]` or `[Socket]`. It is written without quotes. */
+const PLACEHOLDER = /^\[[a-z][\w ]{2,56}]$/i;
 
-/** A masked entry as one line of bounded length, whatever text its values hold. */
-export function lineOf(entry: LogEntry): string {
-  const failed = 'error' in entry;
-  const outcome = failed
-    ? ` threw ${show(entry.error)}`
-    : 'result' in entry
-      ? ` → ${show(entry.result)}`
-      : '';
-  return printable(`${actionOf(entry)}${outcome} (${entry.ms.toFixed(1)} ms)`);
+const LOG_ENTRY: Check = [
+  'the entry that log() passed to your sink',
+  (value) =>
+    isObject(value) &&
+    typeof (value as LogEntry).path === 'string' &&
+    typeof (value as LogEntry).ms === 'number',
+];
+
+/**
+ * Formats an entry of `log` as one short line, with control characters escaped. It masks nothing, since
+ * `log` has masked the entry already.
+ *
+ * @example
+ * log({ to: (entry) => logger.info(formatEntry(entry)) });
+ */
+export function formatEntry(entry: LogEntry): string {
+  checkArgument('a log entry', entry, LOG_ENTRY);
+  const outcome =
+    'error' in entry
+      ? ` threw ${formatValue(entry.error)}`
+      : 'result' in entry
+        ? ` → ${formatValue(entry.result)}`
+        : '';
+  // toFixed(1) takes several times as long.
+  const tenths = Math.max(Math.round(entry.ms * 10), 0);
+  const ms = `${Math.floor(tenths / 10)}.${tenths % 10}`;
+  return printable(`${formatOperation(entry)}${outcome} (${ms} ms)`);
 }
 
-function actionOf(entry: LogEntry): string {
+function formatOperation(entry: LogEntry): string {
   const { kind, path, args } = entry;
-  const name = cut(path, MAX_VALUE) || '(delegate)';
+  const name = truncate(path, LINE_VALUE_LENGTH) || '(delegate)';
   if (kind === 'get') return name;
-  if (kind === 'set') return `${name} = ${'value' in entry ? show(entry.value) : '…'}`;
+  if (kind === 'set') return `${name} = ${'value' in entry ? formatValue(entry.value) : '…'}`;
   if (kind === 'delete') return `delete ${name}`;
-  return `${kind === 'construct' ? 'new ' : ''}${name}(${args ? some(args, show) : '…'})`;
+  let list = args ? '' : '…';
+  for (let at = 0; args && at < args.length && at <= LINE_ITEMS; at++)
+    list += (at ? ', ' : '') + (at < LINE_ITEMS ? formatValue(args[at]) : '…');
+  return `${kind === 'construct' ? 'new ' : ''}${name}(${list})`;
 }
 
-function show(value: unknown): string {
+function formatValue(value: unknown): string {
   try {
-    return cut(textOf(value, 0), MAX_VALUE);
+    return truncate(formatNested(value, 0, LINE_VALUE_LENGTH), LINE_VALUE_LENGTH);
   } catch {
-    // A Proxy may answer once and throw the next time.
-    return '[unreadable]';
+    // A Proxy that could be read for masking may throw now.
+    return UNREADABLE;
   }
 }
 
-function textOf(value: unknown, depth: number): string {
-  if (typeof value === 'string')
-    return value[0] === '[' && STAND_IN.test(value) ? value : quoteText(cut(value, MAX_TEXT));
+/** Only the first `room` characters of the result are used, so formatting stops after them. */
+function formatNested(value: unknown, level: number, room: number): string {
+  if (typeof value === 'string') {
+    const isPlaceholder = value[0] === '[' && PLACEHOLDER.test(value);
+    return isPlaceholder ? value : quoteText(truncate(value, LINE_TEXT_LENGTH));
+  }
   if (typeof value === 'bigint') return `${value}n`;
   if (typeof value === 'function') return `[function ${functionNameOf(value)}]`;
   if (typeof value !== 'object' || !value) return String(value);
-  if (value instanceof Date) return value.toJSON() ?? 'Invalid Date';
   const { category } = classInfoOf(value);
+  if (category === 'date') return (value as Date).toJSON() ?? 'Invalid Date';
   if (category === 'error') return `${classNameOf(value)}: ${(value as Error).message}`;
-  if (category === 'text') return cut((value as URL).toString(), MAX_TEXT);
+  if (category === 'text') return truncate((value as URL).toString(), LINE_TEXT_LENGTH);
 
-  const items = depth >= MAX_DEPTH ? '…' : itemsOf(value, category, depth + 1);
+  const items = level >= LINE_LEVELS ? '…' : formatItems(value, category, level + 1, room);
   if (Array.isArray(value)) return `[${items}]`;
-  if (isPlain(value)) return `{${items}}`;
-  return category === 'Set'
-    ? `${classNameOf(value)} [${items}]`
-    : `${classNameOf(value)} {${items}}`;
+  if (category === 'plain' || isPlain(value)) return `{${items}}`;
+  return `${classNameOf(value)} ${category === 'Set' ? `[${items}]` : `{${items}}`}`;
 }
 
-function itemsOf(object: object, category: string, depth: number): string {
-  const pair = (key: unknown, value: unknown): string =>
-    `${typeof key === 'string' ? cut(key, MAX_TEXT) : textOf(key, depth)}: ${textOf(value, depth)}`;
-  if (Array.isArray(object) || category === 'Set')
-    return some(object as Iterable<unknown>, (item) => textOf(item, depth));
-  if (category === 'Map') return some(object as Map<unknown, unknown>, (entry) => pair(...entry));
-  return some(namesAndSymbols(object), (key) => pair(key, (object as Members)[key]));
-}
-
-function some<T>(items: Iterable<T>, text: (item: T) => string): string {
-  let line = '';
+function formatItems(
+  object: object,
+  category: ClassInfo['category'],
+  level: number,
+  room: number,
+): string {
+  const isList = Array.isArray(object) || category === 'Set';
+  const isMap = category === 'Map';
+  const items = isList || isMap ? (object as Iterable<unknown>) : namesAndSymbols(object);
+  let text = '';
   let count = 0;
   for (const item of items) {
-    if (count === MAX_ITEMS) return `${line}, …`;
-    line += count++ ? `, ${text(item)}` : text(item);
+    if (text.length > room) break;
+    if (count > 0) text += ', ';
+    if (count++ === LINE_ITEMS) return `${text}…`;
+    let value = item;
+    if (!isList) {
+      const key = isMap ? (item as unknown[])[0] : item;
+      value = isMap ? (item as unknown[])[1] : (object as Members)[key as string];
+      text += `${typeof key === 'string' ? truncate(key, LINE_TEXT_LENGTH) : formatNested(key, level, room)}: `;
+    }
+    text += formatNested(value, level, room - text.length);
   }
-  return line;
+  return text;
 }
 
-function cut(text: string, length: number): string {
+function truncate(text: string, length: number): string {
   return text.length > length ? `${text.slice(0, length - 1)}…` : text;
 }

@@ -1,5 +1,3 @@
-import { isRuntimeTag, schemaIssuesOf } from '../../compat/error-fields.js';
-import { peek } from '../../contract.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
@@ -14,65 +12,61 @@ import {
   type Key,
   type Members,
 } from '../../base/reflect.js';
-import { KnownSecrets } from './known-secrets.js';
+import { isRuntimeTag, issueListOf } from '../../compat/error-fields.js';
+import {
+  classInfoOf,
+  classNameOf,
+  collectionEntries,
+  functionNameOf,
+  isBuiltInText,
+  isClientLike,
+  isPrivateHelper,
+  isStreamInstance,
+  placeholderOf,
+  tryGet,
+  type ClassInfo,
+} from '../../compat/object-types.js';
+import { peek } from '../../contract.js';
 import {
   copyError,
   printableInheritedKeys,
   STANDARD_ERROR_KEYS,
   type StandardErrorFields,
 } from './errors.js';
-import { maskText } from './secrets-in-text.js';
-import {
-  placeholderOf,
-  classNameOf,
-  collectionEntries,
-  isPrivateHelper,
-  isBuiltInText,
-  isClientLike,
-  isStreamInstance,
-  classInfoOf,
-  functionNameOf,
-  tryGet,
-  type ClassInfo,
-} from '../../compat/object-types.js';
-import { MASK, type SecretNames } from './names.js';
+import { KnownSecrets } from './known-secrets.js';
 import {
   isCliOption,
-  isSecretField,
+  isNamedByOtherField,
   namePositionsOf,
   secretsAfter,
   type NamePositions,
 } from './named-values.js';
-import {
-  errorFieldsOf,
-  GETTER,
-  hasNoFields,
-  isToJsonMethod,
-  callToJson,
-  printsOnlyFields,
-} from './printing.js';
+import { MASK, UNREADABLE, WITHHELD, type KeyType, type SecretNames } from './names.js';
+import { callToJson, errorFieldsOf, GETTER, isToJsonMethod, printsOnlyFields } from './printing.js';
+import { maskText } from './secrets-in-text.js';
 
 const CUT = '[cut]';
-const UNREADABLE = '[unreadable]';
 
-/** How much of one value is searched for secrets. What lies beyond is cut, never passed on. */
-const MAX_VALUES = 10_000;
-const MAX_DEPTH = 32;
-const CHARACTERS_PER_VALUE = 100;
+/** How much of one value is shown. The rest is replaced by `CUT`, and never reaches a sink. */
+const MAX_SHOWN_VALUES = 10_000;
+const MAX_SHOWN_LEVELS = 32;
+/** This many characters count as one value, and so do this many keys that are listed but not shown. */
+const SIZE_OF_ONE_VALUE = 100;
 
 /**
- * Makes the values of one entry safe for any sink, in one pass. A value comes back as it is only
- * if all that a sink could find in it was searched and is harmless. Anything else is copied.
+ * Makes the values of one entry safe for any sink, in one pass. A value is returned as it is only if
+ * everything that a sink could find in it was searched and is harmless. Otherwise it is copied, and
+ * the copy is started only at the first part that differs.
  */
 export class Masker {
-  /** The secrets that an error may repeat, or the command line in a program's result. */
+  /** The secrets that an error may repeat, or that a program's result may repeat from its command line. */
   knownSecrets: KnownSecrets | undefined;
   /** Whether a bigint was passed on, which a sink that writes JSON may refuse. */
   hasBigint = false;
   readonly #names: SecretNames;
   readonly #bigintsAsText: boolean;
-  readonly #above: object[] = [];
-  #left = 0;
+  readonly #ancestors: object[] = [];
+  #valuesLeft = 0;
 
   constructor(names: SecretNames, bigintsAsText: boolean) {
     this.#names = names;
@@ -80,99 +74,125 @@ export class Masker {
   }
 
   mask(value: unknown): unknown {
-    this.#left = MAX_VALUES;
+    this.#valuesLeft = MAX_SHOWN_VALUES;
     return this.#value(value);
   }
 
-  /** A secret's name hides the argument after it: `hset('user:1', 'password', value)`. */
+  /** Any argument can name the next one as a secret: `hset('user:1', 'password', value)`. */
   maskArguments(args: readonly unknown[]): unknown[] {
-    this.#left = MAX_VALUES;
-    return this.#items(args, 'any');
+    this.#valuesLeft = MAX_SHOWN_VALUES;
+    return this.#items(args, true) ?? args.slice();
   }
 
   #value(value: unknown): unknown {
     if (typeof value === 'string') return this.#text(value);
-    if (typeof value === 'number') return this.knownSecrets?.has(String(value)) ? MASK : value;
-    if (typeof value === 'bigint') {
-      this.hasBigint = true;
-      return this.#bigintsAsText ? String(value) : value;
-    }
+    if (typeof value === 'number' || typeof value === 'bigint') return this.#number(value);
     if (!isObject(value)) return value;
-    const above = this.#above;
-    const depth = above.length;
-    if (depth >= MAX_DEPTH) return CUT;
+    const ancestors = this.#ancestors;
+    const level = ancestors.length;
+    if (level >= MAX_SHOWN_LEVELS) return CUT;
     try {
       const object = peek(value) as object | undefined;
       if (!object) return '[delegate]';
-      if (above.includes(object)) return '[circular]';
-      above.push(object);
+      if (ancestors.includes(object)) return '[circular]';
+      ancestors.push(object);
       return this.#object(object);
     } catch {
-      // A Proxy or a toJSON has thrown. The rest of the entry still goes out.
+      // A Proxy or a toJSON has thrown. The rest of the entry is still written.
       return UNREADABLE;
     } finally {
-      if (above.length > depth) above.pop();
+      if (ancestors.length > level) ancestors.pop();
     }
   }
 
   #text(text: string): string {
-    const cost = Math.floor(text.length / CHARACTERS_PER_VALUE);
-    if (cost > 0 && cost > this.#left) return CUT;
-    this.#left -= cost;
-    return maskText(this.knownSecrets ? this.knownSecrets.mask(text) : text, this.#names);
+    const cost = Math.floor(text.length / SIZE_OF_ONE_VALUE);
+    if (cost > 0 && cost > this.#valuesLeft) return CUT;
+    this.#valuesLeft -= cost;
+    const known = this.knownSecrets;
+    return known?.gaveUp ? WITHHELD : maskText(text, this.#names, known?.rangesIn(text));
+  }
+
+  #number(value: number | bigint): unknown {
+    if (this.knownSecrets?.gaveUp) return WITHHELD;
+    if (this.knownSecrets?.has(String(value))) return MASK;
+    if (typeof value === 'number') return value;
+    this.hasBigint = true;
+    return this.#bigintsAsText ? String(value) : value;
+  }
+
+  /** Counts keys that were listed only to inspect an object, which a value may hold many times over. */
+  #counted<K extends Key>(keys: K[]): K[] {
+    this.#valuesLeft -= Math.floor(keys.length / SIZE_OF_ONE_VALUE);
+    return keys;
+  }
+
+  /** Whether an object has no enumerable property, and no `toJSON` other than that of `builtIn`. */
+  #hasNoFields(object: object, builtIn: object = Object.prototype): boolean {
+    const isEmpty = this.#counted(Object.keys(object)).length === 0;
+    return isEmpty && tryGet(object, 'toJSON') === tryGet(builtIn, 'toJSON');
   }
 
   #object(object: object): unknown {
     if (isFunction(object))
-      return hasNoFields(object) ? object : `[function ${functionNameOf(object)}]`;
+      return this.#hasNoFields(object) ? object : `[function ${functionNameOf(object)}]`;
     const info = classInfoOf(object);
     switch (info.category) {
+      case 'plain':
+      case 'instance':
+        break;
       case 'error':
-        return this.#error(object);
+        return this.#error(object, info);
       case 'Map':
       case 'Set':
       case 'pairs':
         return this.#collection(object, info);
       case 'text':
-        return this.#textual(object);
+        return this.#textObject(object);
       case 'bytes':
         return `[${classNameOf(object)} of ${(object as ArrayBuffer).byteLength} bytes]`;
       case 'handle':
         return placeholderOf(object);
+      case 'date':
+        if (!this.#hasNoFields(object, Date.prototype)) break;
+        // This throws for an object that only inherits from Date, as it would in a sink.
+        Date.prototype.getTime.call(object);
+        return object;
     }
-    if (info.category === 'date' && hasNoFields(object, Date.prototype)) {
-      // This throws for what only inherits from Date, as it would in a sink.
-      Date.prototype.getTime.call(object);
-      return object;
-    }
-    const json = 'toJSON' in object ? callToJson(object) : object;
+    const json =
+      'toJSON' in object ? callToJson(object, this.#counted(Object.keys(object))) : object;
     if (json !== object) return this.#value(json);
     return Array.isArray(object) ? this.#list(object, info) : this.#record(object, info);
   }
 
   #list(list: unknown[], info: ClassInfo): unknown[] {
-    const copy = this.#items(list, namePositionsOf(ownDataValue(list, 0), list.length));
-    for (let at = 0; at < copy.length; at++)
-      if (copy[at] === GETTER || !Object.is(copy[at], list[at])) return copy;
-    const hasItemsAlone = ownKeys(list).length === copy.length + 1;
-    return hasItemsAlone && printsOnlyFields(list, info) ? list : copy;
+    const copy = this.#items(list, false);
+    if (copy) return copy;
+    const keys = ownKeys(list);
+    const hasOnlyItems = keys.length === list.length + 1;
+    if (hasOnlyItems && printsOnlyFields(list, info)) return list;
+    this.#counted(keys);
+    return firstItemsOf(list, list.length);
   }
 
-  #items(list: readonly unknown[], naming: NamePositions): unknown[] {
-    const copy: unknown[] = [];
+  /** Returns a masked copy of the items, or `undefined` if none differs. */
+  #items(list: readonly unknown[], isArguments: boolean): unknown[] | undefined {
     const { length } = list;
+    let copy: unknown[] | undefined;
+    let positions: NamePositions | undefined = isArguments ? 'any' : undefined;
     let hiddenUpTo = -1;
     for (let at = 0; at < length; at++) {
-      if (--this.#left < 0) {
-        copy.push(CUT);
-        break;
-      }
-      const descriptor = getOwnPropertyDescriptor(list, at);
-      const item: unknown = descriptor?.value;
-      copy.push(descriptor?.get ? GETTER : at <= hiddenUpTo ? MASK : this.#value(item));
+      if (--this.#valuesLeft < 0) return [...(copy ?? firstItemsOf(list, at)), CUT];
+      // A list of arguments has no getters and is no Proxy, so it is read directly.
+      const descriptor = isArguments ? undefined : getOwnPropertyDescriptor(list, at);
+      const item: unknown = isArguments ? list[at] : descriptor?.value;
+      const shown = descriptor?.get ? GETTER : at <= hiddenUpTo ? MASK : this.#value(item);
+      if (!copy && (shown === GETTER || !Object.is(shown, list[at]))) copy = firstItemsOf(list, at);
+      copy?.push(shown);
       if (at <= hiddenUpTo && typeof item === 'string' && isCliOption(ownDataValue(list, at - 1)))
         (this.knownSecrets ??= new KnownSecrets(this.#names)).add(item);
-      hiddenUpTo = Math.max(hiddenUpTo, at + secretsAfter(item, list, at, naming, this.#names));
+      positions ??= namePositionsOf(item, length);
+      hiddenUpTo = Math.max(hiddenUpTo, at + secretsAfter(item, list, at, positions, this.#names));
     }
     return copy;
   }
@@ -182,59 +202,66 @@ export class Masker {
     if (isInstance && isStreamInstance(object)) return placeholderOf(object);
     const all = namesAndSymbols(object);
     // A class keeps its internal state under symbols, so those are left out.
-    const keys = isInstance ? all.filter((key) => typeof key === 'string') : all;
+    const hasState = isInstance && typeof all.at(-1) === 'symbol';
+    const keys = hasState ? this.#counted(all).filter((key) => typeof key === 'string') : all;
     if (isInstance && keys.length === 0) return placeholderOf(object);
-    if (isClientLike(object, keys, info)) return this.#client(object, keys);
-    const copy: Members = {};
-    const isSame = this.#fields(object, keys, copy) && keys.length === all.length;
-    return isSame && printsOnlyFields(object, info) ? object : copy;
+    if (isClientLike(object, keys, info)) return this.#client(object, this.#counted(keys));
+    const copy = this.#fields(object, keys);
+    if (copy) return copy;
+    return !hasState && printsOnlyFields(object, info) ? object : firstFieldsOf(object, keys);
   }
 
-  /** Copies the enumerable ones of these properties, and tells whether that changed nothing. */
-  #fields(object: object, keys: readonly Key[], copy: Members): boolean {
-    let isSame = true;
-    for (const key of keys) {
-      if (--this.#left < 0) {
-        copy['…'] = CUT;
-        return false;
-      }
+  /** Returns a masked copy of the enumerable ones of these fields, or `undefined` if none differs. */
+  #fields(object: object, keys: readonly Key[]): Members | undefined {
+    let copy: Members | undefined;
+    for (let at = 0; at < keys.length; at++) {
+      if (--this.#valuesLeft < 0)
+        return Object.assign(copy ?? firstFieldsOf(object, keys, at), { '…': CUT });
+      const key = keys[at]!;
       const descriptor = getOwnPropertyDescriptor(object, key);
       if (!descriptor?.enumerable || key === INSPECT || isToJsonMethod(key, descriptor.value)) {
-        isSame = false;
+        copy ??= firstFieldsOf(object, keys, at);
         continue;
       }
-      const value = descriptor.get ? GETTER : this.#field(object, key, descriptor.value);
-      const label = typeof key === 'string' ? maskText(key, this.#names) : key;
-      put(copy, label, value);
-      // A Proxy may give a sink another value than its descriptor holds.
-      isSame &&= label === key && !descriptor.get && Object.is(value, tryGet(object, key));
+      const type = this.#names.keyTypeOf(key);
+      const shown = descriptor.get ? GETTER : this.#field(object, key, type, descriptor.value);
+      const label = this.#key(key, type);
+      // The field is read too, because a Proxy may return another value than its descriptor holds.
+      if (!copy && (descriptor.get || label !== key || !Object.is(shown, tryGet(object, key))))
+        copy = firstFieldsOf(object, keys, at);
+      if (copy) putField(copy, label, shown);
     }
-    return isSame;
+    return copy;
   }
 
-  #field(object: object, key: Key, value: unknown): unknown {
-    if (isSecretField(object, key, this.#names)) return MASK;
-    return isPrivateHelper(key, value) && !isPlain(object)
-      ? placeholderOf(value)
-      : this.#value(value);
+  #key(key: Key, type: KeyType): Key {
+    return typeof key === 'symbol' || (type === 'word' && !this.knownSecrets)
+      ? key
+      : this.#text(key);
   }
 
-  /** A client shows its class, and the names of the credentials that it holds. */
+  #field(object: object, key: Key, type: KeyType, value: unknown): unknown {
+    if (type === 'secret name' || isNamedByOtherField(object, key, this.#names)) return MASK;
+    const isHelper = isPrivateHelper(key, value) && !isPlain(object);
+    return isHelper ? placeholderOf(value) : this.#value(value);
+  }
+
+  /** A client is shown by its class, and by the names of the credentials that it holds. */
   #client(object: object, keys: readonly Key[]): unknown {
     const masked = keys
-      .filter((key) => typeof ownDataValue(object, key) === 'string' && this.#names.hasKey(key))
-      .map((key) => [key, MASK]);
+      .filter((key) => this.#names.hasKey(key) && typeof ownDataValue(object, key) === 'string')
+      .map((key) => [this.#key(key, 'secret name'), MASK]);
     const name = placeholderOf(object);
     const isNameAlone = masked.length === 0 || 'emit' in object;
     return isNameAlone ? name : { client: name, ...Object.fromEntries(masked) };
   }
 
-  #textual(object: object): unknown {
+  #textObject(object: object): unknown {
     const text = (object as URL).toString();
     const masked = this.#text(text);
     const prototype = getPrototypeOf(object)!;
-    const isBuiltIn = isBuiltInText(prototype);
-    return masked === text && isBuiltIn && hasNoFields(object, prototype) ? object : masked;
+    const isSame = masked === text && isBuiltInText(prototype);
+    return isSame && this.#hasNoFields(object, prototype) ? object : masked;
   }
 
   #collection(object: object, info: ClassInfo): unknown {
@@ -242,7 +269,7 @@ export class Masker {
     const entries: [unknown, unknown][] = [];
     let isSame = true;
     for (const [key, inner] of collectionEntries(object, category)) {
-      if (--this.#left < 0) {
+      if (--this.#valuesLeft < 0) {
         entries.push(['…', CUT]);
         isSame = false;
         break;
@@ -253,54 +280,69 @@ export class Masker {
       isSame &&= Object.is(label, key) && Object.is(value, inner);
     }
     if (category === 'pairs') return Object.fromEntries(entries);
-    if (isSame && hasNoFields(object) && printsOnlyFields(object, info)) return object;
+    if (isSame && this.#hasNoFields(object) && printsOnlyFields(object, info)) return object;
     return category === 'Map' ? new Map(entries) : new Set(entries.map(([, value]) => value));
   }
 
-  #error(error: object): object {
-    const issues = schemaIssuesOf(error);
-    // A complaint about a secret may quote it, also as the schema has trimmed or changed it.
-    for (const issue of issues ?? []) {
-      if (!issue.path.some((key) => this.#names.has(key))) continue;
-      this.knownSecrets?.add(issue.message);
-      Object.assign(issue, { message: MASK });
-    }
+  #error(error: object, info: ClassInfo): object {
+    const issueList = issueListOf(error);
+    const issues =
+      issueList &&
+      (this.knownSecrets ??= new KnownSecrets(this.#names)).addFromIssues(issueList, false);
 
-    const parts: StandardErrorFields = { name: 'Error', message: '', stack: undefined };
+    const standard: StandardErrorFields = { name: 'Error', message: '', stack: undefined };
     let isSame = isExtensible(error) && printableInheritedKeys(error).length === 0 && !issues;
     for (const key of STANDARD_ERROR_KEYS) {
       const isText = key !== 'cause' && key !== 'errors';
       const given = isText ? tryGet(error, key) : ownDataValue(error, key);
-      if (given !== undefined && (!isText || typeof given === 'string'))
-        put(parts, key, this.#value(given));
+      if (isText ? typeof given === 'string' : given !== undefined)
+        putField(standard, key, !isText && --this.#valuesLeft < 0 ? CUT : this.#value(given));
       const isFixed = key === 'stack' || !getOwnPropertyDescriptor(error, key)?.get;
-      isSame &&= isFixed && tryGet(parts, key) === given;
+      isSame &&= isFixed && tryGet(standard, key) === given;
     }
 
-    const shown = 'toJSON' in error ? errorFieldsOf(error) : error;
-    const keys = ownKeys(shown).filter(
-      (key) => !STANDARD_ERROR_KEYS.includes(key) && !this.#isHarmlessTag(shown, key),
+    const source =
+      'toJSON' in error ? errorFieldsOf(error, this.#counted(Object.keys(error))) : error;
+    const keys = this.#counted(ownKeys(source)).filter(
+      (key) => !STANDARD_ERROR_KEYS.includes(key) && !this.#isHarmlessTag(source, key),
     );
-    const named = keys.filter((key) => typeof key === 'string' && !(issues && key === 'issues'));
-    const fields: Members = {};
-    isSame = this.#fields(shown, named, fields) && isSame && named.length === keys.length;
-    if (isSame && shown === error && printsOnlyFields(error, classInfoOf(error))) return error;
+    const shownKeys = keys.filter(
+      (key) => typeof key === 'string' && !(issues && key === 'issues'),
+    );
+    const changed = this.#fields(source, shownKeys);
+    isSame &&= !changed && shownKeys.length === keys.length && source === error;
+    if (isSame && printsOnlyFields(error, info)) return error;
+    const fields = changed ?? firstFieldsOf(source, shownKeys);
     if (issues) fields.issues = this.#value(issues);
     for (const key of STANDARD_ERROR_KEYS) {
-      if (getOwnPropertyDescriptor(shown, key)?.enumerable) fields[key] = tryGet(parts, key);
+      if (getOwnPropertyDescriptor(source, key)?.enumerable) fields[key] = tryGet(standard, key);
     }
-    return copyError(error, parts, fields);
+    return copyError(error, standard, fields);
   }
 
   #isHarmlessTag(error: object, key: Key): boolean {
-    return (
-      isRuntimeTag(error, key) &&
-      this.#field(error, key, ownDataValue(error, key)) === tryGet(error, key)
-    );
+    if (!isRuntimeTag(error, key)) return false;
+    const type = this.#names.keyTypeOf(key);
+    const shown = this.#field(error, key, type, ownDataValue(error, key));
+    return shown === tryGet(error, key) && this.#key(key, type) === key;
   }
 }
 
-function put(object: object, key: Key, value: unknown): void {
+/** Copies the first `count` items of a list, which have been found harmless. */
+function firstItemsOf(list: readonly unknown[], count: number): unknown[] {
+  const copy: unknown[] = [];
+  for (let at = 0; at < count; at++) copy.push(list[at]);
+  return copy;
+}
+
+/** Copies the first `count` of these fields, which have been found harmless. */
+function firstFieldsOf(object: object, keys: readonly Key[], count = keys.length): Members {
+  const copy: Members = {};
+  for (let at = 0; at < count; at++) putField(copy, keys[at]!, tryGet(object, keys[at]!));
+  return copy;
+}
+
+function putField(object: object, key: Key, value: unknown): void {
   if (key !== '__proto__') (object as Members)[key] = value;
   else Object.defineProperty(object, key, { value, enumerable: true, configurable: true });
 }

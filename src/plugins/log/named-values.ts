@@ -26,7 +26,11 @@ export function isSecretMember({ kind, key, path }: Site, names: SecretNames): b
 
 /** Whether a field is a secret by its own key, or by another field, as in `{ name: 'Cookie', value }`. */
 export function isSecretField(object: object, key: Key, names: SecretNames): boolean {
-  if (names.hasKey(key) || isPrivateJwkField(object, key)) return true;
+  return names.hasKey(key) || isNamedByOtherField(object, key, names);
+}
+
+export function isNamedByOtherField(object: object, key: Key, names: SecretNames): boolean {
+  if (isPrivateJwkField(object, key)) return true;
   return isValueField(key) && namesOfValueField(object).some((name) => names.has(name));
 }
 
@@ -62,6 +66,7 @@ export function isCliOption(item: unknown): boolean {
 
 /** The last item of a path that is given as a list, as in `setIn(['db', 'password'], value)`. */
 export function lastStepOf(path: unknown): unknown {
+  if (typeof path !== 'object') return undefined;
   return tryOr(
     () =>
       Array.isArray(path) && !isDelegate(path) ? ownDataValue(path, path.length - 1) : undefined,

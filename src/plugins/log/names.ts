@@ -1,12 +1,19 @@
 import { setBounded } from '../../base/bounded.js';
 
 export const MASK = '[redacted]';
+/** Replaces a text that could not be searched in full, because a bound was passed. */
+export const WITHHELD = '[withheld]';
+export const UNREADABLE = '[unreadable]';
 
-const MAX_NAME = 200;
+/** A name is judged by its ending, so no more than this many of its last characters are read. */
+const NAME_ENDING_LENGTH = 200;
 
-/** Every built-in name holds one of these, so most names are settled by this one test. */
+/** A `'word'` cannot hold a secret by its form. A `'text'`, such as a URL, has to be searched. */
+export type KeyType = 'secret name' | 'word' | 'text';
+
+/** Every built-in name contains one of these, so one test rules out most names. */
 const NAME_HINT = /pass|pwd|token|secret|key|auth|cookie|credential|jwt/i;
-const ENDING =
+const SECRET_ENDING =
   /(pass(words?|wd|phrase|code)|password(\d|hash|digest|salt|confirm(ation)?|repeat|again)|token|jwt|secret(s|string|binary|value)?|(api|secret|access|private|signing|encryption|account|subscription|auth|client|licen[cs]e|master)key(s|base|pem|data)?|auth(orization)?header|authorization|cookies?|credentials?)$/;
 /** These count only as a word of their own: `dbPass` and `SMTP_PASS`, but not `bypass`. */
 const LAST_WORD = /(^|[^a-zA-Z])(pass|pwd|auth|PASS|PWD|AUTH)$|(Pass|Pwd|Auth)$/;
@@ -15,29 +22,44 @@ const LAST_WORD = /(^|[^a-zA-Z])(pass|pwd|auth|PASS|PWD|AUTH)$|(Pass|Pwd|Auth)$/
 const normalizeName = (name: string): string =>
   name.toLowerCase().replace(/[-_ [\]]|\.(?=\w)/g, '');
 
-/** Knows a secret's name in any spelling: `apiKey`, `API_KEY`, `x-api-key`, `refreshToken`. */
+/** Recognises a secret's name in any spelling: `apiKey`, `API_KEY`, `x-api-key`, `refreshToken`. */
 export class SecretNames {
   readonly #added: Set<string>;
-  readonly #verdicts = new Map<string, boolean>();
+  readonly #keyTypes = new Map<string, KeyType>();
 
   constructor(added: readonly string[]) {
     // A path in the style of pino, such as `user.ssn`, would otherwise mask nothing.
     const lastSteps = added.map((name) => /([\w-]+)[\]"'.*[]*$/.exec(name)?.[1] ?? name);
     const ofPaths = lastSteps.filter((_, at) => /[.[]/.test(added[at]!));
-    this.#added = new Set([...added, ...ofPaths].map(normalizeName));
+    this.#added = new Set(
+      [...added, ...ofPaths].map((name) => normalizeName(name.slice(-NAME_ENDING_LENGTH))),
+    );
   }
 
-  /** For a value that may be a name. It may also be a secret, so it is not remembered. */
+  /** Whether a value is a secret's name. The value may itself be a secret, so the answer is not cached. */
   has(name: unknown): boolean {
-    if (typeof name !== 'string' || name.length > MAX_NAME) return false;
-    if (this.#added.size > 0 && this.#added.has(normalizeName(name))) return true;
-    return NAME_HINT.test(name) && (ENDING.test(normalizeName(name)) || LAST_WORD.test(name));
+    if (typeof name !== 'string') return false;
+    const end = name.length > NAME_ENDING_LENGTH ? name.slice(-NAME_ENDING_LENGTH) : name;
+    if (this.#added.size > 0 && this.#added.has(normalizeName(end))) return true;
+    return NAME_HINT.test(end) && (SECRET_ENDING.test(normalizeName(end)) || LAST_WORD.test(end));
   }
 
-  /** For the keys of objects, which come again and again. */
+  /** Returns false only if no part of the text is a secret's name. */
+  mayOccurIn(text: string): boolean {
+    return this.#added.size > 0 || NAME_HINT.test(text);
+  }
+
   hasKey(key: string | symbol): boolean {
-    if (typeof key === 'symbol') return this.has(key.description);
-    if (key.length > MAX_NAME) return false;
-    return this.#verdicts.get(key) ?? setBounded(this.#verdicts, key, this.has(key));
+    return this.keyTypeOf(key) === 'secret name';
+  }
+
+  /** The same keys occur in call after call, so the answers for the last 1,000 short ones are cached. */
+  keyTypeOf(key: string | symbol): KeyType {
+    if (typeof key === 'symbol') return this.has(key.description) ? 'secret name' : 'word';
+    if (key.length > NAME_ENDING_LENGTH) return this.has(key) ? 'secret name' : 'text';
+    const known = this.#keyTypes.get(key);
+    if (known) return known;
+    const type = this.has(key) ? 'secret name' : /^[\w$-]*$/.test(key) ? 'word' : 'text';
+    return setBounded(this.#keyTypes, key, type);
   }
 }

@@ -10,7 +10,7 @@ import {
   type Key,
   type Members,
 } from '../../base/reflect.js';
-import { tryGet, type ClassInfo } from '../../compat/object-types.js';
+import type { ClassInfo } from '../../compat/object-types.js';
 
 export const GETTER = '[getter]';
 
@@ -19,19 +19,14 @@ export function isToJsonMethod(key: Key, value: unknown): boolean {
   return key === 'toJSON' && isFunction(value);
 }
 
-/** Whether an object has no enumerable property, and no `toJSON` other than that of `builtIn`. */
-export function hasNoFields(object: object, builtIn: object = Object.prototype): boolean {
-  return Object.keys(object).length === 0 && tryGet(object, 'toJSON') === tryGet(builtIn, 'toJSON');
-}
-
 /** Whether an object has no print hook, so that a sink prints only its fields. */
 export function printsOnlyFields(object: object, { hasInspectHook }: ClassInfo): boolean {
   return !hasInspectHook && tryOr(() => !isFunction((object as Members).toJSON), false);
 }
 
-/** The result of an object's `toJSON`. The method is not called if the object has a getter of its own. */
-export function callToJson(object: object): unknown {
-  if (Object.keys(object).some((key) => getOwnPropertyDescriptor(object, key)?.get)) return GETTER;
+/** The result of an object's `toJSON`. The method is not called if one of the object's own `keys` is a getter. */
+export function callToJson(object: object, keys: readonly string[]): unknown {
+  if (keys.some((key) => getOwnPropertyDescriptor(object, key)?.get)) return GETTER;
   const { toJSON } = object as Members;
   const json = isFunction(toJSON) ? toJSON.call(object, '') : object;
   if (isPromise(json)) json.catch(ignore);
@@ -39,9 +34,9 @@ export function callToJson(object: object): unknown {
 }
 
 /** The fields that an error's `toJSON` returns. There are none if it throws or returns no record. */
-export function errorFieldsOf(error: object): object {
+export function errorFieldsOf(error: object, keys: readonly string[]): object {
   return tryOr(() => {
-    const json = callToJson(error);
+    const json = callToJson(error, keys);
     return json === error || isPlain(json) ? json : {};
   }, {});
 }

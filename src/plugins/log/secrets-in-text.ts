@@ -1,70 +1,77 @@
-// Secrets inside a text. Each repeat in these patterns is bounded, or stops where the next match
-// could begin, so the time that a text takes is linear in its length.
+// Finds secrets inside a text. No pattern limits the length of a name or a secret. Each repeat stops
+// where the next match could begin, or consumes what it has read, so the time is linear in the text.
 
-import { MASK, type SecretNames } from './names.js';
+import { MASK, WITHHELD, type SecretNames } from './names.js';
 
-type TextRange = [start: number, end: number];
+export type TextRange = [start: number, end: number];
 
-/** Every form below holds one of these, so most texts are settled by this one test. */
+/** Every pattern below needs one of these, so one test rules out most texts. */
 const TEXT_HINT = /[:=]|(?:bearer|basic|password|by)\s|eyJ|--|<\/|["'],|%[23]/i;
+/** A text that contains no secret's name also needs one of these. That rules out most prose. */
+const UNNAMED_HINT = /:\/\/|bearer|basic|identified|eyJ|sig|%[235]/i;
 
-/** Each match ends in a secret, and its first group is what leads up to that. */
-const FORMS = [
-  /(-----BEGIN [A-Z ]{0,30}PRIVATE KEY-----)[^]*?(?=-----END|$)/g,
-  // A URL's password may hold a raw `@` or `/`. Digits before a `/` are a port.
-  /(:\/\/[^\s:/?#"[]{0,256}:)(?!\d+[/?#])(?:[^\s"/]+|[^\s"@]{1,256})(?=@)/g,
+/** Each match ends in a secret, and its first group is the text before the secret. */
+const SECRET_FORMS = [
+  /(-----BEGIN [A-Z ]*PRIVATE KEY-----)[^]*?(?=-----END|$)/g,
   // A token in the place of a URL's user.
   /(https?:\/\/)[^\s:/?#"@]+(?=@[^\s:/?#"@]+(?::\d+)?(?:[\s/?#"]|$))/g,
   // A password in SQL, and in PostgreSQL's two other kinds of quotes.
-  /\b((?:password|identified(?: with \w{1,40})? by)\s{1,9}')[^']*(?:''[^']*)*/gi,
-  /\b(password\s{1,9}E')(?:[^'\\]|\\.|''){0,1000}/gi,
-  /\b(password\s{1,9}(\$\w{0,20}\$))[^]*?(?=\2|$)/gi,
+  /\b((?:password|identified(?: with \w+)? by)\s+')[^']*(?:''[^']*)*/gi,
+  /\b(password\s+E')[^'\\]*(?:(?:\\[^]|'')[^'\\]*)*/gi,
+  /\b(password\s+(\$\w*\$))[^]*?(?=\2|$)/gi,
   // A JWT.
   /(?<![\w-])()eyJ[\w-]+\.[\w-]+\.[\w-]*/g,
 ];
 
-/** The same, where the second group has to be a secret's name. */
-const NAMED_FORMS = [
+/** A URL's password, if an `@` follows. It may hold a raw `@` or `/`. Digits before a `/` are a port. */
+const URL_PASSWORD = /(:\/\/[^\s:/?#"[]*:)(?!\d+[/?#])(?:[^\s"/]+(?=@)|[^\s"@]+)/g;
+
+/** A pattern whose group is a name, and one for the value after it, whose group is not yet the value. */
+const NAMED_FORMS: readonly (readonly [name: RegExp, value: RegExp])[] = [
   // An element of XML.
-  /(<(?:\w{1,20}:)?([\w-]{1,200})(?: [^<>]{0,500})?>)(?:<!\[CDATA\[[^]{0,500}?]]>|[^<]+)(?=<\/)/g,
-  // A field of a multipart form.
-  /(; name="([^"\r\n]{1,200})"(?:\r\n[^\r]{1,200}){0,3}\r\n\r\n)[^\r]+/g,
+  [/<(?:\w+:)?([\w-]+)(?: [^<>]*)?>/g, /()(?:<!\[CDATA\[[^]*?(?:]]>|$)|[^<]+(?=<\/))/y],
+  // A field of a multipart form, whose value follows its other headers.
+  [/; name="([^"\r\n]+)"(?=\r\n)/g, /((?:\r\n[^\r]+)*(?:\r\n\r\n)?)[^\r]*/y],
   // An option of a command line.
-  /((?<!\S)--([\w-]{1,200}) +)(?:"[^"]*"|'[^']*'|[^\s-]\S*)/g,
+  [/(?<!\S)--([\w-]+) +/g, /()(?:"[^"]*"|'[^']*'|[^\s-]\S*)/y],
   // A header with no space after its colon.
-  /(^(authorization|cookie|x-[\w-]{1,50}):)\S[^\r\n]*/gim,
+  [/^(authorization|cookie|x-[\w-]+):/gim, /()\S[^\r\n]*/y],
 ];
 
 const SCHEME = /\b((bearer|basic)[ \t]+)([^\s"'\\,;&]+)/gi;
 const PLAIN_WORD = /^[A-Z]?[a-z]{1,14}[.:)!?]?$/;
 
 /** JSON inside JSON has backslashes before its quotes. */
-const QUOTE = /\\{0,7}["'`]/.source;
+const QUOTE = /\\*["'`]/.source;
+/** The end of a longer quote is not looked for, so its value is masked to the end of the text. */
+const MAX_QUOTE_LENGTH = 64;
 /** What may stand between a name and its value. */
 const LINKS = [
   // `"name": value`
-  String.raw`${QUOTE} ?:\s{0,9}`,
+  String.raw`${QUOTE} ?:\s*`,
   // `["name", "value"]`, and `{"name": "name", "value": "value"}`
-  String.raw`${QUOTE},\s{0,40}(?:(?:${QUOTE})?[vV]alue(?:${QUOTE})?: ?|(?=${QUOTE}|\[))`,
+  String.raw`${QUOTE},\s*(?:(?:${QUOTE})?[vV]alue(?:${QUOTE})?: ?|(?=${QUOTE}|\[))`,
   // `key="name" value="value"` in XML, and `value:` on the next line in YAML
-  String.raw`${QUOTE}\s{1,9}[vV]alue=|(?:${QUOTE})?\r?\n[ \t]{0,40}value: ?`,
+  String.raw`${QUOTE}\s+[vV]alue=|(?:${QUOTE})?\r?\n[ \t]*value: ?`,
   // `name = value`, and `'name' => value`
-  String.raw`(?:${QUOTE}|])?[ \t]{1,40}=>?[ \t]{0,9}`,
+  String.raw`(?:${QUOTE}|])?[ \t]+=>?[ \t]*`,
   // `name=value`. In `name= other=1` the value is empty.
-  String.raw`(?:\\{0,7}["\`\]])?=(?: (?![\w-]{1,200}=))?`,
+  String.raw`(?:\\*["\`\]])?=(?: (?![\w-]+=))?`,
   // `name: value` and `name:value`, but not `name::member` or `name://host`
-  String.raw` ?:(?!:|//)(?:\s{0,40}(?=${QUOTE})|[ \t]{0,9})`,
+  String.raw` ?:(?!:|//)(?:\s*(?=${QUOTE})|[ \t]*)`,
 ];
-const LABEL = new RegExp(String.raw`(?<![\w-])([\w-]{1,200})(${LINKS.join('|')})`, 'g');
-const FIRST_WORD = /(?<![\w-])[\w-]{1,20}[. ]$/;
+const LABEL = new RegExp(String.raw`(?<![\w-])([\w-]+)(${LINKS.join('|')})`, 'g');
+/** The next three patterns are tested on the 50 characters before a name. */
+const FIRST_WORD = /(?<![\w-])[\w-]+[. ]$/;
 const LINE_START = /(?:^|\n)[ \t-]*$/;
-const LIST_START = /\[\s*\\*["']$/;
+/** If all 50 are blank, the `[` may be further back. */
+const LIST_START = /(?:\[\s*\\*|^[\s\\]{49})["']$/;
 const SECRET_IN_QUERY = /^(key|sig|(.*-)?signature)$/i;
 const HEADER = /(authorization|cookie)$/i;
 
 const OPENING_QUOTE = new RegExp(QUOTE, 'y');
 const REST_OF_LINE = /[^\r\n]*/y;
-/** A block takes in the indented lines after it. */
+/** A block scalar includes the indented lines after it. */
 const REST_OF_YAML = /[|>][+-]?(?:\r?\n[ \t][^\r\n]*)+|[^\r\n]*/y;
 const REST_OF_PAIR = /[^\s&;"]*/y;
 const REST_OF_SETTING = /[^\r\n;"]*/y;
@@ -73,58 +80,98 @@ const REST_OF_WORD = /[^\s,}]*/y;
 /** A space, `%`, `:`, `=` or `]` as a URL writes it. */
 const ENCODED = /%(?:2[05]|3[AD]|5D)/i;
 const ESCAPE = /%[\dA-F]{2}/gi;
-/** How many times a text is decoded, for a URL in the query of a URL in the query of another. */
-const DECODINGS = 3;
+/** How often a text is URL-decoded, for a URL in the query of another. If more is needed, it is withheld. */
+const MAX_DECODINGS = 3;
 
-/** The text, with the secrets that its form gives away masked. */
-export function maskText(text: string, names: SecretNames): string {
-  if (!TEXT_HINT.test(text)) return text;
+function mayHoldSecret(text: string, names: SecretNames): boolean {
+  return TEXT_HINT.test(text) && (names.mayOccurIn(text) || UNNAMED_HINT.test(text));
+}
+
+/** Masks the secrets that are recognised by their form or name, and the ranges in `known`. */
+export function maskText(text: string, names: SecretNames, known?: TextRange[]): string {
+  const isSuspect = mayHoldSecret(text, names);
+  if (!isSuspect && !known?.length) return text;
+  const found = isSuspect ? secretRangesIn(text, names) : [];
+  return found ? maskRanges(text, found.concat(known ?? [])) : WITHHELD;
+}
+
+/** Replaces each range by `MASK`. Ranges that overlap or touch become one. */
+export function maskRanges(text: string, ranges: TextRange[]): string {
   let masked = '';
   let done = 0;
-  for (const [start, end] of secretRangesIn(text, names).sort(([a], [b]) => a - b)) {
+  for (const [start, end] of ranges.sort(([a], [b]) => a - b)) {
     if (start > done || !masked) masked += text.slice(done, start) + MASK;
     done = Math.max(done, end);
   }
   return masked + text.slice(done);
 }
 
-/** The parts of a text that `maskText` would mask, as they stand and as a server decodes them. */
-export function secretsIn(text: string, names: SecretNames): string[] {
-  const secrets = TEXT_HINT.test(text)
-    ? secretRangesIn(text, names).map((range) => text.slice(...range))
-    : [];
-  return secrets.flatMap((secret) => [secret, decoded(secret)]);
+/**
+ * The secrets that `maskText` finds in a text, as they are written and as a server decodes them.
+ * Returns `undefined` if the text would be withheld, or has more than `limit` different secrets.
+ */
+export function secretsIn(text: string, names: SecretNames, limit: number): string[] | undefined {
+  const ranges = mayHoldSecret(text, names) ? secretRangesIn(text, names) : [];
+  if (!ranges) return undefined;
+  const secrets = new Set<string>();
+  for (const range of ranges) if (secrets.add(text.slice(...range)).size > limit) return undefined;
+  return [...secrets].flatMap((secret) => {
+    const spellings = [secret];
+    while (spellings.length <= MAX_DECODINGS) spellings.push(urlDecoded(spellings.at(-1)!));
+    return spellings;
+  });
 }
 
 /** Each escape becomes one character, so a byte outside ASCII is not read as UTF-8. */
-function decoded(text: string): string {
+function urlDecoded(text: string): string {
   return text.replace(ESCAPE, (escape) => String.fromCharCode(parseInt(escape.slice(1), 16)));
 }
 
-function secretRangesIn(text: string, names: SecretNames, decodings = DECODINGS): TextRange[] {
+/** Returns `undefined` if the text is still encoded after the last decoding. */
+function secretRangesIn(
+  text: string,
+  names: SecretNames,
+  decodings = MAX_DECODINGS,
+): TextRange[] | undefined {
+  const isEncoded = ENCODED.test(text);
+  if (isEncoded && decodings === 0) return undefined;
+  const inner = isEncoded ? secretRangesIn(urlDecoded(text), names, decodings - 1) : [];
+  if (!inner) return undefined;
+
   const ranges = labelledIn(text, names);
-  function find(form: RegExp, isSecret?: (match: RegExpExecArray) => boolean): void {
+  function find(form: RegExp, onMatch: (match: RegExpExecArray) => unknown): void {
     form.lastIndex = 0;
-    for (let match; (match = form.exec(text));)
-      if (!isSecret || isSecret(match))
-        ranges.push([match.index + match[1]!.length, form.lastIndex]);
+    for (let match; (match = form.exec(text));) onMatch(match);
   }
-  for (const form of FORMS) find(form);
-  for (const form of NAMED_FORMS) find(form, (match) => names.has(match[2]));
-  // "Basic plan" and "Bearer token" are prose.
-  find(SCHEME, ([, , scheme, word]) =>
-    scheme === 'Bearer' ? word !== 'token' : !PLAIN_WORD.test(word!),
-  );
-  const inner =
-    decodings > 0 && ENCODED.test(text) ? secretRangesIn(decoded(text), names, decodings - 1) : [];
+  const add = (match: RegExpExecArray): unknown =>
+    ranges.push([match.index + match[1]!.length, match.index + match[0].length]);
+
+  for (const form of SECRET_FORMS) find(form, add);
+  find(URL_PASSWORD, (match) => text[URL_PASSWORD.lastIndex] === '@' && add(match));
+  for (const [name, value] of NAMED_FORMS) {
+    find(name, (label) => {
+      value.lastIndex = name.lastIndex;
+      const match = names.has(label[1]) && value.exec(text);
+      if (!match) return;
+      name.lastIndex = value.lastIndex;
+      if (match[0] !== match[1]) add(match);
+    });
+  }
+  find(SCHEME, (match) => {
+    const [, , scheme, word] = match;
+    // "Basic plan" and "Bearer token" are prose.
+    if (scheme === 'Bearer' ? word !== 'token' : !PLAIN_WORD.test(word!)) add(match);
+  });
   return inner.length > 0 ? ranges.concat(beforeDecoding(text, inner)) : ranges;
 }
 
-/** Where spans of the decoded text stand in the text itself. */
+/** Converts ranges in the decoded text to ranges in the text itself. */
 function beforeDecoding(text: string, ranges: TextRange[]): TextRange[] {
-  const escapes = new Set(Array.from(text.matchAll(ESCAPE), ({ index }) => index));
-  const offsets: number[] = [];
-  for (let at = 0; at <= text.length; at += escapes.has(at) ? 3 : 1) offsets.push(at);
+  const offsets = new Uint32Array(text.length + 1);
+  for (let at = 0, count = 0; at <= text.length; at++) {
+    offsets[count++] = at;
+    if (text[at] === '%' && /^[\dA-F]{2}/i.test(text.slice(at + 1, at + 3))) at += 2;
+  }
   return ranges.map(([start, end]) => [offsets[start]!, offsets[end]!]);
 }
 
@@ -163,17 +210,18 @@ function isSecretLabel(before: string, name: string, link: string, names: Secret
   return names.has(FIRST_WORD.exec(before)?.[0].concat(name));
 }
 
-/** How far a value without quotes reaches. */
+/** The pattern that matches a value without quotes after this name and link. */
 function restAfter(before: string, name: string, link: string): RegExp {
   if (link.includes('=')) return /; ?$/.test(before) ? REST_OF_SETTING : REST_OF_PAIR;
   if (link.startsWith(':') && HEADER.test(name)) return REST_OF_LINE;
   return link === ':' ? REST_OF_PAIR : REST_OF_WORD;
 }
 
-/** Where the value that begins at `start` stands. One that is not closed reaches to the end. */
+/** The range of the value at `start`. If its quote or bracket is not closed, it reaches to the end. */
 function valueRangeAt(text: string, start: number, rest: RegExp): TextRange {
   OPENING_QUOTE.lastIndex = rest.lastIndex = start;
   const quote = OPENING_QUOTE.exec(text)?.[0];
+  if (quote && quote.length > MAX_QUOTE_LENGTH) return [start + quote.length, text.length];
   if (quote) return [start + quote.length, closingQuote(text, start + quote.length, quote)];
   if (text[start] === '{' || text[start] === '[') rest.lastIndex = afterBrackets(text, start);
   const isWhole = rest.lastIndex > start && rest === REST_OF_WORD;

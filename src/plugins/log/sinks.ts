@@ -3,7 +3,7 @@ import { printable } from '../../base/text.js';
 import { loggerNameOf } from '../../compat/loggers.js';
 import type { LogEntry } from './entry.js';
 import { copyError, isErrorObject, standardFieldsOf } from './errors.js';
-import { lineOf } from './line.js';
+import { formatEntry } from './line.js';
 import { printableStack, withShorterStacks, stackSize } from './stack.js';
 
 /** A logger in the style of pino: fields first, then the message. */
@@ -40,14 +40,14 @@ export function sinkFor(to: Sink | Logger | MessageLogger | undefined): Sink {
     case 'Nest':
       return toNest(logger);
     default:
-      return (to as Sink | undefined) ?? ((entry) => console.log(lineOf(entry)));
+      return (to as Sink | undefined) ?? ((entry) => console.log(formatEntry(entry)));
   }
 }
 
 /** pino prints an error's message and stack only if the error is in the field `err`. */
 function toPino(logger: LoggerMethods, serialize: (error: unknown) => unknown): Sink {
   return (entry) => {
-    const line = lineOf(entry);
+    const line = formatEntry(entry);
     if (!('error' in entry)) return logger.info(entry, line);
     // A large error is not written twice.
     const isLarge = excessLengthOf({ ...entry, err: entry.error }, line) > 0;
@@ -60,7 +60,7 @@ function toPino(logger: LoggerMethods, serialize: (error: unknown) => unknown): 
 /** Passes one object, because winston drops the fields that follow a message with a `%s` in it. */
 function toWinston(logger: LoggerMethods): Sink {
   return (entry) => {
-    const message = lineOf(entry);
+    const message = formatEntry(entry);
     if (!('error' in entry)) return logger.info({ ...entry, message });
     const error = errorThatFits(entry, message);
     if (!isErrorObject(error)) return logger.error({ ...entry, message });
@@ -71,20 +71,20 @@ function toWinston(logger: LoggerMethods): Sink {
 
 function toConsola(logger: LoggerMethods): Sink {
   return (entry) => {
-    const line = lineOf(entry);
+    const line = formatEntry(entry);
     if (!('error' in entry)) return logger.info(line);
     const error = errorThatFits({ error: entry.error }, line);
     if (!isErrorObject(error)) return logger.error(line);
     const { name, message } = error;
-    const parts = { name, message: printable(message), stack: printableStack(error) };
+    const standard = { name, message: printable(message), stack: printableStack(error) };
     // consola reads the line as a format string when a second argument follows.
-    return logger.error(line.replace(/%(?=[sdifjoOc%])/g, '%%'), copyError(error, parts, {}));
+    return logger.error(line.replace(/%(?=[sdifjoOc%])/g, '%%'), copyError(error, standard, {}));
   };
 }
 
 function toNest(logger: LoggerMethods): Sink {
   return (entry) => {
-    const line = lineOf(entry);
+    const line = formatEntry(entry);
     if (!('error' in entry)) return logger.log(line);
     const error = errorThatFits({ error: entry.error }, line);
     const stack = isErrorObject(error) && printableStack(error);

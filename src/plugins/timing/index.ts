@@ -11,6 +11,7 @@ import {
   type Plugin,
   type Watcher,
 } from '../../contract.js';
+import { callFactsOf, runPart, type CallFacts } from '../profiled-calls.js';
 import { Histogram } from './histogram.js';
 import { formatReport } from './report.js';
 
@@ -91,23 +92,27 @@ class Stopwatch implements Watcher {
   readonly #clock: () => number;
   readonly #add: AddDuration;
   readonly #start: number;
+  readonly #errorIn: CallFacts['errorIn'];
   #valueAt: number | undefined;
+  #isErrorResult = false;
 
-  constructor(path: string, clock: () => number, add: AddDuration) {
+  constructor(path: string, clock: () => number, add: AddDuration, errorIn: CallFacts['errorIn']) {
     this.#path = path;
     this.#clock = clock;
     this.#add = add;
+    this.#errorIn = errorIn;
     this.#start = clock();
   }
 
-  onValue(_: unknown, goesOn: boolean): void {
+  onValue(value: unknown, goesOn: boolean): void {
+    if (this.#errorIn?.(value)) this.#isErrorResult = true;
     if (goesOn) this.#valueAt = (0, this.#clock)();
   }
 
   onEnd({ failed, dropped }: End): void {
     // The time at which work was dropped is unknown, so it counts up to its value, or else as 0.
     const end = dropped ? (this.#valueAt ?? this.#start) : (0, this.#clock)();
-    this.#add(this.#path, end - this.#start, failed);
+    this.#add(this.#path, end - this.#start, failed || this.#isErrorResult);
   }
 }
 
@@ -136,8 +141,17 @@ export function timing(options: TimingOptions = {}): TimingPlugin {
   }
 
   const add: AddDuration = (path, ms, failed) => seriesOf(path).add(ms, failed, alpha);
-  const measure = <O extends CallOp | ConstructOp, R>(op: O, next: (op: O) => R): R =>
-    watch(op, next, new Stopwatch(op.path, clock, add));
+
+  function measure<O extends CallOp | ConstructOp, R>(
+    op: O,
+    next: (op: O) => R,
+    state?: unknown,
+  ): R {
+    const facts = state as CallFacts | undefined;
+    if (!facts?.isPart) return watch(op, next, new Stopwatch(op.path, clock, add, facts?.errorIn));
+    const start = clock();
+    return runPart(op, next, () => add(op.path, clock() - start, true));
+  }
 
   const stats = (): Record<string, Timing> =>
     Object.fromEntries([...byPath].map(([path, series]) => [path, series.summary()]));
@@ -145,6 +159,9 @@ export function timing(options: TimingOptions = {}): TimingPlugin {
   return {
     name: 'timing',
     match,
+    configure({ profile }) {
+      return profile && { ...this, prepare: (site) => callFactsOf(site, profile, match) };
+    },
     call: measure,
     construct: measure,
     stats,

@@ -35,14 +35,14 @@ export function invalidValueError(
 function describeIssues(op: Op, value: unknown, issues: readonly Issue[]): string {
   const names = new SecretNames([]);
   const isSecret = isSecretMember(op, names);
-  const echoes = new KnownSecrets(names);
-  echoes.learn(value, isSecret);
+  const secrets = new KnownSecrets(names);
+  secrets.addFromArguments([value], isSecret);
   return Array.from(issues.slice(0, MAX_ISSUES), ({ path = [], message }) => {
     const keys = Array.from(path, (step) => String(typeof step === 'object' ? step.key : step));
     // A quoted secret may have been trimmed or cut short, and would then not be recognised.
     const text =
       isSecret || keys.some((key) => names.has(key)) ? message.replace(/["`].*/s, MASK) : message;
-    return printable([keys.join('.'), echoes.mask(text)].filter(Boolean).join(': '));
+    return printable([keys.join('.'), secrets.mask(text)].filter(Boolean).join(': '));
   }).join('; ');
 }
 

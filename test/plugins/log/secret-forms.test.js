@@ -17,10 +17,10 @@ describe('the name of a secret', () => {
     pass_rate PassRate api.-key`.split(/\s+/),
   )('is not %s', (name) => expect(isMasked(name)).toBe(false));
 
-  it('has at most 200 characters', () => {
+  it('may have any length', () => {
     const [longest, longer] = [200, 201].map((length) => 'token'.padStart(length, 'a'));
-    expect([isMasked(longest), isMasked(longer)]).toEqual([true, false]);
-    expect([sent([longest, 'x'])[1], sent([longer, 'x'])[1]]).toEqual([MASK, 'x']);
+    expect([isMasked(longest), isMasked(longer)]).toEqual([true, true]);
+    expect([sent([longest, 'x'])[1], sent([longer, 'x'])[1]]).toEqual([MASK, MASK]);
   });
 
   it.each(['user.ssn', 'user["ssn"]', "users[*]['ssn']", 'user.ssn.*', 'a.b.ssn[*]'])(
@@ -140,25 +140,23 @@ describe('an error that repeats a secret', () => {
     ['the last of two parts of a text', ['token=other&a=1&secret=4711&a=1']],
     ['a text of 4,000 characters', ['token=4711&'.padEnd(4000, 'a')]],
     ['the sixth level', [{ a: { b: { c: { d: { token: '4711' } } } } }]],
-  ])('has it masked if it came in %s', (_, args) => {
-    expect(said('got 4711', args)).toBe(`got ${MASK}`);
-  });
-
-  it.each([
-    ['no secret', ['token', 'a', '4711']],
     ['a longer text', ['token=4711&'.padEnd(4001, 'a')]],
     ['the seventh level', [{ a: { b: { c: { d: { e: { token: '4711' } } } } } }]],
     ['a list after 2,000 values', [[...Array(2000).fill(true), 'token=4711']]],
     ['a record after 2,000 values', [{ ...Array(2000).fill(true), token: '4711' }]],
     ['a Map after 2,000 values', [new Map([...Array(2000).entries(), ['token', '4711']])]],
-  ])('is not searched for what came in %s', (_, args) => {
-    expect(said('got 4711', args)).toBe('got 4711');
+  ])('has it masked if it came in %s', (_, args) => {
+    expect(said('got 4711', args)).toBe(`got ${MASK}`);
   });
 
-  it('is searched for 200 different secrets', () => {
+  it('keeps an argument that is no secret', () => {
+    expect(said('got 4711', ['token', 'a', '4711'])).toBe('got 4711');
+  });
+
+  it('is withheld past 200 different secrets', () => {
     const secrets = Array.from({ length: 201 }, (_, n) => `s${n}`);
     const args = [{ secrets: ['', 's0', ...secrets] }];
-    expect(said('s199 s200', args)).toBe(`${MASK} s200`);
+    expect(said('s199 s200', args)).toBe('[withheld]');
   });
 
   it('has it masked where one object stands under a plain name and under a secret one', () => {

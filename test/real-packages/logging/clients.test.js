@@ -186,6 +186,14 @@ describe.each(Object.entries(clients))('%s under log and validate', (_, start) =
     expect(everythingIn(entries)).not.toContain(MARK);
   });
 
+  it('keeps the message of an ordinary error, though the whole client is searched', async () => {
+    const entries = [];
+    await callBoth((entry) => entries.push(entry));
+    expect(entries[1].error.message).toMatch(
+      /401|Refused|^No$|syntax error|WRONGPASS|no such user/,
+    );
+  });
+
   it('appears by its name when it is itself a value', async () => {
     const [[client], entries] = [await start(), []];
     delegate({ use() {} }, { plugins: [log({ to: (entry) => entries.push(entry) })] }).use(client);

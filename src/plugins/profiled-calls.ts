@@ -1,0 +1,51 @@
+// What a profile changes for the plugins that report calls: `log`, `timing` and `trace`.
+
+import { callSafely } from '../base/callbacks.js';
+import { warnSeldom } from '../base/warn.js';
+import { matches, type Match, type ProfileFacts, type Site } from '../contract.js';
+
+/** What a profile says about the calls of one member. */
+export interface CallFacts {
+  /** The call only returns a part of the client, as `db()` does. It is reported only if it throws. */
+  readonly isPart?: boolean;
+  /** Its arguments are secret. */
+  readonly hasSecrets?: boolean;
+  /** Returns the error that a result stands for, or `undefined`. It never throws. */
+  readonly errorIn?: ((result: unknown) => unknown) | undefined;
+}
+
+const warnOfErrorIn = /* @__PURE__ */ warnSeldom();
+
+/** `match` is the plugin's own option. Whoever passes it has chosen the calls, parts included. */
+export function callFactsOf(
+  site: Site,
+  profile: ProfileFacts,
+  match: Match | undefined,
+): CallFacts {
+  const hasSecrets = matches(profile.secrets ?? [], site);
+  if (site.kind !== 'call') return { hasSecrets };
+  // The thrown error is not quoted, because it may repeat a secret from the result.
+  const warn = (): void =>
+    warnOfErrorIn(
+      new Error(
+        `Cannot tell whether a call failed: the profile's errorIn() threw, so the call is reported as a success. Make errorIn() accept every result.`,
+      ),
+    );
+  return {
+    hasSecrets,
+    isPart: match === undefined && matches(profile.parts ?? [], site),
+    errorIn:
+      profile.errorIn &&
+      ((result) => callSafely(() => profile.errorIn!(result), warn) || undefined),
+  };
+}
+
+/** Runs a call that only returns a part of the client. `onError` is called if it throws. */
+export function runPart<O, R>(op: O, next: (op: O) => R, onError: (error: unknown) => void): R {
+  try {
+    return next(op);
+  } catch (error) {
+    onError(error);
+    throw error;
+  }
+}
