@@ -24,11 +24,12 @@ import {
   type LoggedOutcome,
   type MemberPolicy,
 } from './entry.js';
+import { entryLine } from './line.js';
 import { Masker } from './mask.js';
 import { isSecretMember } from './named-values.js';
 import { SecretNames } from './names.js';
 import { maskText } from './secrets-in-text.js';
-import { sinkFor, type Logger, type MessageLogger } from './sinks.js';
+import { lineSinkFor, type Logger, type MessageLogger } from './sinks.js';
 
 export type { LogEntry, Logger };
 
@@ -112,7 +113,7 @@ export function log<
 export function log(options: LogOptions = {}): Plugin {
   checkOptions('log', options, OPTIONS);
   const { to, match, hide, onError } = options;
-  const sink = sinkFor(to);
+  const lineSink = lineSinkFor(to);
   const loggerName = loggerNameOf(to);
   // bunyan replaces a record that holds a bigint by a complaint, and throws nothing.
   const isJsonOnly = loggerName === 'bunyan';
@@ -143,9 +144,10 @@ export function log(options: LogOptions = {}): Plugin {
     const masker = new Masker(names, bigintsAsText);
     runUnlogged(
       () => {
-        const isDropped =
-          loggerName === 'pino' && isLevelOff(to!, outcome.failed ? 'error' : 'info');
-        return isDropped ? undefined : sink(createLogEntry(op, member, outcome, masker));
+        if (loggerName === 'pino' && isLevelOff(to!, outcome.failed ? 'error' : 'info')) return;
+        const entry = createLogEntry(op, member, outcome, masker);
+        if (isFunction(to) && !loggerName) return to(entry);
+        return lineSink(entry, entryLine(entry, masker.hasSymbolKey));
       },
       (error) => {
         // JSON.stringify throws on a bigint, and that should not cost the entry.

@@ -63,6 +63,8 @@ export class Masker {
   knownSecrets: KnownSecrets | undefined;
   /** Whether a bigint was passed on, which a sink that writes JSON may refuse. */
   hasBigint = false;
+  /** Whether a symbol was passed on as a key. */
+  hasSymbolKey = false;
   readonly #names: SecretNames;
   readonly #bigintsAsText: boolean;
   readonly #ancestors: object[] = [];
@@ -235,9 +237,10 @@ export class Masker {
   }
 
   #key(key: Key, type: KeyType): Key {
-    return typeof key === 'symbol' || (type === 'word' && !this.knownSecrets)
-      ? key
-      : this.#text(key);
+    if (typeof key === 'string')
+      return type === 'word' && !this.knownSecrets ? key : this.#text(key);
+    this.hasSymbolKey = true;
+    return key;
   }
 
   #field(object: object, key: Key, type: KeyType, value: unknown): unknown {

@@ -3,7 +3,6 @@ import { printable } from '../../base/text.js';
 import { loggerNameOf } from '../../compat/loggers.js';
 import type { LogEntry } from './entry.js';
 import { copyError, isErrorObject, standardFieldsOf } from './errors.js';
-import { formatEntry } from './line.js';
 import { printableStack, withShorterStacks, stackSize } from './stack.js';
 
 /** A logger in the style of pino: fields first, then the message. */
@@ -19,15 +18,16 @@ export type MessageLogger = { error(message: string): unknown } & (
   | { log(message: string): unknown; warn(message: string): unknown }
 );
 
-export type Sink = (entry: LogEntry) => unknown;
+export type LineSink = (entry: LogEntry, line: string) => unknown;
 
 type LoggerMethods = Record<'info' | 'error' | 'log', (...args: unknown[]) => unknown>;
 
 /** A longer failure is shortened. With the logger's own fields, a record then stays under 2 kB. */
 const MAX_FAILURE_LENGTH = 1750;
 
-export function sinkFor(to: Sink | Logger | MessageLogger | undefined): Sink {
-  const logger = to as unknown as LoggerMethods;
+/** Returns how to write to a logger, or to the console if `to` is none. */
+export function lineSinkFor(to: unknown): LineSink {
+  const logger = to as LoggerMethods;
   switch (loggerNameOf(to)) {
     case 'pino':
       return toPino(logger, (error) => error);
@@ -40,14 +40,13 @@ export function sinkFor(to: Sink | Logger | MessageLogger | undefined): Sink {
     case 'Nest':
       return toNest(logger);
     default:
-      return (to as Sink | undefined) ?? ((entry) => console.log(formatEntry(entry)));
+      return (_, line) => console.log(line);
   }
 }
 
 /** pino prints an error's message and stack only if the error is in the field `err`. */
-function toPino(logger: LoggerMethods, serialize: (error: unknown) => unknown): Sink {
-  return (entry) => {
-    const line = formatEntry(entry);
+function toPino(logger: LoggerMethods, serialize: (error: unknown) => unknown): LineSink {
+  return (entry, line) => {
     if (!('error' in entry)) return logger.info(entry, line);
     // A large error is not written twice.
     const isLarge = excessLengthOf({ ...entry, err: entry.error }, line) > 0;
@@ -58,9 +57,8 @@ function toPino(logger: LoggerMethods, serialize: (error: unknown) => unknown): 
 }
 
 /** Passes one object, because winston drops the fields that follow a message with a `%s` in it. */
-function toWinston(logger: LoggerMethods): Sink {
-  return (entry) => {
-    const message = formatEntry(entry);
+function toWinston(logger: LoggerMethods): LineSink {
+  return (entry, message) => {
     if (!('error' in entry)) return logger.info({ ...entry, message });
     const error = errorThatFits(entry, message);
     if (!isErrorObject(error)) return logger.error({ ...entry, message });
@@ -69,9 +67,8 @@ function toWinston(logger: LoggerMethods): Sink {
   };
 }
 
-function toConsola(logger: LoggerMethods): Sink {
-  return (entry) => {
-    const line = formatEntry(entry);
+function toConsola(logger: LoggerMethods): LineSink {
+  return (entry, line) => {
     if (!('error' in entry)) return logger.info(line);
     const error = errorThatFits({ error: entry.error }, line);
     if (!isErrorObject(error)) return logger.error(line);
@@ -82,9 +79,8 @@ function toConsola(logger: LoggerMethods): Sink {
   };
 }
 
-function toNest(logger: LoggerMethods): Sink {
-  return (entry) => {
-    const line = formatEntry(entry);
+function toNest(logger: LoggerMethods): LineSink {
+  return (entry, line) => {
     if (!('error' in entry)) return logger.log(line);
     const error = errorThatFits({ error: entry.error }, line);
     const stack = isErrorObject(error) && printableStack(error);
