@@ -1,4 +1,4 @@
-// Which values are promises, of what kind, and which functions give one.
+// Which values are promises, of what kind, and which functions return one.
 
 import {
   getOwnPropertyDescriptor,
@@ -6,6 +6,7 @@ import {
   isFunction,
   isNative,
   isObject,
+  ownDataValue,
   ownKeys,
   tagOf,
   type Key,
@@ -62,4 +63,30 @@ function promiseClassOf(prototype: object | null): PromiseConstructor | undefine
 /** Declared `async`. A plain function that returns a promise shows it only once it has run. */
 export function isAsync(fn: object): boolean {
   return (fn as Members)[Symbol.toStringTag] === 'AsyncFunction';
+}
+
+/**
+ * Whether a plain promise may be cancelled as Bluebird's can. Neither handler of `then` runs in that case,
+ * but only `finally`. A library that cancels without a method of this name leaves its call open.
+ */
+export function isCancellable(promise: object): boolean {
+  return 'isCancelled' in promise;
+}
+
+/** Whether a result is a list of the openai, Anthropic or Stripe SDK: awaited for a page, or iterated for all. */
+export function isPagedList(thenable: object): boolean {
+  return Symbol.asyncIterator in thenable && isPromise(thenable);
+}
+
+/**
+ * The plain promises that show whether a promise has failed, and that can be subscribed to with no effect.
+ * The openai and Anthropic SDKs keep the request's promise in a field. If that became a private one, a
+ * failure would be seen only when the caller awaits the result.
+ */
+export function innerPromisesOf(value: unknown): Promise<unknown>[] {
+  if (!isPromise(value)) return [];
+  if (value.then === Promise.prototype.then) return [value];
+  return Object.getOwnPropertyNames(value)
+    .map((key) => ownDataValue(value, key))
+    .filter((field): field is Promise<unknown> => isObject(field) && isPlainPromise(field));
 }

@@ -1,6 +1,6 @@
 // What counts as a stream. These tests go by members and not by class, so they hold for every realm
 // and for packages such as readable-stream, node-fetch and web-streams-polyfill. An unrelated object
-// with the same members is taken for a stream. No test throws, and `streamKindOf` runs no getter.
+// with the same members is taken for a stream. No test throws, and `streamKindOf` runs no getter of the value.
 
 import {
   dataValue,
@@ -18,7 +18,8 @@ export function streamKindOf(value: object): StreamKind | undefined {
   try {
     const state = dataValue(value, '_readableState') ?? dataValue(value, '_writableState');
     if (isObject(state) && isFunction(dataValue(value, 'on'))) return 'node stream';
-    if (isFunction(dataValue(value, 'getReader')) && 'locked' in value) return 'web stream';
+    if ('writableEnded' in value && isOpenMessage(value)) return 'node stream';
+    if ('locked' in value && hasMethod(value, 'getReader', 'getWriter')) return 'web stream';
     if ('bodyUsed' in value && 'status' in value && findDescriptor(value, 'bodyUsed')?.get) {
       return 'response';
     }
@@ -26,6 +27,22 @@ export function streamKindOf(value: object): StreamKind | undefined {
   } catch {
     return undefined;
   }
+}
+
+function hasMethod(value: object, ...names: string[]): boolean {
+  return names.some((name) => isFunction(dataValue(value, name)));
+}
+
+/**
+ * Node's HTTP requests and responses are writable streams with no state object. One that is over does not
+ * count, since results such as those of axios keep their request. A request is over once the response in
+ * its undocumented field `res` has been read.
+ */
+function isOpenMessage(value: object): boolean {
+  if (!hasMethod(value, 'on') || !hasMethod(value, 'write') || dataValue(value, 'destroyed'))
+    return false;
+  const response = dataValue(value, 'res');
+  return !isObject(response) || !(response as Members).readableEnded;
 }
 
 /**

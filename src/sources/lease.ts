@@ -2,16 +2,16 @@
 
 import { getOrCreate } from '../base/bounded.js';
 import { quoteMember } from '../base/errors.js';
+import { isWrapper } from '../base/registry.js';
 import { printable } from '../base/text.js';
 import { isPromise } from '../compat/promises.js';
-import { findParts, type Assembler } from '../core/calls/parts.js';
-import { building, isProlonged } from '../core/calls/prolong.js';
+import { findParts, type PartWatcher } from '../core/calls/parts.js';
+import { isProlonged } from '../core/calls/prolong.js';
 import { watch, type Watcher } from '../core/calls/watch.js';
 import { isBelow } from '../core/pipeline/path.js';
 import type { CallOp, Op } from '../core/pipeline/plugin.js';
 import { leases, type Lease } from '../core/target/lease.js';
 import { bindingOfOp, type Binding, type BoundOp } from '../core/wrapper/binding.js';
-import { wrapperOf } from '../core/wrapper/wrapper.js';
 import { InFlight, RUNNING, SUBQUERY, UNFINISHED, WorkEntry } from './in-flight.js';
 
 /** A plugin that copies an op with `{ ...op }` copies `$count` too, even to send it to another target. */
@@ -42,10 +42,10 @@ export class CountingLease implements Lease {
     const result = watch(op as O & Op, run, call);
     if (call.state !== RUNNING) return result;
     // A wrapped result may be lazy, even if it is a promise. It takes a hold when the caller awaits it.
-    const isWrapped = !!wrapperOf(result);
+    const isWrapped = isWrapper(result);
     if (isWrapped) findParts(call, (op as CallOp).args);
     if (isWrapped || !isPromise(result)) this.inFlight.mark(call, UNFINISHED);
-    if (isProlonged(counted) && !building.has(counted.$state!)) call.hasOwnWork = true;
+    if (isProlonged(counted) && !counted.$state!.isBuilder) call.hasOwnWork = true;
     return result;
   }
 
@@ -73,7 +73,7 @@ function isOnChild(binding: Binding | undefined): boolean {
 }
 
 /** The entry of one call. It is also the call's watcher, so that counting allocates one object. */
-class CountedCall extends WorkEntry implements Assembler {
+class CountedCall extends WorkEntry implements PartWatcher {
   /** Whether it is known to do work of its own, and so is no mere subquery. */
   hasOwnWork = false;
   /** Set by the first `retain()` or `release()`; later calls are ignored. */

@@ -7,6 +7,7 @@ import {
   type PluginEntry,
 } from '../../core/pipeline/pipeline.js';
 import type { Op } from '../../core/pipeline/plugin.js';
+import { markIfBuilder } from '../../core/wrapper/call-state.js';
 import { isRedirected, redirect } from '../../core/wrapper/redirect.js';
 
 /** Composes the plugins of one member around `last`. It returns `undefined` if no plugin applies. */
@@ -17,7 +18,8 @@ export function memberPipeline<K extends Op['kind']>(
   last: Step<OpOf<K>>,
 ): Step<OpOf<K>> | undefined {
   const onward: Redirect = redirect;
-  const end: Step<OpOf<K>> = (op) => (isRedirected(op) ? onward(op, end) : last(op));
+  const end: Step<OpOf<K>> = (op) =>
+    isRedirected(op) ? onward(op, end) : markIfBuilder(op, last(op));
   const step = new Pipeline(uses, key, key === undefined ? '' : String(key)).step(
     kind,
     end,

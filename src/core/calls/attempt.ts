@@ -1,55 +1,67 @@
-import { isPlainPromise, isPromise } from '../../compat/promises.js';
+import { ignore } from '../../base/callbacks.js';
 import { isObject } from '../../base/reflect.js';
-import { targetsOf } from '../wrapper/binding.js';
-import { taps, type Use } from './stand-in.js';
+import { innerPromisesOf, isPlainPromise } from '../../compat/promises.js';
+import type { Step } from './deferred-value.js';
+import { realObjectOf } from './real-object.js';
+import { onUnawaitedOutcome } from './result-proxy.js';
 
-/** What the caller has done, in order. Value 0 is the call's result, and use `n` gives value `n + 1`. */
-export type Uses = (readonly [from: number, use: Use])[];
+/** What the caller has done, in order. Value 0 is the call's result, and step `n` returns value `n + 1`. */
+export type Steps = (readonly [from: number, step: Step])[];
 
-interface Owner {
-  /** Settles the attempt with what `find` gives. It is called once. */
-  conclude(find: () => unknown): void;
-  /** A value has its outcome, though nobody has asked for it. */
-  onOutcome(index: number): void;
+interface AttemptOwner {
+  /** Settles the attempt with what `getOutcome` returns. It is called once. */
+  settle(getOutcome: () => unknown): void;
+  /** A value has succeeded, though nobody has awaited it. */
+  onUnawaitedSuccess(index: number): void;
 }
 
-/** What a use threw. */
+/** Stands for the value of a step that threw. */
 class Thrown {
   readonly error: unknown;
+
   constructor(error: unknown) {
     this.error = error;
   }
 }
 
-/** A bare promise is under way, whether or not anyone waits for it. */
+/** A plain promise is under way, whether or not anyone waits for it. */
 export const isRunning = (value: unknown): value is Promise<unknown> =>
   isObject(value) && isPlainPromise(value);
 
-/** One real call of a deferred one. Whatever the caller does to its stand-in is done to this result too. */
+/** One real call of a deferred one. Each step that the caller takes is taken on this result too. */
 export class Attempt {
   /** Set once it has succeeded. */
   outcome: { readonly value: unknown } | undefined;
-  #isIdle = true;
-  readonly #owner: Owner;
+  hasFailed = false;
+  /** Whether nobody waits for its outcome yet. */
+  isIdle = true;
+  readonly #owner: AttemptOwner;
   readonly #values: unknown[];
-  readonly #uses: Uses;
+  readonly #steps: Steps;
+  #firstThrown: Thrown | undefined;
+  #firstRunning: number | undefined;
 
-  constructor(result: unknown, uses: Uses, owner: Owner) {
-    this.#values = [result];
-    this.#uses = uses;
+  /** If `earlier` had the very same result, the steps that it took are not taken again. */
+  constructor(result: unknown, steps: Steps, owner: AttemptOwner, earlier?: Attempt) {
+    const isSame = !!earlier && earlier.result === result;
+    this.#values = isSame ? [...earlier.#catchUp()] : [result];
+    this.#firstThrown = isSame ? earlier.#firstThrown : undefined;
+    this.#steps = steps;
     this.#owner = owner;
+    if (isRunning(result)) this.#firstRunning = 0;
   }
 
   get result(): unknown {
     return this.#values[0];
   }
 
-  /** Whether nobody waits for its outcome yet. */
-  get isIdle(): boolean {
-    return this.#isIdle;
+  /** The index of the first value that has an outcome without being awaited. */
+  get firstRunning(): number | undefined {
+    this.#catchUp();
+    return this.#firstRunning;
   }
 
-  /** Throws if the use that gives this value threw. */
+  /** Throws if the step to this value threw. */
   valueAt(index: number): unknown {
     const value = this.#catchUp()[index];
     if (value instanceof Thrown) throw value.error;
@@ -61,29 +73,25 @@ export class Attempt {
     return isObject(value) && !(value instanceof Thrown) ? value : undefined;
   }
 
-  /** Makes a new use at once, and writes it down for the other attempts unless it throws. */
-  add(from: number, use: Use): unknown {
-    const value = use(this.valueAt(from));
-    this.#uses.push([from, use]);
-    this.#keep(value);
+  /** Takes a new step at once, and records it for the other attempts unless it throws. */
+  take(from: number, step: Step): unknown {
+    const value = step(this.valueAt(from));
+    this.#steps.push([from, step]);
+    this.#add(value);
     return value;
   }
 
-  /** The first value that has an outcome without being awaited, or -1. */
-  firstRunning(): number {
-    return this.#catchUp().findIndex((value) => isRunning(value) || value instanceof Thrown);
-  }
-
-  /** Waits for one of its values, which `pass` may replace. */
-  start(index: number, pass: (value: unknown) => unknown): void {
-    const thrown = this.#catchUp().find((value) => value instanceof Thrown);
-    this.#concludeWith(() => {
-      if (!thrown) return pass(this.#values[index]);
+  /** Waits for one of its values, which `replace` may replace. */
+  start(index: number, replace: (value: unknown) => unknown): void {
+    const value = this.#catchUp()[index];
+    const thrown = this.#firstThrown;
+    this.#settle(() => {
+      if (!thrown) return replace(value);
       // A query that has lost a filter must not run. A refused call has no helpers, and its own error says why.
-      const rethrow = (): never => {
+      const throwIt = (): never => {
         throw thrown.error;
       };
-      return isRunning(this.result) ? this.result.then(rethrow) : rethrow();
+      return isRunning(this.result) ? this.result.then(throwIt) : throwIt();
     });
   }
 
@@ -91,61 +99,56 @@ export class Attempt {
    * An SDK's promise is under way before it is awaited, and may fail by then. Awaiting it to find out
    * would use up its response, so this listens to the plain promises that it is made of.
    */
-  listen(): void {
-    const real = targetsOf(this.result)[0];
-    if (this.#tap(0) || !isPromise(real)) return;
-    for (const part of promisesIn(real)) part.then(undefined, () => this.#confirmFailure(0));
+  listenForFailure(): void {
+    if (!this.isIdle || !isObject(this.result) || this.#listenIfDeferred(0)) return;
+    for (const inner of innerPromisesOf(realObjectOf(this.result)))
+      inner.then(undefined, () => this.#confirmFailure(0));
   }
 
-  /** A plugin further in may have deferred the call too. Returns whether this value is its stand-in. */
-  #tap(index: number): boolean {
-    const listeners = taps.get(targetsOf(this.#values[index])[0]!);
-    return !!listeners?.push((outcome) => {
+  /** A plugin further in may have deferred the call too. Returns whether this value is of such a call. */
+  #listenIfDeferred(index: number): boolean {
+    return onUnawaitedOutcome(this.#values[index], (outcome, isOwn) => {
+      if (!isOwn) return;
       outcome.then(
-        () => this.#owner.onOutcome(index),
+        () => this.#owner.onUnawaitedSuccess(index),
         () => this.#confirmFailure(index),
       );
     });
   }
 
   #confirmFailure(index: number): void {
-    if (!this.#isIdle) return;
+    if (!this.isIdle) return;
     (this.#values[index] as PromiseLike<unknown>).then(undefined, (error: Error) =>
-      this.#concludeWith(() => Promise.reject(error)),
+      this.#settle(() => Promise.reject(error)),
     );
   }
 
-  #concludeWith(find: () => unknown): void {
-    if (!this.#isIdle) return;
-    this.#isIdle = false;
-    this.#owner.conclude(find);
+  #settle(getOutcome: () => unknown): void {
+    if (!this.isIdle) return;
+    this.isIdle = false;
+    this.#owner.settle(getOutcome);
   }
 
-  /** Makes the uses that came before this attempt, or were made on another. */
+  /** Takes the steps that came before this attempt, or were taken on another. */
   #catchUp(): unknown[] {
     const values = this.#values;
-    while (values.length <= this.#uses.length) {
-      const [from, use] = this.#uses[values.length - 1]!;
+    while (values.length <= this.#steps.length) {
+      const [from, step] = this.#steps[values.length - 1]!;
       try {
-        this.#keep(values[from] instanceof Thrown ? values[from] : use(values[from]));
+        this.#add(values[from] instanceof Thrown ? values[from] : step(values[from]));
       } catch (error) {
-        values.push(new Thrown(error));
+        this.#add(new Thrown(error));
       }
     }
     return values;
   }
 
-  #keep(value: unknown): void {
+  #add(value: unknown): void {
+    const index = this.#values.push(value) - 1;
+    if (value instanceof Thrown) this.#firstThrown ??= value;
     // The caller gets its outcome through the plan, or not at all if another attempt wins.
-    if (isRunning(value)) value.catch(() => {});
-    this.#tap(this.#values.push(value) - 1);
+    else if (isRunning(value)) value.catch(ignore);
+    else return void this.#listenIfDeferred(index);
+    this.#firstRunning ??= index;
   }
-}
-
-/** The promise itself where its `then` is the language's own, and else those in its fields. */
-function promisesIn(promise: Promise<unknown>): Promise<unknown>[] {
-  if (promise.then === Promise.prototype.then) return [promise];
-  return Object.values(Object.getOwnPropertyDescriptors(promise))
-    .map(({ value }): unknown => value)
-    .filter(isRunning);
 }

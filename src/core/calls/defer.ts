@@ -1,30 +1,33 @@
-// Waiting before a call, or trying it again. The caller needs a result at once, before anyone knows
-// which attempt will give it. So it gets a stand-in that writes down what it does (`where()`,
-// `withResponse()`, `await`), and each attempt's real result has the same done to it.
+// Waiting before a call, or trying it again. The caller needs a result at once, before anyone knows which
+// attempt will provide it. So it gets a proxy that records its steps (`where()`, `withResponse()`), and
+// these are taken on the real result of each attempt.
 
-import { isAsync, isPromise, isThenable, promiseLibraryOf } from '../../compat/promises.js';
+import { ignore } from '../../base/callbacks.js';
 import { hasOwnMethod, isObject, isPlain, tagOf } from '../../base/reflect.js';
+import { isAsync, isPromise, isThenable, promiseLibraryOf } from '../../compat/promises.js';
 import type { CallOp } from '../pipeline/plugin.js';
 import { bindingOfOp, type BoundOp } from '../wrapper/binding.js';
-import { Attempt, isRunning, type Uses } from './attempt.js';
+import { afterAwait } from './after-await.js';
+import { Attempt, isRunning, type Steps } from './attempt.js';
+import { DeferredValue, type Step } from './deferred-value.js';
 import { holdTargets } from './end.js';
 import { isOngoing } from './ongoing.js';
-import { building } from './prolong.js';
-import { standInFor, taps, type Script, type Tap, type Use } from './stand-in.js';
+import { ResultProxy } from './result-proxy.js';
+import type { OutcomeListener } from './subject.js';
 
 /** How the caller first used its result: by awaiting it, or through another member. */
 export type Asked = 'await' | 'member';
 
 /**
- * Makes one attempt, and gives the promise of its outcome as the caller asks for it. `onStart` is told
+ * Makes one attempt, and returns the promise of its outcome as the caller asks for it. `onStart` is called
  * when that is being waited for: a lazy query starts only once the caller runs it.
  */
 export type Run = (op?: CallOp, onStart?: () => void) => Promise<unknown>;
 
 /**
  * Decides when and how often a call is made. What it resolves to is the caller's result. `asked` waits
- * for the caller's first use of that. Its listener is told at once, in time to `run` for that use.
- * `stepArgs` gives the arguments of the caller's steps so far, which each attempt gets again.
+ * for the caller's first use of that. Its listener is called at once, in time to `run` for that use.
+ * `stepArgs` returns the arguments of the caller's steps so far, which each attempt gets again.
  */
 export type Plan = (
   run: Run,
@@ -34,14 +37,19 @@ export type Plan = (
 
 type Next = (op: CallOp) => unknown;
 
-/** One deferred call: its plan, its attempts, and what the caller has done to its result. */
-class Deferral implements Script {
-  readonly #op: CallOp;
+/** One deferred call: its plan, its attempts, and the caller's steps. */
+export class DeferredCall {
+  readonly #op: BoundOp<CallOp>;
   readonly #next: Next;
   readonly #plan: Plan;
-  readonly #uses: Uses;
+  readonly #steps: Steps;
   readonly #attempts: Attempt[] = [];
-  /** What the plan came to. If nobody subscribes, this alone reports a failure as unhandled. */
+  /** The last attempt of the call that this one repeats. */
+  readonly #earlier: Attempt | undefined;
+  /** The attempts that start when the caller awaits a value. */
+  #idle: Attempt[] = [];
+  readonly #planned: Promise<unknown>;
+  /** The plan's outcome for the caller. If nobody subscribes, this alone reports a failure as unhandled. */
   readonly #finished: Promise<unknown>;
   /** The index of the value whose outcome is an attempt's outcome. */
   #awaited: number | undefined;
@@ -50,65 +58,80 @@ class Deferral implements Script {
   /** The attempt that the plan has settled on. */
   #winner: Attempt | undefined;
   #asked: Asked | undefined;
-  readonly #askers: ((how: Asked) => void)[] = [];
-  /** The taps of each stand-in, by its index. */
-  readonly #taps: Tap[][] = [];
+  #askListeners: ((how: Asked) => void)[] | undefined;
+  #outcomeListeners: [index: number, listener: OutcomeListener][] | undefined;
 
-  constructor(op: CallOp, next: Next, plan: Plan, uses: Uses = []) {
+  constructor(op: CallOp, next: Next, plan: Plan, repeated?: DeferredCall) {
     this.#op = op;
     this.#next = next;
     this.#plan = plan;
-    this.#uses = uses;
-    if (uses.length) this.ask('member');
+    this.#steps = repeated ? [...repeated.#steps] : [];
+    this.#earlier = repeated && repeated.#attempts.at(-1);
+    if (this.#steps.length) this.ask('member');
     else if (isAsync(op.fn)) this.#await(0);
-    const stepArgs = (): unknown[] => uses.flatMap(([, use]) => use.given?.all() ?? []);
-    const planned = new Promise((resolve) => resolve(plan(this.#run, this.#whenAsked, stepArgs)));
-    this.#finished = planned.then(
-      (value) => (this.#end(planned, this.#attemptThatGave(value)), value),
+    const stepArgs = (): unknown[] => this.#steps.flatMap(([, step]) => step.snapshot?.all() ?? []);
+    this.#planned = promiseOf(() => plan(this.#run, this.#whenAsked, stepArgs));
+    this.#finished = this.#planned.then(
+      (value) => (this.#end(this.#attemptThatReturned(value)), value),
       (error) => {
-        this.#end(planned);
+        this.#end();
         throw error;
       },
     );
   }
 
+  get hasWinner(): boolean {
+    return !!this.#winner;
+  }
+
   /** What the caller gets. */
   result(like: object | undefined): unknown {
+    if (isAsync(this.#op.fn)) return this.#finished;
     const [first] = this.#attempts;
-    if (first && this.#isAnswer(first.result) && !isAsync(this.#op.fn)) return first.result;
-    const sample = first ? first.result : like;
+    if (first && this.#isAnswer(first.result)) return first.result;
+    const model = first ? first.result : like;
     // A library such as Bluebird reads its own promises without `then`, so it gets a real one.
-    const Library = isRunning(sample) && promiseLibraryOf(sample);
-    if (Library && !isAsync(this.#op.fn)) return Library.resolve(this.outcomeOf(0));
-    return this.#awaited === 0 ? this.#finished : this.#standIn(0, like);
+    const Library = isRunning(model) && promiseLibraryOf(model);
+    if (Library) return Library.resolve(this.outcomeOf(0));
+    return this.#awaited === 0 ? this.#finished : this.#proxyOf(0, like);
   }
 
   ask(how: Asked): void {
     this.#asked ??= how;
-    for (const tell of this.#askers.splice(0)) tell(how);
+    this.#askListeners?.splice(0).forEach((listener) => listener(how));
   }
 
-  sample(index: number): object | undefined {
+  /** A value of the winning attempt, or else of the newest one. */
+  objectAt(index: number): object | undefined {
     return (this.#winner ?? this.#attempts.at(-1))?.objectAt(index);
   }
 
-  use(from: number, use: Use, standIn: object, isIterator?: boolean): unknown {
-    const real = this.sample(from);
+  /** Records a step, takes it on the attempts so far, and returns the index of its value. */
+  record(from: number, step: Step): number {
+    if (this.objectAt(from)) this.#attempts.at(-1)!.take(from, step);
+    else this.#steps.push([from, step]);
+    const index = this.#steps.length;
+    this.#startIdle();
+    return index;
+  }
+
+  /** Takes a step, now or later, and returns what the caller must get: `fluent` for the same value. */
+  take(from: number, step: Step, fluent: object): unknown {
+    const real = this.objectAt(from);
     if (real && this.#winner) {
-      const value = use(real);
-      return value === real ? standIn : value;
+      const value = step(real);
+      return value === real ? fluent : value;
     }
-    const index = this.#uses.length + 1;
-    const value = real ? this.#attempts.at(-1)!.add(from, use) : this.#uses.push([from, use]);
-    this.#advance();
-    if (isIterator) return index;
-    if (!real) return this.#standIn(index);
-    if (value === real) return standIn;
+    const attempt = this.#attempts.at(-1);
+    const index = this.record(from, step);
+    if (!real) return this.#proxyOf(index);
+    const value = attempt!.valueAt(index);
+    if (value === real) return fluent;
     if (isRunning(value)) return this.outcomeOf(index);
-    if (isThenable(value)) return this.#standIn(index);
-    if (!isOngoing(value)) return isStep(value, isPlain(real)) ? this.#standIn(index) : value;
+    if (isThenable(value)) return this.#proxyOf(index);
+    if (!isOngoing(value)) return mayBeBuilder(value, isPlain(real)) ? this.#proxyOf(index) : value;
     // A stream is now the caller's, and is not started again.
-    this.outcomeOf(index).catch(() => {});
+    this.outcomeOf(index).catch(ignore);
     return value;
   }
 
@@ -118,113 +141,134 @@ class Deferral implements Script {
       this.#isSubscribed = true;
       return this.#finished;
     }
+    const isConcurrent = !this.#isOver;
     return this.#finished.then(
-      (value) => this.#outcomeAgain(index, { value }),
-      () => this.#outcomeAgain(index),
+      (value) => this.#furtherOutcome(index, { value }),
+      () => this.#furtherOutcome(index, undefined, isConcurrent),
     );
   }
 
-  /** For each subscription but the first. A promise has one outcome, and a lazy query runs each time. */
-  #outcomeAgain(index: number, success?: { readonly value: unknown }): unknown {
-    const result = this.#attempts.at(-1)?.result;
-    const isLazy = isThenable(result) && !isPromise(result);
+  onUnawaitedOutcome(index: number, listener: OutcomeListener): void {
+    if (!this.#isOver) (this.#outcomeListeners ??= []).push([index, listener]);
+    else if (!this.#isSubscribed) listener(this.#planned, index === (this.#awaited ?? 0));
+  }
+
+  /** For each subscription but the first. A promise has one outcome, and a lazy query may run each time. */
+  #furtherOutcome(index: number, success?: { value: unknown }, isConcurrent = false): unknown {
+    const last = this.#attempts.at(-1);
+    const isLazy = isThenable(last?.result) && !isPromise(last.result);
     const winner = this.#winner;
-    const isUntouched = winner && winner.outcome!.value === success!.value;
-    if (!isLazy && !isUntouched && (index === this.#awaited || !success)) return this.#finished;
-    if (winner) return this.#withoutThen(winner.valueAt(index));
-    // The plan has failed, or has answered without the call, as a cache does. So it is asked again.
-    return new Deferral(this.#op, this.#next, this.#plan, [...this.#uses]).outcomeOf(index);
+    const isUnchanged = winner && winner.outcome!.value === success!.value;
+    if (!isLazy && !isUnchanged && (index === this.#awaited || !success)) return this.#finished;
+    if (winner) return this.#unlessSelf(winner.valueAt(index));
+    // Subscribers that have waited for the only attempt share its query, which knows whether to run again.
+    if (isConcurrent && this.#attempts.length === 1 && last!.hasFailed && index === this.#awaited)
+      return last!.valueAt(index);
+    // The plan has failed, or has answered without the call, as a cache does. So it is run again.
+    return new DeferredCall(this.#op, this.#next, this.#plan, this).outcomeOf(index);
   }
 
   readonly #run: Run = (op = this.#op, onStart) =>
     new Promise((resolve, reject) => {
-      const conclude = (find: () => unknown): void => {
+      const settle = (getOutcome: () => unknown): void => {
         // A plan that has stopped waiting for an attempt has not stopped its work.
         const release = op.root === this.#op.root ? holdTargets(bindingOfOp(op)) : undefined;
-        new Promise((settle) => (onStart?.(), settle(find())))
-          .finally(() => release?.())
-          .then((value) => {
-            attempt.outcome = { value };
-            resolve(value);
-          }, reject);
+        promiseOf(() => (onStart?.(), getOutcome())).then(
+          (value) => ((attempt.outcome = { value }), resolve(value), release?.()),
+          (error: Error) => ((attempt.hasFailed = true), reject(error), release?.()),
+        );
       };
-      const onOutcome = (index: number): void => void (this.#awaited ?? this.#await(index));
-      const attempt: Attempt = new Attempt(this.#next(op), this.#uses, { conclude, onOutcome });
+      const onUnawaitedSuccess = (index: number): void =>
+        void (this.#awaited ?? this.#await(index));
+      const owner = { settle, onUnawaitedSuccess };
+      const attempt: Attempt = new Attempt(this.#next(op), this.#steps, owner, this.#earlier);
       this.#attempts.push(attempt);
-      this.#advance();
-      if (attempt.isIdle) attempt.listen();
+      this.#idle.push(attempt);
+      this.#startIdle([attempt]);
+      if (attempt.isIdle) afterAwait(() => attempt.listenForFailure());
     });
 
   readonly #whenAsked = (listener?: (how: Asked) => void): Promise<Asked> =>
     new Promise((resolve) => {
-      const tell = (how: Asked): void => (listener?.(how), resolve(how));
-      if (this.#asked) tell(this.#asked);
-      else this.#askers.push(tell);
+      const onAsked = (how: Asked): void => (listener?.(how), resolve(how));
+      if (this.#asked) onAsked(this.#asked);
+      else (this.#askListeners ??= []).push(onAsked);
     });
 
+  /** Whether a result is complete as it is, and no promise, query or declared builder. */
   #isAnswer(result: unknown): boolean {
-    const { self, $state } = this.#op as BoundOp<CallOp>;
-    if (result === self) return true;
-    const isBuilder =
-      !!$state && building.has($state) && isStep(result, true) && !isOngoing(result);
-    return !isBuilder && !isThenable(result);
+    if (result === this.#op.self) return true;
+    if (isThenable(result)) return false;
+    return !this.#op.$state?.isBuilder || !mayBeBuilder(result, true) || isOngoing(result);
   }
 
   #await(index: number): void {
     this.#awaited = index;
     this.ask('await');
-    this.#advance();
+    this.#startIdle();
   }
 
-  /** Starts the idle attempts, once the caller waits or one of them has an outcome without that. */
-  #advance(): void {
-    const idle = this.#isOver ? [] : this.#attempts.filter(({ isIdle }) => isIdle);
-    for (const attempt of idle) {
-      if (this.#awaited !== undefined) attempt.start(this.#awaited, this.#withoutThen);
-      else if (!this.#uses.length && this.#isAnswer(attempt.result)) return this.#await(0);
-      else if (attempt.firstRunning() >= 0) return this.#await(attempt.firstRunning());
+  /** Starts the idle attempts, once the caller waits or one of `changed` has an outcome without that. */
+  #startIdle(changed?: Attempt[]): void {
+    if (this.#isOver) return;
+    const awaited = this.#awaited;
+    if (awaited !== undefined) {
+      for (const attempt of this.#idle.splice(0)) attempt.start(awaited, this.#unlessSelf);
+      return;
+    }
+    for (const attempt of changed ?? (this.#idle = this.#idle.filter(({ isIdle }) => isIdle))) {
+      const isAnswer = !this.#steps.length && this.#isAnswer(attempt.result);
+      const running = isAnswer ? 0 : attempt.firstRunning;
+      if (running !== undefined) return this.#await(running);
     }
   }
 
   /** No promise can resolve to a delegate that is a thenable itself, and trying would run that. */
-  readonly #withoutThen = (value: unknown): unknown =>
+  readonly #unlessSelf = (value: unknown): unknown =>
     value === this.#op.self && isThenable(value) ? undefined : value;
 
   /** A plan may have made something else of the outcome. Then the last success stands for it. */
-  #attemptThatGave(value: unknown): Attempt | undefined {
+  #attemptThatReturned(value: unknown): Attempt | undefined {
     const succeeded = this.#attempts.filter(({ outcome }) => outcome);
     return succeeded.find(({ outcome }) => outcome!.value === value) ?? succeeded.at(-1);
   }
 
-  #end(planned: Promise<unknown>, winner?: Attempt): void {
+  #end(winner?: Attempt): void {
     this.#isOver = true;
     this.#winner = winner;
-    if (this.#isSubscribed) return;
-    for (const tell of this.#taps[this.#awaited ?? 0] ?? this.#taps[0] ?? []) tell(planned);
+    for (const [index, listener] of this.#outcomeListeners?.splice(0) ?? [])
+      this.onUnawaitedOutcome(index, listener);
   }
 
-  #standIn(index: number, like?: object): object {
-    const standIn = standInFor(this, index, this.sample(index) ?? like);
-    taps.set(standIn, (this.#taps[index] = []));
-    return standIn;
+  #proxyOf(index: number, like?: object): object {
+    const value = new DeferredValue(this, index, like);
+    return new ResultProxy(value, [], this.#op.$state?.isBuilder).self;
+  }
+}
+
+function promiseOf(run: () => unknown): Promise<unknown> {
+  try {
+    return Promise.resolve(run());
+  } catch (error) {
+    return Promise.reject(error as Error);
   }
 }
 
 /**
- * Whether a value may be a step in building a query, as what `onConflict()` gives is, and no data. A plain
+ * Whether a value may be a stage in building a query, as the result of `onConflict()` is, and no data. A plain
  * object counts only where one is expected, since data such as that of knex's `toSQL()` has methods too.
  */
-function isStep(value: unknown, mayBePlain: boolean): boolean {
+function mayBeBuilder(value: unknown, mayBePlain: boolean): boolean {
   if (isPlain(value)) return mayBePlain && hasOwnMethod(value);
   return isObject(value) && tagOf(value) === 'Object';
 }
 
 /**
- * Lets a plugin wait before a call, or try it again, and still hand back what the caller expects: an
- * SDK's promise keeps `withResponse()`, and a query stays lazy. The plan starts at once. A first
- * attempt that is made at once and gives no promise has answered, unless `until` says that it gives a
- * builder. `like` is an earlier result of the same method, or an heir of its prototype, for
- * `instanceof` to see until there is a real one.
+ * Lets a plugin wait before a call, or try it again, and still return what the caller expects: an SDK's
+ * promise keeps `withResponse()`, and a query stays lazy. The plan starts at once. A first attempt that is
+ * made at once and returns no promise has answered, unless `until` says that it returns a builder. `like`
+ * is an earlier result of the same method, or an heir of its prototype, for `instanceof` to see until there
+ * is a real one.
  *
  * @example
  * const retried: Plugin = { call: (op, next) => defer(op, next, (run) => policy.execute(() => run())) };
@@ -235,5 +279,5 @@ export function defer(
   plan: Plan,
   like?: object,
 ): unknown {
-  return new Deferral(op, next, plan).result(like);
+  return new DeferredCall(op, next, plan).result(like);
 }

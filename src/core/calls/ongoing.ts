@@ -1,46 +1,51 @@
 // Which values have work behind them. Looking runs no getter of the user's, and loads no source.
 
-import { getOwnPropertyDescriptor, isObject, isPlain } from '../../base/reflect.js';
+import { isObject, ownDataValue, tryOr } from '../../base/reflect.js';
+import { isPlainData, search } from '../../base/search.js';
 import { streamKindOf } from '../../compat/streams.js';
-import { targetsOf } from '../wrapper/binding.js';
+import { realObjectOf } from './real-object.js';
 
-/** A large table that is returned again and again is searched only the first time. */
-const tables = new WeakSet<object>();
-const MANY_KEYS = 100;
+/** A longer array with no stream among this many items is taken for a list of rows. */
+const FIRST_ITEMS = 100;
+
+/** The plain objects with more keys than that and no stream. One that is returned again is not searched. */
+const tables = /* @__PURE__ */ new WeakSet<object>();
 
 const NONE: readonly object[] = [];
 
-/** The streams and iterators that a value is, or that it has as own properties if it is plain. */
+/** The streams and iterators that a value is, or that it holds directly if it is plain or an array. */
 export function ongoingIn(given: unknown): readonly object[] {
-  try {
-    return search(given);
-  } catch {
-    // A Proxy that is revoked, or whose trap throws, must not fail the call that gave it.
-    return NONE;
-  }
+  // A Proxy that is revoked, or whose trap throws, must not fail the call that returned it.
+  return isObject(given) ? tryOr(() => streamsIn(realObjectOf(given)), NONE) : NONE;
 }
 
-function search(given: unknown): readonly object[] {
-  const value = isObject(given) && targetsOf(given)[0];
+function streamsIn(value: object | undefined): readonly object[] {
   if (!value) return NONE;
   if (streamKindOf(value)) return [value];
-  if (!isPlain(value) || tables.has(value)) return NONE;
-  const keys = Object.keys(value);
-  let found = NONE;
-  for (const key of keys) {
-    const item: unknown = getOwnPropertyDescriptor(value, key)?.value;
-    const real = typeof item === 'object' && item && targetsOf(item)[0];
-    if (real && streamKindOf(real)) found = [...found, real];
+  if (!isPlainData(value) || tables.has(value)) return NONE;
+  const holdsStream = (limit: number): string => search([value], isStream, { depth: 1, limit });
+  let answer = holdsStream(FIRST_ITEMS);
+  if (answer === 'gave up' && !Array.isArray(value)) {
+    answer = holdsStream(Infinity);
+    if (answer === 'none') tables.add(value);
   }
-  if (!found.length && keys.length > MANY_KEYS) tables.add(value);
-  // An SDK hands out the response beside the stream that it makes of the body, and reads only that.
-  const streams = found.length > 1 ? found.filter((one) => streamKindOf(one) !== 'response') : NONE;
-  return streams.length ? streams : found;
+  if (answer !== 'found') return NONE;
+  // A stream in a hidden property, such as a socket, is not the caller's to read.
+  const members = Object.keys(value).map((key) => ownDataValue(value, key));
+  const found = members.filter(isStream).map((stream) => realObjectOf(stream)!);
+  // An SDK returns the response beside the stream that it makes of the body, and reads only the stream.
+  const others = found.filter((stream) => streamKindOf(stream) !== 'response');
+  return others.length ? others : found;
+}
+
+function isStream(value: unknown): value is object {
+  const real = typeof value === 'object' && value && realObjectOf(value);
+  return !!real && !!streamKindOf(real);
 }
 
 /**
  * Whether work goes on behind a value: it is a stream, an async iterable or a `Response`, or a plain
- * object that holds one. Whoever reads such a value first uses it up.
+ * object or an array that holds one. Whoever reads such a value first uses it up.
  *
  * @example
  * if (!isOngoing(value)) cache.set(key, value);

@@ -1,20 +1,18 @@
-// A plugin's say in when a call ends.
-
-import { shared } from '../../base/shared.js';
+import { callSafely } from '../../base/callbacks.js';
 import type { Op } from '../pipeline/plugin.js';
 import type { BoundOp } from '../wrapper/binding.js';
 import { callStateOf, type CallState, type End, type Prolonged } from '../wrapper/call-state.js';
-import { abandoned, DONE, DROPPED, failure, tellAll, worseOf } from './end.js';
+import { abandoned, DONE, DROPPED, failure, worseOf } from './end.js';
 
 export interface ProlongOptions {
-  /** The call's value says nothing of its end, so a stream or query that it gives is not waited for. */
+  /** The call's value says nothing of its end, so a stream or query that it returns is not waited for. */
   instead?: boolean | undefined;
 }
 
 /**
  * Puts the end of a call off, for `retire` and for every plugin, until the function that it returns
  * is called: with nothing, or with the error that the work failed with. Call it before `next`.
- * If that function is garbage-collected, the call ends as dropped. `isHeard` says that the caller's
+ * If that function is garbage-collected, the call ends as dropped. `isHandled` says that the caller's
  * callback gets the error, so a promise that rejects with it as well is no unhandled rejection.
  *
  * @example
@@ -23,35 +21,24 @@ export interface ProlongOptions {
 export function prolong(
   op: Op,
   options?: ProlongOptions,
-): (error?: unknown, isHeard?: boolean) => void {
+): (error?: unknown, isHandled?: boolean) => void {
   const state = (callStateOf(op).prolonged ??= { open: 0, instead: false, end: DONE, waiting: [] });
   // A call that is tried again ends as its new attempt does.
   if (options?.instead && state.instead && state.open === 0) state.end = DONE;
   state.open++;
   state.instead ||= !!options?.instead;
-  const part = new Part(state);
-  const end = (error?: unknown, isHeard?: boolean): void => {
+  const prolongation = new Prolongation(state);
+  const end = (error?: unknown, isHandled?: boolean): void => {
     const how = error === undefined || error === null ? DONE : failure(error);
-    if (how.failed && isHeard === true) heard.add(how);
-    part.close(how);
+    if (how.failed && isHandled === true) state.handled = how;
+    prolongation.close(how);
   };
-  abandoned.register(end, part, part);
+  abandoned.register(end, prolongation, prolongation);
   return end;
 }
 
-const heard = /* @__PURE__ */ new WeakSet<End>();
-
-/** Whether the caller has had this error in another way than by the call's promise. */
-export function wasHeard(record: CallState | undefined, error: unknown): boolean {
-  const end = record?.prolonged?.end;
-  return !!end && end.error === error && heard.has(end);
-}
-
-/** The calls whose result a plugin follows as a builder, as `until` does with `'await'`. */
-export const building: WeakSet<CallState> = /* @__PURE__ */ shared('building', new WeakSet());
-
-/** One plugin's share in putting a call off. */
-class Part {
+/** One call of `prolong`. */
+class Prolongation {
   #state: Prolonged | undefined;
 
   constructor(state: Prolonged) {
@@ -64,12 +51,18 @@ class Part {
     this.#state = undefined;
     abandoned.unregister(this);
     state.end = worseOf(state.end, end);
-    if (--state.open === 0) tellAll(state.waiting.splice(0), state.end);
+    if (--state.open === 0) for (const resume of state.waiting.splice(0)) callSafely(resume);
   }
 
   drop(): void {
     this.close(DROPPED);
   }
+}
+
+/** Whether the caller's callback has received this error of the call. */
+export function wasPassedToCallback(state: CallState | undefined, error: unknown): boolean {
+  const handled = state?.prolonged?.handled;
+  return !!handled && handled.error === error;
 }
 
 /**

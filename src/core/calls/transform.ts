@@ -1,6 +1,10 @@
-import { isPlainPromise, isPromise, isThenable } from '../../compat/promises.js';
+import { rethrow } from '../../base/callbacks.js';
 import type { Key } from '../../base/reflect.js';
-import { viewOf } from './view.js';
+import { isPlainPromise, isThenable } from '../../compat/promises.js';
+import { isDeclaredBuilder, withStages } from './result-proxy.js';
+import type { Reaction, Stage } from './stages.js';
+
+type OnHelper = (value: unknown, key: Key | undefined) => unknown;
 
 /**
  * Like `observe`, but what a callback returns replaces the outcome, as with `then`. That holds for a
@@ -16,19 +20,15 @@ export function transform(
   onError: (error: unknown) => unknown = rethrow,
   onHelper?: (value: unknown, key: Key | undefined) => unknown,
 ): unknown {
-  if (!isThenable(result)) return onValue(result);
+  if (!isThenable(result) && !isDeclaredBuilder(result)) return onValue(result);
   if (isPlainPromise(result)) return result.then(onValue, onError);
-  return viewOf(result, {
-    onThen: (subscribe) => subscribe(onValue, onError),
-    onMethod(op, run) {
-      const other = run(op);
-      if (other === op.self || !isThenable(other)) return other;
-      if (!isPromise(other)) return transform(other, onValue, onError, onHelper);
-      return onHelper ? transform(other, (value) => onHelper(value, op.key)) : other;
-    },
-  });
+  return withStages(result, [transformStage(onValue, onError, onHelper)]);
 }
 
-export function rethrow(error: unknown): never {
-  throw error;
+function transformStage(onValue: Reaction, onError: Reaction, onHelper?: OnHelper): Stage {
+  return {
+    onValue: (value) => onValue(value),
+    onError: (error) => onError(error),
+    forHelper: (key) => onHelper && transformStage((value) => onHelper(value, key), rethrow),
+  };
 }

@@ -1,87 +1,105 @@
-// A call first gives its value, and ends when the work behind that value is over. Everything that
-// waits for either starts here: `retire`, `observe` and the plugins.
+// A call first has its value, and ends when the work behind that value is over. Everything that waits for
+// either starts here: `retire`, `observe` and the plugins.
 //
-//   account.ts   counts what is still open of one call, and tells the watcher
-//   ride.ts      follows a lazy result through the caller's own subscriptions
-//   work.ts      waits for a stream or an iterator, which ongoing.ts has found
-//   parts.ts     finds the lazy results that another is built from
-//   prolong.ts   lets a plugin put the end off
+//   watched-call.ts     counts what is still open of a call, and calls one watcher
+//   tracker.ts          follows one result for all its watchers
+//   derived-promise.ts  attaches a tracker to a plain promise
+//   result-proxy.ts     attaches trackers and transforms to a lazy result, as stages (stages.ts)
+//   stream-ends.ts      waits for the streams and iterators that ongoing.ts has found
+//   prolong.ts          lets a plugin put the end off
+//   defer.ts            lets a plugin put the call itself off, or repeat it
 
-import { isAsync, isPlainPromise, isThenable } from '../../compat/promises.js';
 import { isObject } from '../../base/reflect.js';
+import { isAsync, isPlainPromise, isThenable } from '../../compat/promises.js';
 import type { CallOp, Op } from '../pipeline/plugin.js';
+import { bindingOfOp, type Binding } from '../wrapper/binding.js';
+import {
+  callStateOf,
+  markIfBuilder,
+  type CallState,
+  type IsBuilder,
+} from '../wrapper/call-state.js';
 import { callTarget } from '../wrapper/call.js';
-import { bindingOfOp } from '../wrapper/binding.js';
-import { callStateOf, type Within } from '../wrapper/call-state.js';
-import { Account, type Watcher } from './account.js';
+import { derivePromise } from './derived-promise.js';
 import { isOngoing } from './ongoing.js';
-import { building, wasHeard } from './prolong.js';
-import { ride } from './ride.js';
+import { resultProxyOf } from './real-object.js';
+import { isDeclaredBuilder, withStages } from './result-proxy.js';
+import { Tracker } from './tracker.js';
+import { WatchedCall, type Watcher } from './watched-call.js';
 
 export type { Watcher };
 
 /**
- * Runs an operation, tells a watcher of its value and of its end, and returns what the plugin must
+ * Runs an operation, calls a watcher at its value and at its end, and returns what the plugin must
  * return. Nothing is read, started or subscribed to that the caller did not start.
  *
  * @example
  * const count: Plugin = { call: (op, next) => (open++, watch(op, next, { onEnd: () => open-- })) };
  */
 export function watch<O extends Op, R>(op: O, next: (op: O) => R, watcher: Watcher): R {
-  const record = op.kind === 'call' ? callStateOf(op) : undefined;
-  const account = new Account(watcher, record, bindingOfOp(op));
+  const state = op.kind === 'call' ? callStateOf(op) : undefined;
+  const call = new WatchedCall(watcher, state);
   const { within } = watcher;
-  if (within && record) record.within = nested(record.within, within);
-  if (watcher.isBuilder && record) building.add(record);
+  if (state && (within || watcher.isBuilder)) shareWithOthers(state, watcher);
   let result: R;
   try {
     result = within ? within(() => next(op)) : next(op);
   } catch (error) {
-    return account.begin().reject(error);
+    call.subscribe().settle(true, error);
+    throw error;
   }
-  if (isNewPromise(op, next, result)) return derive(account, result) as R;
-  if (mayWait(op, result)) return take(account, result) as R;
-  account.begin().give(result);
-  return result;
-}
-
-/** Enters a result in an account, and gives what the caller must get in its place. */
-function take(account: Account, result: unknown): unknown {
-  if (!isThenable(result)) {
-    const isBuilder = isObject(result) && account.watcher.isBuilder?.(result) && !isOngoing(result);
-    return isBuilder ? ride(account, result) : account.begin().fulfil(result);
+  if (!state || !isObject(result) || result === op.self) {
+    call.subscribe().settle(false, result);
+    return result;
   }
-  return isPlainPromise(result) ? derive(account, result) : ride(account, result);
-}
-
-/** An `async` method gives a bare promise, so it can skip `isBarePromise`, which takes as long as the call. */
-function isNewPromise(op: Op, next: unknown, result: unknown): result is Promise<unknown> {
+  if (state.pending?.promise === result) {
+    (state.pending.tracker as Tracker).join(call.subscribe());
+    return result;
+  }
   const binding = bindingOfOp(op);
-  if (next !== callTarget || op.root !== binding?.root || binding.inner) return false;
-  // A wrapper can pass for an `async` method and give something else, so the result gets a quick look.
-  return isAsync((op as CallOp).fn) && result instanceof Promise && isUnadorned(result);
+  if (next === callTarget && isNewPromise(op as CallOp, result))
+    return derivePromise(result, call, binding, true) as R;
+  return track(markIfBuilder(op, result), call, binding) as R;
 }
 
-function isUnadorned(promise: Promise<unknown>): boolean {
-  return promise.constructor === Promise && Object.keys(promise).length === 0;
+/** A watcher's context and its builders hold for every plugin that sees the call. */
+function shareWithOthers(state: CallState, watcher: Watcher): void {
+  const [outer, inner] = [state.within, watcher.within];
+  if (inner) state.within = outer ? (run) => outer(() => inner(run)) : inner;
+  if (!watcher.isBuilder) return;
+  const isBuilder = (state.isBuilder = watcher.isBuilder.bind(watcher));
+  state.markBuilder = (result) => markBuilder(result, isBuilder);
 }
 
-function derive(account: Account, result: Promise<unknown>): Promise<unknown> {
-  account.begin();
-  let derived: Promise<unknown> = result.then(
-    (value) => account.fulfil(value),
-    (error) => {
-      if (wasHeard(account.record, error)) derived.catch(() => {});
-      return account.reject(error);
-    },
-  );
-  // Bluebird runs neither handler of a cancelled promise. It runs only what `finally` was given.
-  if ('isCancelled' in result) derived = derived.finally(() => account.cancel());
-  return derived;
+/** `observe` and `transform` have no op, so the result itself must show them that it is a builder. */
+function markBuilder(result: unknown, isBuilder: IsBuilder): unknown {
+  if (!isObject(result) || isThenable(result) || isDeclaredBuilder(result)) return result;
+  return isBuilder(result) && !isOngoing(result) ? withStages(result, [], isBuilder) : result;
 }
 
-function nested(outer: Within | undefined, inner: Within): Within {
-  return outer ? (run) => outer(() => inner(run)) : inner;
+/** Has `call` follow a result, and returns what the caller must get in its place. */
+function track(result: unknown, call: WatchedCall, binding?: Binding): unknown {
+  const proxy = resultProxyOf(result);
+  if (!proxy?.isBuilder && !isThenable(result))
+    return new Tracker(call.subscribe(), binding).onValue(result);
+  const lazy = result as object;
+  if (!proxy && isPlainPromise(lazy)) return derivePromise(lazy, call, binding);
+
+  call.expectRun();
+  const last = proxy?.stages.at(-1);
+  if (last instanceof Tracker && call.state && last.state === call.state && !last.isStarted) {
+    last.join(call);
+    return lazy;
+  }
+  return withStages(lazy, [new Tracker(call, binding).expectRun(lazy)], call.state?.isBuilder);
+}
+
+/** The promise of an `async` method is plain and new, so it can skip the slow test for that. */
+function isNewPromise(op: CallOp, result: object): result is Promise<unknown> {
+  const binding = bindingOfOp(op);
+  if (op.root !== binding?.root || binding.inner || !isAsync(op.fn)) return false;
+  // A wrapper can pass for an `async` method and return something else, so the result gets a quick look.
+  return result instanceof Promise && result.constructor === Promise && !Object.keys(result).length;
 }
 
 /**
@@ -97,7 +115,7 @@ export function observe<T>(
   onError?: (error: unknown) => unknown,
 ): T {
   const watcher = { onValue: (value: unknown) => onValue?.(value as Awaited<T>), onError };
-  return take(new Account(watcher), result) as T;
+  return track(result, new WatchedCall(watcher)) as T;
 }
 
 /** Only a call has a result to wait for. A fluent one has ended, even on a thenable target. */

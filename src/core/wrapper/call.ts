@@ -38,7 +38,7 @@ import { runLeased, isRedirected, redirect } from './redirect.js';
 import { keepsArguments, ownValue, withoutChildren } from '../../options/children/nested.js';
 import { memberAt, onlyPlaceOf, bindingOf, serves, type Binding, type BoundOp } from './binding.js';
 import { isTimer, thisAt, thisFor } from './receiver.js';
-import { CallState, callStateOf } from './call-state.js';
+import { CallState, callStateOf, markIfBuilder } from './call-state.js';
 
 const STALE = -1;
 const NOBODY = {};
@@ -322,9 +322,9 @@ export function invoke(
 
 /** The last step of every call. */
 export function callTarget(op: BoundOp<CallOp>): unknown {
-  if (op.root !== op.$binding?.plainRoot) return callInGeneral(op);
+  if (op.root !== op.$binding?.plainRoot) return markIfBuilder(op, callInGeneral(op));
   const result = callOn(op.fn, op.thisArg, op.args);
-  return result === op.target ? op.self : result;
+  return result === op.target ? op.self : markIfBuilder(op, result);
 }
 
 /** The engine turns a literal list into a plain call, and has to copy any other. */

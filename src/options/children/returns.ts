@@ -1,5 +1,6 @@
 import { isPromise, isThenable } from '../../compat/promises.js';
 import { isObject } from '../../base/reflect.js';
+import { isDeclaredBuilder } from '../../core/calls/result-proxy.js';
 import { transform } from '../../core/calls/transform.js';
 import type { Match } from '../../core/pipeline/match.js';
 import type { CallOp, Plugin } from '../../core/pipeline/plugin.js';
@@ -23,6 +24,7 @@ export function wrapResults(match: Match): Plugin {
       };
       const result = next(op);
       if (result === self) return self;
+      if (isDeclaredBuilder(result) && !isThenable(result)) return wrap(result);
       const transformed = transform(result, wrap);
       // A query builder is both: an object with methods, and the promise of another.
       return isThenable(result) && !isPromise(result) ? wrap(transformed) : transformed;

@@ -260,7 +260,20 @@ describe.each(tiers)('on a %s', (_, wrap) => {
 });
 
 it('isOngoing knows what its first reader uses up', () => {
-  const ongoing = [counting(), { data: counting() }, new ReadableStream(), new Response('a')];
-  const finished = [1, null, [counting()], { a: { b: counting() } }, new Map(), Promise.resolve()];
+  const ongoing = [
+    counting(),
+    { data: counting() },
+    [counting()],
+    new ReadableStream(),
+    new Response('a'),
+  ];
+  const finished = [
+    1,
+    null,
+    [[counting()]],
+    { a: { b: counting() } },
+    new Map(),
+    Promise.resolve(),
+  ];
   expect([ongoing.every(isOngoing), finished.some(isOngoing)]).toEqual([true, false]);
 });

@@ -67,7 +67,8 @@ it.each(USES)('%s() ends when it is finished, under intercept', async (method, f
     { kind: 'class' },
   );
   const value = await new Intercepted()[method]();
-  const before = watcher.seen.length;
+  // A builder has no value until it has run.
+  const before = watcher.seen.length - (method === 'select' ? 0 : 1);
   await finish(value);
-  expect(watcher.seen.slice(before - 1)).toEqual(['value', 'done']);
+  expect(watcher.seen.slice(before)).toEqual(['value', 'done']);
 });

@@ -152,7 +152,7 @@ describe.each(tiers)('until on a %s', (_, wrap) => {
     expect([structuredClone(query.compile()), query instanceof Builder, seen]).toEqual([
       { steps: ['a'] },
       true,
-      ['value'],
+      [],
     ]);
   });
 
@@ -213,7 +213,7 @@ describe('until', () => {
     );
     db.read(() => {});
     db.select();
-    expect(ends.seen).toEqual(['value', 'value']);
+    expect(ends.seen).toEqual(['value']);
   });
 
   it('refuses what is no table of ends, and says what to pass', () => {

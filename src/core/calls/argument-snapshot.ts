@@ -1,32 +1,18 @@
-// A step of a builder may be made long after the caller took it, and the caller may have changed its
+// A step of a builder may be replayed long after the caller took it, and the caller may have changed its
 // arguments since. Some builders read an argument at once, and others when they run. So a late step gets
 // copies of what has changed, with the old contents, and these catch up as soon as it returns.
 
-import {
-  getOwnPropertyDescriptor,
-  getPrototypeOf,
-  isPlain,
-  ownKeys,
-  type Key,
-} from '../../base/reflect.js';
+import { getOwnPropertyDescriptor, getPrototypeOf, ownKeys, type Key } from '../../base/reflect.js';
+import { isWrapper } from '../../base/registry.js';
+import { isPlainData, search } from '../../base/search.js';
 
 type Contents = Map<Key, PropertyDescriptor>;
 
-/** How many members are noted for one step, nearest first. */
+/** How many members are recorded for one step, nearest first. */
 const MAX_MEMBERS = 1000;
 
 function contentsOf(object: object): Contents {
   return new Map(ownKeys(object).map((key) => [key, getOwnPropertyDescriptor(object, key) ?? {}]));
-}
-
-function contentsIfData(value: unknown, room: number): Contents | undefined {
-  try {
-    const isData = Array.isArray(value) ? value.length < room : isPlain(value);
-    return isData ? contentsOf(value as object) : undefined;
-  } catch {
-    // A Proxy that refuses to be looked at must not fail the step.
-    return undefined;
-  }
 }
 
 function changedKeys(before: Contents, now: Contents): Key[] {
@@ -36,23 +22,22 @@ function changedKeys(before: Contents, now: Contents): Key[] {
   );
 }
 
-/** Arguments, with a note of what their plain objects and arrays hold. No getter runs. */
-export class AsGiven {
+/** Arguments, with a record of what their plain objects and arrays hold. No getter runs. */
+export class ArgumentSnapshot {
   readonly #args: unknown[];
-  readonly #noted = new Map<object, Contents>();
+  readonly #recorded = new Map<object, Contents>();
 
-  /** It does not look into what `isOpaque` holds for. */
-  constructor(args: unknown[], isOpaque: (value: unknown) => boolean) {
+  constructor(args: unknown[]) {
     this.#args = args;
     let room = MAX_MEMBERS;
-    const found = new Set(args);
-    for (const value of found) {
-      const contents = !isOpaque(value) && contentsIfData(value, room);
-      if (!contents) continue;
-      if ((room -= contents.size) < 0) break;
-      this.#noted.set(value as object, contents);
-      for (const member of contents.values()) found.add(member.value);
-    }
+    const recordUntilFull = (object: object): boolean => {
+      if (isWrapper(object) || !isPlainData(object)) return false;
+      if (Array.isArray(object) && object.length >= room) return false;
+      const contents = contentsOf(object);
+      if ((room -= contents.size) >= 0) this.#recorded.set(object, contents);
+      return room < 0;
+    };
+    search(args, recordUntilFull, { enters: (object) => this.#recorded.has(object) });
   }
 
   /** The arguments, and the earlier state of each that has changed. */
@@ -66,7 +51,7 @@ export class AsGiven {
     const result = step(this.#args.map((arg) => copies.get(arg) ?? arg));
     for (const [object, copy] of copies as Map<object, object>) {
       const now = contentsOf(object);
-      for (const key of changedKeys(this.#noted.get(object)!, now)) {
+      for (const key of changedKeys(this.#recorded.get(object)!, now)) {
         if (now.has(key)) Reflect.defineProperty(copy, key, now.get(key)!);
         else Reflect.deleteProperty(copy, key);
       }
@@ -77,23 +62,23 @@ export class AsGiven {
   /** A copy of each object that has changed or leads to one that has, as it was. The others stay themselves. */
   #copies(): Map<unknown, object> {
     const copies = new Map<unknown, object>();
-    const noted = [...this.#noted].reverse();
+    const recorded = [...this.#recorded].reverse();
     const add = (object: object): unknown =>
       copies.set(
         object,
         Object.setPrototypeOf(Array.isArray(object) ? [] : {}, getPrototypeOf(object)) as object,
       );
-    for (const [object, before] of noted)
+    for (const [object, before] of recorded)
       if (changedKeys(before, contentsOf(object)).length) add(object);
     for (let size = 0; size < copies.size;) {
       size = copies.size;
-      for (const [object, before] of noted) {
+      for (const [object, before] of recorded) {
         if (!copies.has(object) && [...before.values()].some(({ value }) => copies.has(value)))
           add(object);
       }
     }
     for (const [object, copy] of copies) {
-      for (const [key, member] of this.#noted.get(object as object)!) {
+      for (const [key, member] of this.#recorded.get(object as object)!) {
         const value = copies.get(member.value);
         Object.defineProperty(copy, key, value ? { ...member, value } : member);
       }
