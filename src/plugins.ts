@@ -1,4 +1,9 @@
-export { failover, type FailoverOptions } from './plugins/failover/index.js';
+export {
+  failover,
+  type FailoverOptions,
+  type FailoverPlugin,
+  type MemberHealth,
+} from './plugins/failover/index.js';
 export { route, type RouteOptions } from './plugins/failover/route.js';
 export { history, type HistoryOptions, type HistoryPlugin, type Write } from './plugins/history.js';
 export { hooks, type HooksOptions } from './plugins/hooks.js';

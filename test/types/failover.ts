@@ -27,8 +27,18 @@ export const ai: Client = delegate(region, {
 });
 facade(region, { plugins: [failover(region, { match: ['find'] })] });
 
-// @ts-expect-error The calls that are safe to run twice must be named.
-failover(region, {});
+// A profile may name the calls that are safe to run twice.
+failover(region);
+const saving = failover(region, {
+  firstOutput: true,
+  errorIn: (result: { error?: Error }) => result.error,
+  cooldown: (error: Error, name) => (name === 'east' ? error.message.length : undefined),
+});
+export const isUp: boolean = saving.health().east.up;
+// @ts-expect-error There is no such member.
+saving.health().north;
+// @ts-expect-error A cooldown is a number of ms.
+failover(region, { cooldown: () => '5s' });
 // @ts-expect-error There is no such member.
 route(region, () => 'north');
 // @ts-expect-error A lazy source has no members.

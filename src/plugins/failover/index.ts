@@ -1,157 +1,136 @@
-import { checkOptions, checkArgument, FUNCTION, MATCH, type Check } from '../../base/checks.js';
-import { isAsync, isPlainPromise, isThenable } from '../../compat/promises.js';
-import { isFunction } from '../../base/reflect.js';
+// The files of `failover`, from the outside in:
+//
+//   index.ts         decides for each call whether it is saved, or only counted
+//   results.ts       follows a value, a promise, a query or a stream; callback.ts and cursor.ts do the rest
+//   call.ts          the loop over the members, with one attempt.ts for each
+//   monitor.ts       counts the failures of work that cannot move
+//   policy.ts        the options, and whose fault an error is
+//   health.ts        what all plugins on a selector share, with one member-state.ts for each member
+//   rescue.ts        leaves an active member that has no target
+
+import { checkArgument } from '../../base/checks.js';
+import { isObject } from '../../base/reflect.js';
+import { isThenable } from '../../compat/promises.js';
 import {
   fail,
-  isProlonged,
+  isOngoing,
+  matches,
   type CallOp,
   type Match,
-  type MatchIn,
   type NamedMembers,
   type Plugin,
+  type ProfileFacts,
+  type Site,
 } from '../../contract.js';
-import { isRepeatable } from './blame.js';
-import { healthOf } from './health.js';
-import { checkedBond, SELECTOR, type Next } from './members.js';
-import { inTime, rescue } from './rescue.js';
-import { sparing, type Setup } from './setup.js';
-import { Tour, type Start } from './tour.js';
+import { FailoverCall, type MethodFacts } from './call.js';
+import { runWithCallback, takesCallback } from './callback.js';
+import { SELECTOR, type Next } from './members.js';
+import { monitorCall, monitorStream } from './monitor.js';
+import { checkFailoverOptions, checkMatch, type FailoverOptions } from './options.js';
+import { Policy } from './policy.js';
+import { rescueUnder } from './rescue.js';
+import { runCall } from './results.js';
 
-export interface FailoverOptions<Name extends string = string, Scope = unknown, M = Match> {
-  /** The calls that are safe to run twice. */
-  match: MatchIn<Scope, M>;
-  /**
-   * Whether an error is the member's fault. By default all are, but the caller's own abort and a
-   * plugin's refusal of the arguments.
-   */
-  when?(error: unknown): unknown;
-  /** How long after its failure a member is tried again, in ms. The default is 30,000. */
-  cooldown?: number | undefined;
-  /** How long one member may take, in ms. */
-  timeout?: number | undefined;
-  /** Hears of each failure of a member. */
-  onError?(error: unknown, name: Name): unknown;
+export type { FailoverOptions };
+
+export interface MemberHealth {
+  /** False from a failure until a call on the member has succeeded. */
+  readonly up: boolean;
+  /** From when the member may be tried again, as `Date.now()` counts. */
+  readonly until?: number;
+  /** Its latest failure. */
+  readonly error?: unknown;
 }
 
-/** What has been learned of one method. */
-interface Site {
-  /** Whether the selector is known to be behind it. */
-  isChecked: boolean;
-  /** Whether it hands over a stream or a handle, which does not show that a member is back. */
-  isBlind: boolean;
+export interface FailoverPlugin<Name extends string = string, Scope = unknown> extends Plugin<
+  unknown,
+  Scope
+> {
+  /** The health of each member of the selector. */
+  health(): Record<Name, MemberHealth>;
 }
-
-/** The promise of an `async` function would count as a yes for every error. */
-const AT_ONCE: Check = [
-  'a function that is not async',
-  (value) => isFunction(value) && !isAsync(value),
-];
-const COOLDOWN: Check = [
-  'a number of ms from 0 to Infinity',
-  (value) => typeof value === 'number' && value >= 0,
-];
-/** A timer that is set for longer fires at once. */
-const TIMEOUT: Check = [
-  'a number of ms from 1 to 2147483647',
-  (value) => typeof value === 'number' && value > 0 && value < 2 ** 31,
-];
 
 /**
  * Runs a call that has failed again on the next member, selects the one that answers, and goes back
  * once the earlier one works again.
  *
  * @example
- * delegate(region, { deep: 'live', plugins: [failover(region, { match: 'chat.*' })] });
+ * delegate(region, { deep: 'client', plugins: [failover(region, { match: 'chat.*' })] });
  */
 export function failover<Name extends string, Scope = unknown, const M extends Match = Match>(
   selector: NamedMembers<Name>,
-  options: FailoverOptions<NoInfer<Name>, Scope, M>,
-): Plugin<unknown, Scope>;
-export function failover(selector: NamedMembers, options: FailoverOptions): Plugin {
+  options?: FailoverOptions<NoInfer<Name>, Scope, M>,
+): FailoverPlugin<Name, Scope>;
+export function failover(selector: NamedMembers, given: FailoverOptions = {}): FailoverPlugin {
   checkArgument('the first argument of failover()', selector, SELECTOR);
-  checkArgument(
-    '"match" of failover(), the calls that are safe to run twice',
-    options?.match,
-    MATCH,
-  );
-  checkOptions('failover', options, {
-    match: MATCH,
-    when: AT_ONCE,
-    cooldown: COOLDOWN,
-    timeout: TIMEOUT,
-    onError: FUNCTION,
-  });
-  const { match, when, cooldown = 30_000, timeout, onError } = options;
-  const { nameOf } = selector;
-  const health = healthOf(selector);
-  const setup: Setup = { selector, health, timeout, when, onError, aside: sparing() };
-  selector.rescueWith(
-    (error) => rescue(setup, error),
-    (loading) => inTime(setup, selector.active, loading),
-  );
+  checkFailoverOptions(given);
+  const options = { ...given };
+  const { match, onError } = options;
+  let policy = new Policy(selector, options);
+  if (match !== undefined) rescueUnder(policy, onError);
 
-  /** Handles any call. `call` below is a fast path for when all is well. */
-  function tour(op: CallOp, next: Next, site: Site): unknown {
+  return {
+    name: 'failover',
+    paths: match,
+    ...hooksOf(policy, match ?? [], {}),
+    configure(context) {
+      checkMatch(match, context);
+      const { profile } = context;
+      if (!profile) return undefined;
+      policy = new Policy(selector, options, profile);
+      rescueUnder(policy, onError);
+      return { ...this, ...hooksOf(policy, match ?? profile.repeatable!, profile) };
+    },
+    health: () => Object.fromEntries(selector.names.map((name) => [name, healthOf(policy, name)])),
+  };
+}
+
+function healthOf(policy: Policy, name: string): MemberHealth {
+  const state = policy.health.stateOf(name);
+  if (!state) return { up: true };
+  return { up: false, until: Date.now() + state.timeLeft(policy), error: state.failure?.error };
+}
+
+/** The plugin sees the calls that `match` does not cover too, since some of their failures count. */
+function hooksOf(
+  policy: Policy,
+  match: Match,
+  { parts = [], helpers = [], isOutage }: ProfileFacts,
+): Pick<Plugin, 'prepare' | 'call' | 'retryJob'> {
+  const { selector } = policy;
+
+  function count(op: CallOp, next: Next): unknown {
+    const member = selector.nameOf(op);
+    return member === undefined ? next(op) : monitorCall(policy, op, next, member);
+  }
+
+  /** Without a profile, the error of a write may well be the caller's. Only a stream that breaks counts. */
+  function countStream(op: CallOp, next: Next): unknown {
+    const result = next(op);
+    if (!isObject(result) || result === op.self || isThenable(result) || !isOngoing(result)) {
+      return result;
+    }
+    const member = selector.bondOf(op) === 'bound' ? undefined : selector.nameOf(op);
+    return member === undefined ? result : monitorStream(policy, op, op.args, member, result);
+  }
+
+  function save(op: CallOp, next: Next, method?: MethodFacts): unknown {
     try {
-      const bond = checkedBond('failover', selector, op);
-      site.isChecked = true;
-      if (bond === 'bound') return next(op);
-      health.catchUp();
-      return new Tour(setup, op, next, startOf(op, bond === 'held', site)).begin();
+      const call = new FailoverCall(policy, op, method);
+      return method && takesCallback(op) ? runWithCallback(call, next) : runCall(call, next);
     } catch (error) {
       return fail(op, error as Error);
     }
   }
 
-  function startOf(op: CallOp, isHeld: boolean, site: Site): Start {
-    const { active, selections } = health;
-    const name = nameOf(op);
-    // A call that `route` has sent elsewhere says nothing about the active member.
-    if (name !== undefined && name !== active && !isHeld) return { home: name };
-    const mayProbe = health.absences.length > 0 && !site.isBlind && canBeSaved(op);
-    const probe = mayProbe ? health.takeDue(cooldown) : undefined;
-    const onBlind = (): void => {
-      site.isBlind = true;
-      // The member is due again, for a call that can show whether it works.
-      probe!.since = -Infinity;
-    };
-    return { home: active, selections, isAstray: name !== active, probe, onBlind };
-  }
-
-  function follow(op: CallOp, next: Next, result: PromiseLike<unknown>, start: Start): unknown {
-    if (!isPlainPromise(result)) return new Tour(setup, op, next, start).follow(result);
-    return result.then(undefined, (error) =>
-      new Tour(setup, op, next, start).afterRejection(error),
-    );
-  }
-
-  const plugin: Plugin<Site> = {
-    name: 'failover',
-    match,
-    prepare: () => ({ isChecked: false, isBlind: false }),
-    // While all is well, the first attempt is made here, and a Tour only once it has failed.
-    call(op, next, site) {
-      const { active: home, selections } = health;
-      const isCalm = site.isChecked && timeout === undefined && health.absences.length === 0;
-      if (!isCalm || selector.selections !== selections || nameOf(op) !== home)
-        return tour(op, next, site);
-      let result: unknown;
-      try {
-        result = next(op);
-      } catch (error) {
-        return new Tour(setup, op, next, { home, selections }).afterThrow(error);
-      }
-      if (result === op.self) return result;
-      if (isThenable(result)) return follow(op, next, result, { home, selections });
-      return isProlonged(op)
-        ? new Tour(setup, op, next, { home, selections }).build(result)
-        : result;
+  return {
+    // A part does no work of its own, and a helper's inner calls pass the plugin themselves.
+    prepare: (site: Site): MethodFacts | undefined | false =>
+      !matches([parts, helpers], site) && (matches(match, site) ? { isChecked: false } : undefined),
+    call(op, next, method) {
+      if (method) return save(op, next, method as MethodFacts);
+      return isOutage && selector.bondOf(op) !== 'bound' ? count(op, next) : countStream(op, next);
     },
+    retryJob: (op, next) => save(op, next),
   };
-  return plugin;
-}
-
-/** Whether a call could go on to another member, if the one that it tries first were still down. */
-function canBeSaved(op: CallOp): boolean {
-  return isRepeatable(op) && !(isProlonged(op) && isFunction(op.args.at(-1)));
 }

@@ -12,7 +12,7 @@ export const SELECTOR: Check = [
   (value) => isObject(value) && isFunction((value as Members).bondOf),
 ];
 
-/** The bond of an op. A selector that is not behind its delegate is refused. */
+/** Returns the bond of an op, and throws if the selector is not the source of the op's delegate. */
 export function checkedBond(caller: string, selector: NamedMembers, op: CallOp): Bond {
   const bond = selector.bondOf(op);
   if (bond) return bond;
@@ -23,19 +23,13 @@ export function checkedBond(caller: string, selector: NamedMembers, op: CallOp):
   );
 }
 
-/** The names from one member on, and round to the one before it. */
-export function namesFrom({ names }: NamedMembers, first: string): string[] {
-  const index = Math.max(names.indexOf(first), 0);
-  return [...names.slice(index), ...names.slice(0, index)];
-}
-
-/** Whether the core has refused to move an op, since the other target lacks its path. */
+/** Whether an error is the kernel's refusal to move an op to a target that lacks its path. */
 export function isPathMissing(error: unknown, { path }: CallOp): boolean {
   if (!(error instanceof DelegateError) || 'cause' in error) return false;
   return error.code === 'UNKNOWN_MEMBER' && error.path === path;
 }
 
-/** The same refusal with the member's name, which the core does not know. */
+/** The refusal of a missing path with the member's name, which the kernel does not know. */
 export function pathMissing(name: string, { path }: CallOp, cause: unknown): DelegateError {
   return new DelegateError(
     'UNKNOWN_MEMBER',

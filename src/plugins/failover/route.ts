@@ -37,7 +37,7 @@ export function route(
   checkArgument('the second argument of route()', choose, FUNCTION);
   checkOptions('route', options, { match: MATCH });
 
-  /** It gives nothing for a call that stays where it is. */
+  /** Returns `undefined` for a call that stays where it is. */
   function nameFor(op: CallOp): string | undefined {
     const bond = checkedBond('route', selector, op);
     if (bond === 'bound') return undefined;

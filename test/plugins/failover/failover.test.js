@@ -465,7 +465,8 @@ describe('what `returns` wraps', () => {
 
 it('failover and route refuse bad arguments', () => {
   const source = selector({ a: {} });
-  expectRefusal(() => failover(source), 'INVALID_ARGUMENT', /"match".*safe to run twice/);
+  const unmatched = () => delegate(source, { plugins: [failover(source)] });
+  expectRefusal(unmatched, 'INVALID_ARGUMENT', /"match".*safe to run twice/);
   for (const action of [
     () => failover(swappable({}), { match }),
     () => failover(source, { match, cooldown: -1 }),

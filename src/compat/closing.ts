@@ -1,0 +1,159 @@
+// How streams and running calls are stopped. Node streams, web streams and iterators have standard ways.
+// Beside those, `cancel()`, `abort()`, `close()` and an `AbortController` in a field are common conventions:
+// gRPC calls, HTTP requests, database cursors and SDK streams use them. Work that offers none of them
+// cannot be stopped, and runs until its client gives up.
+
+import { callSafely, ignore } from '../base/callbacks.js';
+import {
+  apply,
+  dataValue,
+  getOwnPropertyDescriptor,
+  isFunction,
+  isObject,
+  ownDataValue,
+  tryOr,
+  type Callable,
+  type Key,
+  type Members,
+} from '../base/reflect.js';
+import { search } from '../base/search.js';
+import { isAbortSignal } from './signals.js';
+import { streamKindOf } from './streams.js';
+
+const CANCELLERS = ['cancel', 'abort'];
+
+export function isClosingMethod(key: Key): boolean {
+  const names = [...CANCELLERS, 'close', 'destroy', 'return', 'throw'];
+  return key === Symbol.asyncDispose || names.includes(key as string);
+}
+
+/** Whether a method of an event emitter adds or removes a listener. */
+export function isListenerMethod(key: Key): boolean {
+  return typeof key === 'string' && /^(on|once|off|(add|remove|prepend)\w*Listener)$/.test(key);
+}
+
+/** The streams that a value is or holds. A `Response` beside another stream is only that stream's source. */
+export function streamsIn(value: unknown): object[] {
+  if (isObject(value) && streamKindOf(value)) return [value];
+  const streams: object[] = [];
+  search([value], (object) => !!streamKindOf(object) && !streams.push(object), { depth: 1 });
+  const others = streams.filter((stream) => streamKindOf(stream) !== 'response');
+  return others.length ? others : streams;
+}
+
+/** Closes the streams of a value that nobody will read. It never throws. */
+export function closeStreams(value: unknown): void {
+  for (const stream of streamsIn(value)) callSafely(() => close(stream), ignore);
+}
+
+function close(stream: object): void {
+  const kind = streamKindOf(stream);
+  if (kind === 'response') return closeStreams((stream as Members).body);
+  if (kind === 'web stream') return callIfPresent(stream, 'cancel');
+  // Closing may emit an error, which must not go unhandled.
+  callIfPresent(stream, 'on', 'error', ignore);
+  if (kind === 'async iterable') {
+    const iterator = (stream as AsyncIterable<unknown>)[Symbol.asyncIterator]();
+    callIfPresent(iterator, 'return');
+    callIfPresent(stream, 'close');
+    // A generator's `return()` does nothing before its first step, and waits for a step that is under way.
+    for (const controller of controllersOf(stream)) controller.abort();
+  }
+  cancelWork(stream);
+  callIfPresent(stream, 'destroy');
+}
+
+/** Stops the call that returned a handle, if the handle has a method for that. */
+export function cancelWork(handle: unknown): void {
+  const key = isObject(handle) && CANCELLERS.find((one) => isFunction(dataValue(handle, one)));
+  if (key) callIfPresent(handle, key);
+}
+
+function callIfPresent(object: object, key: Key, ...args: unknown[]): void {
+  const method = dataValue(object, key);
+  if (isFunction(method)) callSafely(() => apply(method, object, args), ignore);
+}
+
+function controllersOf(stream: object): AbortController[] {
+  return Object.keys(stream)
+    .map((key) => ownDataValue(stream, key))
+    .filter(
+      (field): field is AbortController =>
+        isObject(field) &&
+        isFunction(dataValue(field, 'abort')) &&
+        isAbortSignal((field as Members).signal),
+    );
+}
+
+/**
+ * Replaces a method of one object with an own property that is not enumerable. Returns the function that
+ * undoes this, unless other code has replaced the method again meanwhile.
+ */
+export function replaceMethod(
+  object: object,
+  key: Key,
+  around: (run: () => unknown, args: unknown[]) => unknown,
+): () => void {
+  const method = dataValue(object, key);
+  if (!isFunction(method)) return ignore;
+  const own = getOwnPropertyDescriptor(object, key);
+  const value: Callable = function (...args) {
+    return around(() => apply(method, this, args), args);
+  };
+  Reflect.defineProperty(
+    object,
+    key,
+    own ? { value } : { value, configurable: true, writable: true },
+  );
+  return () => {
+    if (ownDataValue(object, key) !== value) return;
+    if (own) Reflect.defineProperty(object, key, own);
+    else Reflect.deleteProperty(object, key);
+  };
+}
+
+/** Has `cancel()` and `abort()` of a handle go to the handle that `current` returns. */
+export function forwardCancel(handle: object, current: () => unknown): void {
+  for (const key of CANCELLERS) {
+    replaceMethod(handle, key, (run, args) => {
+      const other = current();
+      if (other === handle || !isObject(other)) return run();
+      return apply((other as Members)[key] as Callable, other, args);
+    });
+  }
+}
+
+/**
+ * Returns a test for whether the caller has cancelled a stream. Some streams then fail with an error of
+ * their own making, as those of gRPC do. The test does not hold the stream.
+ */
+export function noticeCancel(value: unknown): () => boolean {
+  const seen = { isCancelled: false, signals: [] as AbortSignal[] };
+  for (const stream of streamsIn(value)) tryOr(() => watchCancellers(stream, seen), undefined);
+  return testOf(seen);
+}
+
+interface Cancellation {
+  isCancelled: boolean;
+  readonly signals: AbortSignal[];
+}
+
+function testOf(seen: Cancellation): () => boolean {
+  return () => seen.isCancelled || seen.signals.some(({ aborted }) => aborted);
+}
+
+function watchCancellers(stream: object, seen: Cancellation): void {
+  const kind = streamKindOf(stream);
+  if (kind === 'web stream' || kind === 'response') return;
+  for (const key of [...CANCELLERS, 'throw']) {
+    replaceMethod(stream, key, (run) => ((seen.isCancelled = true), run()));
+  }
+  // A stream that is only iterated also aborts its own controller when it fails.
+  if ('on' in stream) seen.signals.push(...controllersOf(stream).map(({ signal }) => signal));
+}
+
+/** Whether a Node stream has failed because its reader has stopped, as `pipeline()` reports that. */
+export function isCallersEnd(error: unknown): boolean {
+  const code = isObject(error) && tryOr(() => (error as Members).code, undefined);
+  return code === 'ABORT_ERR' || code === 'ERR_STREAM_PREMATURE_CLOSE';
+}

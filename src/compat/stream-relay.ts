@@ -1,0 +1,124 @@
+// A Node stream or a web stream whose source is chosen after its reader has got it. The library imports
+// nothing from Node, so `Readable` is found on the prototype chain of a stream at hand. That holds for
+// Node's own streams and for the package readable-stream.
+
+import { ignore } from '../base/callbacks.js';
+import { isFunction, prototypeChain, type Members } from '../base/reflect.js';
+import { closeStreams, replaceMethod } from './closing.js';
+import type { NodeReadable } from './read-ahead.js';
+import { streamKindOf } from './streams.js';
+
+export interface StreamRelay {
+  /** What the reader gets. */
+  readonly stream: object;
+  /** Names the stream that may become the source. Its further members, such as `cancel()`, show on `stream`. */
+  follow(candidate: object): void;
+  connect(source: object): void;
+  fail(error: unknown): void;
+}
+
+/** Makes a stream of the same kind as `like`. `onCancel` is called if its reader stops it. */
+export function relayStream(like: object, onCancel: () => void): StreamRelay {
+  return streamKindOf(like) === 'web stream'
+    ? relayWebStream(onCancel)
+    : relayNodeStream(like as NodeReadable, onCancel);
+}
+
+function relayWebStream(onCancel: () => void): StreamRelay {
+  let connect!: StreamRelay['connect'];
+  let fail!: StreamRelay['fail'];
+  const reader = new Promise<object>((...settlers) => ([connect, fail] = settlers)).then((source) =>
+    (source as ReadableStream<unknown>).getReader(),
+  );
+  reader.catch(ignore);
+  const source: UnderlyingDefaultSource<unknown> = {
+    async pull(controller) {
+      const { done, value } = await (await reader).read();
+      if (done) controller.close();
+      else controller.enqueue(value);
+    },
+    cancel(reason) {
+      onCancel();
+      reader.then((one) => one.cancel(reason)).catch(ignore);
+    },
+  };
+  return {
+    stream: new ReadableStream(source, { highWaterMark: 0 }),
+    follow: ignore,
+    connect,
+    fail,
+  };
+}
+
+/** The events that a relay emits by itself. Others, such as gRPC's 'metadata', are passed on from the source. */
+const OWN_EVENTS = /^(data|end|error|close|readable|pause|resume|(new|remove)Listener)$/;
+
+function relayNodeStream(like: NodeReadable, onCancel: () => void): StreamRelay {
+  const base = prototypeChain(like)
+    .reverse()
+    .find((link) => Object.hasOwn(link, 'read'))!;
+  const Readable = base.constructor as new (options: object) => NodeReadable & Emitter;
+  let candidate: object = like;
+  let source: NodeReadable | undefined;
+  /** The candidate's further events, until it is the source. A stream emits only a few before its first item. */
+  let events: unknown[][] = [];
+  let isEnded = false;
+  const relay = new Readable({
+    objectMode: like.readableObjectMode,
+    encoding: like.readableEncoding ?? undefined,
+    read: () => source?.resume(),
+    destroy(error: unknown, done: (error: unknown) => void) {
+      if (!isEnded) onCancel();
+      if (!isEnded) closeStreams(source);
+      done(error);
+    },
+  });
+  const flush = (): void => events.splice(0).forEach((args) => relay.emit(...args));
+  const fail = (error: unknown): void => {
+    isEnded = true;
+    flush();
+    relay.destroy(error);
+  };
+
+  const stream = new Proxy(relay, {
+    get(_, key, receiver) {
+      const isOwn = key in relay || typeof key === 'symbol' || key.startsWith('_');
+      if (isOwn) return Reflect.get(relay, key, receiver) as unknown;
+      const member = (candidate as Members)[key];
+      if (!isFunction(member)) return member;
+      return (...args: unknown[]) => {
+        if (!source && (key === 'cancel' || key === 'abort')) return void relay.destroy();
+        return ((candidate as Members)[key] as typeof member)(...args);
+      };
+    },
+  });
+
+  return {
+    stream,
+    fail,
+    follow(next) {
+      candidate = next;
+      events = [];
+      replaceMethod(next, 'emit', (run, args) => {
+        const isPassedOn = typeof args[0] === 'string' && !OWN_EVENTS.test(args[0]);
+        if (isPassedOn && next === candidate) events.push(args);
+        if (source) flush();
+        return run();
+      });
+    },
+    connect(given) {
+      if (relay.destroyed) return closeStreams(given);
+      const from = (source = given as NodeReadable);
+      flush();
+      from.on('error', fail);
+      from.on('end', () => ((isEnded = true), relay.push(null)));
+      from.on('close', () => isEnded || relay.destroy());
+      from.on('data', (chunk) => relay.push(chunk) || from.pause());
+      from.resume();
+    },
+  };
+}
+
+interface Emitter {
+  emit(...args: unknown[]): unknown;
+}
