@@ -9,7 +9,7 @@ import {
   type Callable,
   type Key,
 } from '../base/reflect.js';
-import { originalOf, originals } from '../compat/source-text/originals.js';
+import { originalOf, originalFunctions } from '../compat/source-text/originals.js';
 import { isDelegate, unwrap } from '../contract.js';
 
 /** Any class, including an abstract one. */
@@ -18,9 +18,9 @@ export type Class<Instance = object> = abstract new (...args: never) => Instance
 /** The static members of a class, without its constructor. */
 export type Statics<C> = Omit<C, 'prototype'>;
 
-export const CLASS: Check = ['a class', isClass];
+export const CLASS: Check = ['a class', isClassLike];
 
-export function isClass(value: unknown): value is Class {
+export function isClassLike(value: unknown): value is Class {
   return (
     isFunction(value) && isObject(value.prototype) && Object.hasOwn(value.prototype, 'constructor')
   );
@@ -40,7 +40,7 @@ export function withName<C extends object>(Class: C, name: string): C {
  * In ES5 both are plain functions, but only a class has members or a base on its prototype.
  */
 export function isMethod(value: unknown): value is Callable {
-  if (!isClass(value) || !Object.hasOwn(value, 'prototype')) return isFunction(value);
+  if (!isClassLike(value) || !Object.hasOwn(value, 'prototype')) return isFunction(value);
   const prototype = value.prototype as object;
   return (
     !!getOwnPropertyDescriptor(value, 'prototype')?.writable &&
@@ -57,7 +57,7 @@ export function unwrapFunction<T>(fn: T): T {
 
 /** Records the function that `wrapper` wraps, so that guesses read the source text of the original. */
 export function recordOriginal<W extends object>(wrapper: W, original: object): W {
-  originals.set(wrapper, unwrapFunction(original));
+  originalFunctions.set(wrapper, unwrapFunction(original));
   return wrapper;
 }
 

@@ -26,7 +26,7 @@ type ValueOf<T> = T extends NumberConstructor
                   ? Instance
                   : never;
 
-type ValuesOf<Types> = {
+type ArgumentsFor<Types> = {
   -readonly [K in keyof Types]: ValueOf<Types[K]>;
 } extends infer Values extends unknown[]
   ? Values
@@ -35,7 +35,7 @@ type ValuesOf<Types> = {
 /** The classes of the arguments, and the function for them. */
 export type Case<Types extends readonly Type[] = readonly Type[], Result = unknown> = readonly [
   types: Types,
-  fn: (...args: ValuesOf<Types>) => Result,
+  fn: (...args: ArgumentsFor<Types>) => Result,
 ];
 
 type AnyCase = readonly [types: readonly Type[], fn: (...args: never) => unknown];
@@ -44,13 +44,13 @@ type Overloaded<Cases> = Cases extends readonly [
   readonly [infer Types, (...args: never) => infer Result],
   ...infer Rest,
 ]
-  ? ((...args: ValuesOf<Types>) => Result) & Overloaded<Rest>
+  ? ((...args: ArgumentsFor<Types>) => Result) & Overloaded<Rest>
   : unknown;
 
 /** The overload for one case, or `unknown` if the case was left out. */
 type Overload<Types, Result> = [Types] extends [never]
   ? unknown
-  : (...args: ValuesOf<Types>) => Result;
+  : (...args: ArgumentsFor<Types>) => Result;
 
 type Types = readonly Type[];
 

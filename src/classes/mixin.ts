@@ -2,7 +2,7 @@ import { getOrCreate } from '../base/bounded.js';
 import { checkArgument, FUNCTION } from '../base/checks.js';
 import { shared } from '../base/shared.js';
 import { wasAnonymous } from '../compat/source-text/functions.js';
-import { CLASS, isClass, withName, type Class } from './class.js';
+import { CLASS, isClassLike, withName, type Class } from './class.js';
 import { forwardPrivateStatics } from './subclass.js';
 
 type MixinFactory = (Base: never) => Class;
@@ -56,7 +56,7 @@ function applyTo(Base: Class, factory: MixinFactory): Class {
   if (Derived === Base) return Base;
   checkArgument("the result of a mixin's factory", Derived, [
     'a factory that returns a class which extends its argument',
-    (value) => isClass(value) && value.prototype instanceof Base,
+    (value) => isClassLike(value) && value.prototype instanceof Base,
   ]);
   return forwardPrivateStatics(
     wasAnonymous(Derived) ? withName(Derived, Base.name) : Derived,

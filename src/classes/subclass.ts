@@ -30,12 +30,13 @@ export interface ConstructorHooks {
 }
 
 /** The subclasses that `subclassOf` made, each with its hooks. */
-const generated = shared('subclasses', new WeakMap<object, ConstructorHooks>());
+const toolSubclasses = shared('subclasses', new WeakMap<object, ConstructorHooks>());
 
 /** Like `class extends Base`, but written as a function, so that an ES5 subclass can call it. */
 export function subclassOf(Base: Class, name: string, hooks: ConstructorHooks = {}): Class {
   const isCallable =
-    generated.has(unwrapFunction(Base)) || getOwnPropertyDescriptor(Base, 'prototype')?.writable;
+    toolSubclasses.has(unwrapFunction(Base)) ||
+    getOwnPropertyDescriptor(Base, 'prototype')?.writable;
 
   function Subclass(this: unknown, ...args: unknown[]): object {
     const newTarget = (new.target as Callable | undefined) ?? newTargetOf(this, Subclass);
@@ -54,7 +55,7 @@ export function subclassOf(Base: Class, name: string, hooks: ConstructorHooks = 
   Object.setPrototypeOf(Subclass.prototype, Base.prototype as object);
   // A delegate distinguishes a class from a method by its read-only `prototype`.
   Object.defineProperty(Subclass, 'prototype', { writable: false });
-  generated.set(Subclass, hooks);
+  toolSubclasses.set(Subclass, hooks);
   return forwardPrivateStatics(withName(Subclass as unknown as Class, name), Base);
 }
 
@@ -65,7 +66,8 @@ export function subclassesOf(prototype: object, Base: Class): unknown[] {
     .slice(0, Math.max(0, links.indexOf(Base.prototype as object)))
     .map((link) => unwrapFunction(getOwnPropertyDescriptor(link, 'constructor')?.value as unknown))
     .filter(
-      (Subclass) => !generated.has(Subclass as object) || generated.get(Subclass as object)!.after,
+      (Subclass) =>
+        !toolSubclasses.has(Subclass as object) || toolSubclasses.get(Subclass as object)!.after,
     );
 }
 

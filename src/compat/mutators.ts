@@ -30,7 +30,7 @@ const MUTATORS: Readonly<Record<string, RegExp>> = {
   FormData: COLLECTION,
 };
 
-/** Whether some built-in has a mutating method of this name. Ask once for each member, not each call. */
+/** Whether some built-in has a mutating method of this name. Call it once for each member. */
 export function isMutatorName(key: Key | undefined): key is string {
   return typeof key === 'string' && Object.values(MUTATORS).some((names) => names.test(key));
 }

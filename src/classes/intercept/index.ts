@@ -10,7 +10,7 @@ import {
   type Key,
   type Members,
 } from '../../base/reflect.js';
-import { isClass, type Class } from '../class.js';
+import { isClassLike, type Class } from '../class.js';
 import { wrapAccessors, wrapMethod, wrapSetter, wrapDecoratedGetter } from './members.js';
 import { interceptClass } from './whole-class.js';
 
@@ -43,7 +43,7 @@ export function intercept(...plugins: Plugin[]): Interceptor {
     if (isObject(context)) return decorateStandard(uses, value, context as DecoratorContext);
     if (isKey(context) || typeof context === 'number')
       return decorateExperimental(uses, toKey(context), descriptor);
-    if (context === undefined && descriptor === undefined && isClass(value))
+    if (context === undefined && descriptor === undefined && isClassLike(value))
       return interceptClass(value, uses, false);
     throw misuseError();
   }

@@ -5,7 +5,7 @@
 // or a function reaches `this` through `eval`.
 
 import { isNative, sourceOf } from '../../base/reflect.js';
-import { bodyOf, codeOf } from './scanner.js';
+import { lastBlockOf, codeOf } from './scanner.js';
 
 /** The `return` statement by which compiled code runs the body of an `async` function. */
 const ASYNC_HELPER_CALL =
@@ -18,7 +18,7 @@ const BABEL_FORWARDER =
 /** Whether a function was `async` before it was compiled. In doubt it returns false. */
 export function wasAsync(fn: unknown): boolean {
   const code = codeOf(fn);
-  return ASYNC_HELPER_CALL.test(bodyOf(code) ?? '') || BABEL_FORWARDER.test(code);
+  return ASYNC_HELPER_CALL.test(lastBlockOf(code) ?? '') || BABEL_FORWARDER.test(code);
 }
 
 /** Whether a function may continue after it has returned, as a compiled `async` function does. */

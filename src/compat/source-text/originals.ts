@@ -5,10 +5,10 @@ import { isFunction, sourceOf, type Callable } from '../../base/reflect.js';
 import { shared } from '../../base/shared.js';
 
 /** Maps each wrapper that a class tool made to the user's class or method. */
-export const originals: WeakMap<object, object> = shared('originals', new WeakMap());
+export const originalFunctions: WeakMap<object, object> = shared('originals', new WeakMap());
 
 export function originalOf<T>(fn: T): T {
-  return (originals.get(fn as object) as T | undefined) ?? fn;
+  return (originalFunctions.get(fn as object) as T | undefined) ?? fn;
 }
 
 export function originalSourceOf(fn: unknown): string {

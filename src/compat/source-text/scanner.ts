@@ -95,7 +95,7 @@ function expectsOperand(text: string, index: number): boolean {
  * The code directly inside the last pair of braces, with each inner pair emptied to `{}`. It is
  * `undefined` if the braces do not balance.
  */
-export function bodyOf(code: string): string | undefined {
+export function lastBlockOf(code: string): string | undefined {
   let depth = 0;
   let body = '';
   for (const char of code) {
@@ -108,7 +108,7 @@ export function bodyOf(code: string): string | undefined {
 
 /** The body of a class, with `§` for each pair of round or square brackets: `a = §; b§ {}`. */
 export function outlineOf(code: string): string | undefined {
-  const body = bodyOf(code);
+  const body = lastBlockOf(code);
   if (body === undefined) return undefined;
   let depth = 0;
   let outline = '';

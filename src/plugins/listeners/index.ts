@@ -81,7 +81,7 @@ export function keepListeners(options: KeepListenersOptions = {}): Plugin {
       const group = methodGroupOf(key);
       if (!group) return false;
       const method = key as string;
-      const action = group.adders.includes(method) ? add : remove;
+      const action = group.adders.includes(method) ? add : handleRemoval;
       return (op, next) => action(op, next, parseListenerCall(group, method, op.args));
     },
     call(op, next, action) {
@@ -108,7 +108,7 @@ function hasSwitches({ self, path, key }: CallOp): boolean {
   return !!stop;
 }
 
-function remove(op: CallOp, next: Next, call: ListenerCall): unknown {
+function handleRemoval(op: CallOp, next: Next, call: ListenerCall): unknown {
   const trackers = channelsFor(op.target, call).map((one) => one.trackRemoval(call));
   const args = trackers.length ? portableRemovalArgs(call, op.args) : op.args;
   const result = runAsActive({ ...op, args }, next);

@@ -5,11 +5,7 @@ import { CountedChannel } from './channels/counted.js';
 import { channelFor } from './channels/index.js';
 import { LateErrors } from './late-errors.js';
 import { callMethod, findMethod } from '../../compat/emitters/methods.js';
-import {
-  type SubscriptionChannel,
-  type SubscriptionOwner,
-  type Subscription,
-} from './subscription.js';
+import type { Subscription, SubscriptionChannel, SubscriptionOwner } from './subscription.js';
 
 /** Keeps the listeners that were added through one delegate, and moves them at each switch. */
 export class ListenerMover implements SubscriptionOwner {

@@ -48,7 +48,7 @@ function describeIssues(op: Op, value: unknown, issues: readonly Issue[]): strin
 
 /** The error for an asynchronous schema on an operation that cannot wait. */
 export function asyncSchemaError({ kind, path }: Op): DelegateError {
-  const wayOut = kind === 'call' ? ', or pass "wait: true" if the method gives a promise' : '';
+  const wayOut = kind === 'call' ? ', or pass "wait: true" if the method returns a promise' : '';
   return new DelegateError(
     'INVALID_ARGUMENT',
     `Cannot validate ${quoteMember(path)}: its schema is asynchronous, and only an async method can wait. Use a synchronous schema${wayOut}.`,

@@ -62,10 +62,10 @@ export function failureBehindPromise(validator: Validator, value: unknown): Vali
 }
 
 function failureFrom(cause: unknown): Validation {
-  return { issues: [{ message: messageOf(cause) }], cause };
+  return { issues: [{ message: describeThrown(cause) }], cause };
 }
 
-function messageOf(error: unknown): string {
+function describeThrown(error: unknown): string {
   const message = isObject(error) ? (error as Members).message : error;
   return typeof message === 'string' ? message : `it threw ${quote(error)}`;
 }

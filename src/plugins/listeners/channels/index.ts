@@ -14,11 +14,11 @@ class ChannelTable {
   readonly compound = new Set<unknown>();
 }
 
-const tables = new WeakMap<object, ChannelTable>();
+const channelTables = new WeakMap<object, ChannelTable>();
 
 /** The channel that a listener is about to be added to. */
 export function channelFor(target: object, { group, event }: ListenerCall): Channel {
-  const { byEvent, compound } = getOrCreate(tables, target, () => new ChannelTable());
+  const { byEvent, compound } = getOrCreate(channelTables, target, () => new ChannelTable());
   const known = byEvent.get(event);
   if (known) return known;
   const channel: Channel = openChannel(target, { group, event }, () => {
@@ -40,7 +40,7 @@ function openChannel(target: object, ref: EventRef, onEmpty: () => void): Channe
 
 /** The channels of the events that a removal names. With no event, that is all of them. */
 export function channelsFor(target: object, { event }: ListenerCall): Channel[] {
-  const byEvent = tables.get(target)?.byEvent;
+  const byEvent = channelTables.get(target)?.byEvent;
   if (!byEvent) return [];
   if (event == null) return [...byEvent.values()];
   return [...new Set(eventsIn(target, event))].flatMap((one) => byEvent.get(one) ?? []);
@@ -48,7 +48,7 @@ export function channelsFor(target: object, { event }: ListenerCall): Channel[] 
 
 /** Records a removal on the other events that share a name with it, as `'a'` and `'a b'` do. */
 export function notePartialRemovals(target: object, removal: ListenerCall): void {
-  const table = tables.get(target);
+  const table = channelTables.get(target);
   if (!table) return;
   const names = namesWithin(removal.event);
   for (const event of [...names, ...table.compound]) {
