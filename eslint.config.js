@@ -91,4 +91,5 @@ export default defineConfig(
       'A profile uses only plugins.',
     ),
   ),
+  restrict('src/profiles/define.ts', NO_PACKAGES),
 );

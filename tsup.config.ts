@@ -1,7 +1,7 @@
 import { defineConfig } from 'tsup';
 
 export default defineConfig({
-  entry: ['src/index.ts', 'src/plugins.ts', 'src/otel.ts', 'src/classes.ts'],
+  entry: ['src/index.ts', 'src/plugins.ts', 'src/otel.ts', 'src/classes.ts', 'src/profiles.ts'],
   format: ['esm', 'cjs'],
   platform: 'neutral',
   target: 'es2022',

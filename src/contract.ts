@@ -1,5 +1,5 @@
-// What a plugin is written against. The main entry exports all of it, and the built-in plugins take
-// nothing else from the core but the stateless tools of base/.
+// What a plugin is written against. The main entry exports all of it. The built-in plugins import
+// nothing else but base/ and compat/.
 
 export { DelegateError, type ErrorCode, type Issue } from './base/errors.js';
 export { defer, type Asked, type Plan, type Run } from './core/calls/defer.js';
@@ -36,7 +36,10 @@ export type {
 export type { ProfileFacts, Until } from './core/pipeline/profile.js';
 export type { Bond, NamedMembers, Rescue } from './core/pipeline/named-members.js';
 export { isDelegate, revoke, unwrap, use } from './core/wrapper/control.js';
-export { follow, ownersOf, wrappersOf } from './core/wrapper/objects.js';
+export { follow } from './core/wrapper/follow.js';
+export { ownersOf, wrappersOf } from './core/wrapper/owners.js';
+export { partsOf } from './options/children/parts.js';
+export { isInJob } from './pin.js';
 export { peek } from './core/wrapper/print.js';
 export { isBorrowed } from './core/wrapper/receiver.js';
 export type { End } from './core/wrapper/call-state.js';

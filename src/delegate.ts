@@ -1,9 +1,8 @@
-import { extensionFor } from './options/extend.js';
-import { checkPathsEarly } from './options/strict.js';
-import type { Unmet } from './core/pipeline/typed-paths.js';
 import { ProxyWrapper } from './core/proxy/proxy-wrapper.js';
-import { rulesFor, shaping, slotFor } from './options/index.js';
+import type { Unmet } from './core/pipeline/typed-paths.js';
 import type { TargetOrSource } from './core/target/slot.js';
+import { configFor, slotFor } from './options/index.js';
+import { shapeSupport } from './options/shape/shape.js';
 import type {
   AnyOptions,
   Delegated,
@@ -52,13 +51,11 @@ export function delegate<T = never, E extends object = Nothing>(
 ): Delegated<Held<T>, E>;
 export function delegate(target: object, given?: object): object {
   const options = given as AnyOptions | undefined;
-  const rules = rulesFor('delegate', options);
+  const config = configFor('delegate', options);
   const slot = slotFor('delegate', target, options);
-  const handler =
-    options?.shape && shaping.Handler
-      ? new shaping.Handler(slot, rules, options.shape)
-      : new ProxyWrapper(slot, rules);
-  if (options?.extend) handler.extension = extensionFor(handler, options.extend);
-  checkPathsEarly(handler);
-  return handler.self;
+  const wrapper =
+    (options?.shape && shapeSupport.createWrapper?.(slot, config, options.shape)) ??
+    new ProxyWrapper(slot, config);
+  wrapper.initialize();
+  return wrapper.self;
 }

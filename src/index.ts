@@ -2,6 +2,7 @@ export * from './contract.js';
 export type { Source, TargetOrSource } from './core/target/slot.js';
 export type { Delegated, DelegateOptions } from './options/types.js';
 export { facade, type FacadeOptions } from './facade/facade.js';
+export { pin, type PinOptions } from './pin.js';
 export { dynamic } from './sources/dynamic.js';
 export type { PendingWork } from './sources/in-flight.js';
 export { lazy, type Lazy } from './sources/lazy.js';

@@ -48,6 +48,11 @@ export function hasOwnMethod(object: object): boolean {
   return ownKeys(object).some((key) => isFunction(getOwnPropertyDescriptor(object, key)?.value));
 }
 
+/** An empty array, or an object with the same prototype and no properties. */
+export function emptyLike(object: object): object {
+  return Array.isArray(object) ? [] : (Object.create(getPrototypeOf(object)) as object);
+}
+
 export function kindOf(value: object): Kind {
   return isFunction(value) ? 'function' : Array.isArray(value) ? 'array' : 'object';
 }

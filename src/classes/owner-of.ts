@@ -16,7 +16,7 @@ export function ownerOf(object: object, key: PropertyKey): Class | undefined {
   const name = toKey(key);
   const wrapper = wrapperOf(object);
   // A recast view has a class of its own. For any other delegate, the target decides.
-  if (wrapper && !wrapper.face?.prototype)
+  if (wrapper && !wrapper.top.config.hooks.prototype)
     return ownerOf(wrapper.holder(wrapper.slot.resolve(name), name), name);
 
   const owner = findOwner(object, name);

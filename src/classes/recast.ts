@@ -6,8 +6,14 @@ import {
   getPrototypeOf,
   prototypeChain,
   ownKeys,
+  type Key,
 } from '../base/reflect.js';
-import { Rules } from '../core/wrapper/config.js';
+import { Config } from '../core/wrapper/config.js';
+import { combineHooks } from '../core/wrapper/hooks.js';
+import type { Wrapper } from '../core/wrapper/wrapper.js';
+import { ADDED_MEMBERS, addMembers } from '../options/extend.js';
+import { delegateAsThis } from '../options/self.js';
+import { printsHiddenState } from '../options/snapshot.js';
 import { hasMinifiedPrivateMembers } from '../compat/source-text/minified-private.js';
 import { stateKindOf, takesDelegate } from '../compat/source-text/private-members.js';
 import { Slot } from '../core/target/slot.js';
@@ -15,13 +21,24 @@ import type { Nothing } from '../options/types.js';
 import { CLASS, type Class } from './class.js';
 
 /** Base methods run on the view, and so see overrides, unless they need the real object. */
-const RULES = new Rules({
-  uses: [],
-  extended: true,
-  takesDelegate: (target, key) =>
-    takesDelegate(target, key, false) &&
-    !prototypeChain(target).slice(1).some(hasMinifiedPrivateMembers),
-});
+const runsOnView = (target: object, key: Key): boolean =>
+  takesDelegate(target, key, false) &&
+  !prototypeChain(target).slice(1).some(hasMinifiedPrivateMembers);
+
+/** The subclass's prototype for each view. */
+const recastPrototypes = new WeakMap<Wrapper, object>();
+
+const RECAST_CONFIG = new Config(
+  [],
+  combineHooks(ADDED_MEMBERS, {
+    ...delegateAsThis(runsOnView),
+    prototype: ({ top }) => recastPrototypes.get(top)!,
+    print: (view, shown) =>
+      printsHiddenState(view.unwrap())
+        ? shown
+        : (Object.setPrototypeOf(shown, view.prototype()) as object),
+  }),
+);
 
 /**
  * A view of an existing object as an instance of a subclass. The state is shared, no constructor
@@ -59,9 +76,9 @@ export function recast(object: object, Subclass: Class, values: object = {}): ob
     writable: true,
   });
 
-  const view = new ProxyWrapper(new Slot(object), RULES);
-  view.face = { prototype };
-  view.extension = { members };
+  const view = new ProxyWrapper(new Slot(object), RECAST_CONFIG);
+  recastPrototypes.set(view, prototype);
+  addMembers(view, members);
   return view.self;
 }
 

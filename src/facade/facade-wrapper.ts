@@ -1,24 +1,24 @@
 import { getOwnPropertyDescriptor, type Callable, type Key } from '../base/reflect.js';
-import type { Rules } from '../core/wrapper/config.js';
-import { ProxyWrapper, plainDelegate } from '../core/proxy/proxy-wrapper.js';
-import { wrapperFor } from '../core/proxy/method-wrapper.js';
+import { functionFor } from '../core/proxy/method-function.js';
+import { plainWrapper, ProxyWrapper } from '../core/proxy/proxy-wrapper.js';
 import type { Slot } from '../core/target/slot.js';
-import type { Method } from '../core/wrapper/call.js';
-import { Wrapper } from '../core/wrapper/wrapper.js';
 import type { Binding } from '../core/wrapper/binding.js';
+import type { Config } from '../core/wrapper/config.js';
+import type { Method } from '../core/wrapper/method.js';
 import { readAt } from '../core/wrapper/read.js';
+import { Wrapper } from '../core/wrapper/wrapper.js';
 
-/** The layer of a facade. Only the members that are accessors of the facade are read and written through it. */
+/** The state of a facade. Reads and writes pass through it only for the facade's accessors. */
 export class FacadeWrapper extends Wrapper {
-  /** Nobody reads these methods through the layer, so it activates them itself. */
-  readonly own: Method[] = [];
+  /** The methods that are plain properties of the facade. No read activates them, so this class does. */
+  readonly ownMethods: Method[] = [];
 
-  branch(slot: Slot, path: string): Wrapper {
-    return new ProxyWrapper(slot, this.rules, this, path);
+  createDerived(slot: Slot, path: string): Wrapper {
+    return new ProxyWrapper(slot, this.config, this, path);
   }
 
-  wrap(method: Method, fn: Callable): Callable {
-    return wrapperFor(method, fn, plainDelegate);
+  wrapMethod(method: Method, fn: Callable): Callable {
+    return functionFor(method, fn, plainWrapper);
   }
 
   readAt(binding: Binding, key: Key, receiver: unknown): unknown {
@@ -31,8 +31,8 @@ export class FacadeWrapper extends Wrapper {
     return kind !== 'delete' && !!getOwnPropertyDescriptor(this.self, key)?.get;
   }
 
-  override adopt(rules: Rules): void {
-    super.adopt(rules);
-    for (const method of this.own) method.activate();
+  override reconfigure(config: Config): void {
+    super.reconfigure(config);
+    for (const method of this.ownMethods) method.activate();
   }
 }

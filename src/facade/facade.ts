@@ -1,12 +1,10 @@
 import { BOOLEAN, type Check } from '../base/checks.js';
 import { DelegateError } from '../base/errors.js';
-import { extensionFor } from '../options/extend.js';
-import { disguise } from '../core/proxy/method-wrapper.js';
+import { makeLike } from '../core/proxy/method-function.js';
 import { registry, type Wrapper } from '../core/wrapper/wrapper.js';
-import { Method } from '../core/wrapper/call.js';
-import { OPTIONS, rulesFor, slotFor } from '../options/index.js';
+import { Method } from '../core/wrapper/method.js';
+import { configFor, OPTION_CHECKS, slotFor } from '../options/index.js';
 import { keysIn, prototypesIn, SHAPE, type Shape } from '../options/shape/shape.js';
-import { checkPathsEarly } from '../options/strict.js';
 import { print } from '../core/wrapper/print.js';
 import { getPrototypeOf, INSPECT } from '../base/reflect.js';
 import type { Unmet } from '../core/pipeline/typed-paths.js';
@@ -18,18 +16,18 @@ import type {
   Nothing,
   WithHints,
 } from '../options/types.js';
-import { partsFor } from './codegen.js';
-import { waitingGetter, WaitingMethod } from './early.js';
+import { accessorsFor } from './codegen.js';
+import { waitingGetter, WaitingMethod } from './waiting.js';
 import { FacadeWrapper } from './facade-wrapper.js';
-import { hidesInherited, membersOf, type Member } from './members.js';
-import { LAYER, type Parts } from './parts.js';
+import { hidesInherited, facadeMembersOf, type FacadeMember } from './members.js';
+import { WRAPPER, type Accessors } from './accessors.js';
 
 export interface FacadeOptions<
   T,
   E = Nothing,
   Picked extends keyof T = never,
   Omitted extends PropertyKey = never,
-> extends Omit<DelegateOptions<T, E, Picked, Omitted>, 'deep' | 'returns'> {
+> extends Omit<DelegateOptions<T, E, Picked, Omitted>, 'deep' | 'returns' | 'profile'> {
   /** The members, where the source has no target yet: a class, or a list of keys and classes. */
   shape?: Shape | undefined;
   /** `false` uses closures in place of generated code. The behaviour is the same. */
@@ -39,9 +37,10 @@ export interface FacadeOptions<
 const NEEDS_PROXY = 'it to delegate() instead, since children need a Proxy';
 
 const FACADE_OPTIONS: Record<string, Check> = {
-  ...OPTIONS,
+  ...OPTION_CHECKS,
   deep: [NEEDS_PROXY, (value) => value === false],
   returns: [NEEDS_PROXY, () => false],
+  profile: [NEEDS_PROXY, () => false],
   shape: SHAPE,
   codegen: BOOLEAN,
 };
@@ -72,37 +71,41 @@ export function facade<
 export function facade(given: object, givenOptions?: object): object {
   const options = givenOptions as
     (AnyOptions & Pick<FacadeOptions<unknown>, 'shape' | 'codegen'>) | undefined;
-  const rules = rulesFor('facade', options, FACADE_OPTIONS);
-  const wrapper = new FacadeWrapper(slotFor('facade', given, options), rules);
-  const { shape, codegen = true, extend } = options ?? {};
+  const config = configFor('facade', options, FACADE_OPTIONS);
+  const wrapper = new FacadeWrapper(slotFor('facade', given, options), config);
+  const { shape, codegen = true, pick, omit } = options ?? {};
   const target = wrapper.slot.ifLoaded();
-  checkTarget(wrapper, target, shape);
+  checkFacadeTarget(wrapper, target, shape);
 
   const prototype = target ? getPrototypeOf(target) : (prototypesIn(shape)[0] ?? Object.prototype);
   // A hidden method would show through the target's prototype.
-  const hides = rules.settings.hides ?? (target && hidesInherited(target, prototype));
+  const hides = pick ?? omit ?? (target && hidesInherited(target, prototype));
   const self = Object.create(hides ? Object.prototype : prototype) as object;
   wrapper.self = self;
   registry.set(self, wrapper);
-  if (extend) wrapper.extension = extensionFor(wrapper, extend);
-  checkPathsEarly(wrapper);
+  wrapper.initialize();
 
-  const members = membersOf(wrapper, target, shape);
-  const parts = partsFor(
+  const members = facadeMembersOf(wrapper, target, shape);
+  const accessors = accessorsFor(
     prototype ?? Object.prototype,
     members.map(({ key }) => key),
-    codegen,
+    // Generated methods call no hook.
+    codegen && !config.hooks.input,
   );
   members.forEach((member, index) =>
-    Object.defineProperty(self, member.key, descriptorOf(wrapper, member, parts[index]!, shape)),
+    Object.defineProperty(
+      self,
+      member.key,
+      descriptorOf(wrapper, member, accessors[index]!, shape),
+    ),
   );
   // These come last, so that the first own symbol is the target's.
-  Object.defineProperties(self, { [LAYER]: { value: wrapper }, [INSPECT]: { value: print } });
+  Object.defineProperties(self, { [WRAPPER]: { value: wrapper }, [INSPECT]: { value: print } });
   // A write to any other key could never reach the target, so it must fail.
   return Object.preventExtensions(self);
 }
 
-function checkTarget(
+function checkFacadeTarget(
   { slot }: Wrapper,
   target: object | undefined,
   shape: Shape | undefined,
@@ -123,8 +126,8 @@ function checkTarget(
 
 function descriptorOf(
   wrapper: FacadeWrapper,
-  member: Member,
-  { get, set, makeMethod }: Parts,
+  member: FacadeMember,
+  { get, set, makeMethod }: Accessors,
   shape: Shape | undefined,
 ): PropertyDescriptor {
   const { key, enumerable, method: fn } = member;
@@ -133,7 +136,7 @@ function descriptorOf(
   if (!fn) return { get: mayWait ? waitingGetter(wrapper, key, get) : get, set, enumerable };
   const method = shape ? new WaitingMethod(wrapper, key, fn) : new Method(wrapper, key);
   method.activate();
-  method.self = disguise(makeMethod(method), method, fn);
-  wrapper.own.push(method);
+  method.self = makeLike(makeMethod(method), method, fn);
+  wrapper.ownMethods.push(method);
   return { value: method.self, writable: true, configurable: true };
 }

@@ -1,65 +1,66 @@
+// Turns a user's options into a config for the kernel. To add an option: give it a type in types.ts, a
+// check in OPTION_CHECKS, and a function in OPTION_HOOKS that returns the hooks it fills.
+
 import {
   BOOLEAN,
-  checkOptions,
   checkArgument,
+  checkOptions,
   KEYS,
+  MATCH,
   OBJECT,
   type Check,
-  MATCH,
 } from '../base/checks.js';
 import { pluginEntry } from '../core/pipeline/pipeline.js';
-import { toKey } from '../base/reflect.js';
+import { Slot, slots } from '../core/target/slot.js';
+import { Config, EMPTY_CONFIG } from '../core/wrapper/config.js';
+import { combineHooks, type Hooks } from '../core/wrapper/hooks.js';
+import { childrenHooks, DEEP } from './children/index.js';
 import { wrapResults } from './children/returns.js';
-import { NO_RULES, Rules } from '../core/wrapper/config.js';
-import { refusePrivateMembers, takesDelegate } from '../compat/source-text/private-members.js';
-import { extensionSlots, Slot, slots } from '../core/target/slot.js';
-import { shared } from '../base/shared.js';
-import type { ProxyWrapper } from '../core/proxy/proxy-wrapper.js';
-import type { Shape } from './shape/shape.js';
-import { pathCheck } from './strict.js';
+import { extendHooks, slotToExtend } from './extend.js';
+import { pickHooks } from './pick.js';
+import { PROFILE, withProfile } from './profile.js';
+import { selfHooks } from './self.js';
+import { strictHooks } from './strict.js';
 import type { AnyOptions } from './types.js';
 
-export const OPTIONS: Record<string, Check> = {
+export const OPTION_CHECKS: Record<string, Check> = {
   plugins: ['a list of plugins', Array.isArray],
   extend: OBJECT,
   pick: KEYS,
   omit: KEYS,
-  deep: ['true or false', (value) => value === 'live' || BOOLEAN[1](value)],
+  deep: DEEP,
   strict: BOOLEAN,
   returns: MATCH,
   self: BOOLEAN,
   shape: ['a class or a list', OBJECT[1]],
+  profile: PROFILE,
 };
 
-/** Only a source can be empty, so the sources bring the code for `shape`, and `delegate` stays small. */
-export const shaping: { Handler?: new (slot: Slot, rules: Rules, shape: Shape) => ProxyWrapper } =
-  shared('shaping', {});
+/** Each returns nothing if its option is absent. Where two fill the same hook, they run in this order. */
+const OPTION_HOOKS: readonly ((options: AnyOptions) => Hooks | undefined)[] = [
+  selfHooks,
+  childrenHooks,
+  pickHooks,
+  extendHooks,
+  strictHooks,
+];
 
-/** The slot for a target or a source, once it is known to suit the options. */
-export function slotFor(caller: string, target: object, options?: AnyOptions): Slot {
-  checkArgument(`the target of ${caller}()`, target, OBJECT);
-  const slot = slots.get(target) ?? new Slot(target);
-  if (options?.self && slot.object) refusePrivateMembers(slot.object);
-  return (options?.extend && extensionSlots.get(target)?.()) || slot;
+/** Checks the options that were passed to the function named `caller`, and makes their config. */
+export function configFor(caller: string, given?: AnyOptions, checks = OPTION_CHECKS): Config {
+  if (given === undefined) return EMPTY_CONFIG;
+  checkOptions(caller, given, checks);
+  const options = { ...given };
+  if (options.profile) options.deep ??= 'client';
+  const { plugins = [], returns } = options;
+  options.plugins = returns === undefined ? [...plugins] : [wrapResults(returns), ...plugins];
+  const entries = options.plugins.map((plugin) => pluginEntry(plugin, undefined, options));
+  let hooks: Hooks | undefined;
+  for (const hooksOf of OPTION_HOOKS) hooks = combineHooks(hooks, hooksOf(options));
+  return new Config(withProfile(entries, options), hooks, options);
 }
 
-export function rulesFor(caller: string, options?: AnyOptions, checks = OPTIONS): Rules {
-  if (options === undefined) return NO_RULES;
-  checkOptions(caller, options, checks);
-  const { plugins = [], extend, pick, omit, deep, returns, self } = options;
-  const branches = !!deep || returns !== undefined;
-  const picked = pick && new Set(pick.map(toKey)).add('constructor');
-  const omitted = omit && new Set(omit.map(toKey));
-  const uses = returns === undefined ? [] : [pluginEntry(wrapResults(returns))];
-  for (const plugin of plugins)
-    uses.push(pluginEntry(plugin, undefined, { strict: options.strict }));
-  return new Rules({
-    uses,
-    paths: pathCheck(uses, options),
-    deep,
-    branches,
-    extended: !!extend,
-    takesDelegate: self ? takesDelegate : undefined,
-    hides: (picked || omitted) && ((key) => (!!picked && !picked.has(key)) || !!omitted?.has(key)),
-  });
+/** The slot for a target or a source. */
+export function slotFor(caller: string, target: object, options?: AnyOptions): Slot {
+  checkArgument(`the target of ${caller}()`, target, OBJECT);
+  return (options?.extend && slotToExtend(target)) || (slots.get(target) ?? new Slot(target));
 }

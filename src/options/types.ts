@@ -2,6 +2,7 @@ import type { Match } from '../core/pipeline/match.js';
 import type { On, Under, Unmet } from '../core/pipeline/typed-paths.js';
 import type { Plugin } from '../core/pipeline/plugin.js';
 import type { Source } from '../core/target/slot.js';
+import type { Profile } from './profile.js';
 import type { Shape } from './shape/shape.js';
 
 /** An object type with no members: the default for what the user did not give. */
@@ -52,12 +53,12 @@ export type Delegated<
   Omitted extends PropertyKey = never,
 > = Overlaid<Visible<T, Picked, Omitted>, E>;
 
-/** `E` again. Inference ranks it below the result of a function, which is an object too. */
-type Members<E> = { [K in keyof E]: E[K] };
+/** A copy of `E`. Inference prefers the result of a function to it, though a function is an object too. */
+type MembersOf<E> = { [K in keyof E]: E[K] };
 
 /** The option `extend`: the members `E`, or a function that makes them. They get `This` as `this`. */
 export type Extend<Base, E, This> =
-  ((base: Base) => E & ThisType<This>) | (Members<E> & ThisType<This>);
+  ((base: Base) => E & ThisType<This>) | (MembersOf<E> & ThisType<This>);
 
 /** The options that leave the type as it is. */
 export interface BehaviourOptions<Scope = unknown> {
@@ -65,15 +66,20 @@ export interface BehaviourOptions<Scope = unknown> {
   plugins?: readonly Plugin<unknown, Scope>[] | undefined;
   /** `true` refuses a plugin's path that matches nothing, and `false` does not even warn of it. */
   strict?: boolean | undefined;
-  /** Objects and functions that are reached by reading properties are delegates too. */
-  deep?: boolean | 'live' | undefined;
+  /** How a kind of client behaves, from `proxy-delegate/profiles`. It implies `deep: 'client'`. */
+  profile?: Profile | undefined;
+  /**
+   * Wraps what is reached through properties too. `'client'` wraps the parts of a client and returns
+   * its data as it is. `true` wraps every object, and `'live'` makes each one follow its path.
+   */
+  deep?: boolean | 'client' | 'live' | undefined;
   /** What these methods return, or resolve to, is wrapped as well. */
   returns?: Match | undefined;
   /** The target's own methods get the delegate as `this`, so that inner calls are intercepted. */
   self?: boolean | undefined;
 }
 
-/** Were `K` bound to the keys of `T`, one misspelt key would stand for them all, with more errors. */
+/** `K` is not constrained to `keyof T`, since one misspelt key would then widen it to all keys. */
 type KeysOf<T, K> = readonly (
   (K & NoInfer<keyof T>) | (K extends keyof T ? never : NoInfer<keyof T>)
 )[];
@@ -85,7 +91,7 @@ export interface DelegateOptions<
   Omitted extends PropertyKey = never,
   Handle = unknown,
 > extends BehaviourOptions<NoInfer<On<T>>> {
-  /** Members laid over the target. A function gets `base`: the target without the extension. */
+  /** Members that are added to the target's, or replace them. A function gets `base`: the target without the extension. */
   extend?: Extend<T & Handle, E, E & T & Handle> | undefined;
   /** The class and the members, while the source has no target: a class, or a list of classes and paths. */
   shape?: Shape | undefined;
@@ -95,7 +101,7 @@ export interface DelegateOptions<
   omit?: KeysOf<T, Omitted> | undefined;
 }
 
-/** Options as the compiler may read them, though no value meets them. */
+/** A variant of the options that no value satisfies. It only carries a fact for inference. */
 type Hint<Options, Fact> = Unmet &
   Omit<Options, 'plugins' | 'extend'> & {
     plugins?: readonly Plugin<unknown, Fact>[];
@@ -103,16 +109,19 @@ type Hint<Options, Fact> = Unmet &
   };
 
 /**
- * Tells the plugins which options stand beside them. The compiler checks a plugin before it has
+ * Lets the types of the plugins depend on the other options. The compiler checks a plugin before it has
  * inferred anything from those, but it does narrow a union by them, and each member that is left
- * adds its fact. The last hint is what lets it narrow by `extend`.
+ * adds its fact. The last hint lets it narrow by `extend` and `profile`.
  */
 export type WithHints<Options, Late> =
   | Options
   | (Hint<Options, Under<'strict'>> & { strict: true })
-  | ('deep' extends keyof Options ? Hint<Options, Under<'deep'>> & { deep: true | 'live' } : never)
+  | ('deep' extends keyof Options
+      ? Hint<Options, Under<'deep'>> & { deep: true | 'client' | 'live' }
+      : never)
+  | ('deep' extends keyof Options ? Hint<Options, Under<'deep'>> & { profile: Profile } : never)
   | (Hint<Options, Under<'extend'>> & { extend: object })
-  | (Hint<Options, never> & { extend?: undefined })
+  | (Hint<Options, never> & { extend?: undefined; profile?: undefined })
   | Absent<Options, Late>;
 
 /**
@@ -125,7 +134,7 @@ type Absent<Options, Late> = Late extends unknown
     : undefined
   : never;
 
-/** The same with its types erased, as the library handles it inside. */
+/** The options with their types erased, as the library handles them inside. */
 export type AnyOptions = DelegateOptions<
   Record<PropertyKey, unknown>,
   object,

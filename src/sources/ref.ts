@@ -10,7 +10,8 @@ import {
   type Members,
 } from '../base/reflect.js';
 import type { HandleOf } from '../options/types.js';
-import { extensionSlots, Slot, type Source } from '../core/target/slot.js';
+import { extensionSlots } from '../options/extend.js';
+import { Slot, type Source } from '../core/target/slot.js';
 import { checkResolved, refusingReentry, createSource, tryFindObject } from './source.js';
 
 /** A computed value. It coerces and serialises like that value. */

@@ -6,7 +6,7 @@ import { isPromise } from '../compat/promises.js';
 import { isObject, kindOf, tryOr, type Key, type Kind } from '../base/reflect.js';
 import { shared } from '../base/shared.js';
 import { slots, type Slot, type Source } from '../core/target/slot.js';
-import { shaping } from '../options/index.js';
+import { shapeSupport } from '../options/shape/shape.js';
 import { ShapedWrapper } from '../options/shape/shaped-wrapper.js';
 
 export interface KindOption {
@@ -35,7 +35,7 @@ export function createSource<M extends { readonly current: unknown }>(
   slot: Slot,
   members: M,
 ): M & Source<M['current']> {
-  shaping.Handler ??= ShapedWrapper;
+  shapeSupport.createWrapper ??= (...args) => new ShapedWrapper(...args);
   slots.set(members, slot);
   return Object.defineProperty(members, Symbol.toStringTag, { value: 'Source' }) as M &
     Source<M['current']>;

@@ -6,6 +6,7 @@ import type { Bond } from '../core/pipeline/named-members.js';
 import { Slot, slots } from '../core/target/slot.js';
 import { sourceBinding } from '../core/wrapper/redirect.js';
 import { bindingOf, type Binding } from '../core/wrapper/binding.js';
+import { pinsOf } from '../core/wrapper/derived.js';
 import { isBorrowed } from '../core/wrapper/receiver.js';
 import { isReleased } from './lease.js';
 
@@ -27,7 +28,7 @@ function includes(slot: Slot, test: (slot: Slot) => boolean): boolean {
 export function bondOf(op: Op, slot: Slot): Bond | undefined {
   const binding = bindingOfOp(op);
   if (!binding) return undefined;
-  if (isThrough(binding, ({ wrapper }) => !!wrapper.twinOf)) return 'bound';
+  if (pinsOf(binding.wrapper).length) return 'bound';
   const { wrapper, object } = sourceBinding(binding);
   if (wrapper.slot !== slot) {
     if (!includes(wrapper.slot, (one) => one === slot)) return undefined;

@@ -26,7 +26,7 @@ export type ChainResult<T, Values extends unknown[]> = Forwarding<[T, ...Values]
 export const tuples: WeakMap<object, unknown[]> = shared('tuples', new WeakMap());
 
 /**
- * The real array `[self, ...values]`, which also forwards to `self`: a method can give a value and
+ * The real array `[self, ...values]`, which also forwards to `self`: a method can return a value and
  * still be chained.
  *
  * @example
@@ -41,7 +41,7 @@ export function chainResult<T extends object, Values extends unknown[]>(
   return tupleOver([self, ...values], self) as ChainResult<T, Values>;
 }
 
-/** The core gives `op.self` for a method's `return this`. That must not be the tuple, whose values are outdated. */
+/** The kernel turns a method's `return this` into `op.self`. That must not be the tuple, whose values are old. */
 const KEEP_RESULT: Plugin = {
   call(op, next) {
     const { object } = bindingOfOp(op)!;
@@ -52,7 +52,9 @@ const KEEP_RESULT: Plugin = {
 /** A delegate of `tuple` that forwards to `object`, except for the key `kept`. */
 export function tupleOver(tuple: unknown[], object: object, kept?: Key): object {
   const serving = (key?: Key): object =>
-    key === undefined || key === kept || isTuples(key) || !hasMember(object, key) ? tuple : object;
+    key === undefined || key === kept || isTupleKey(key) || !hasMember(object, key)
+      ? tuple
+      : object;
   const result = viewOver(
     new Slot(undefined, { kind: 'array', resolve: serving, ifLoaded: serving }),
     undefined,
@@ -62,7 +64,7 @@ export function tupleOver(tuple: unknown[], object: object, kept?: Key): object 
   return result;
 }
 
-function isTuples(key: Key): boolean {
+function isTupleKey(key: Key): boolean {
   return (
     isIndex(key) ||
     key === 'length' ||

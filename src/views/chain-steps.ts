@@ -1,12 +1,13 @@
 // The delegate that the later steps of a chain go through.
 
 import { hasMember, type Key } from '../base/reflect.js';
-import { branchOf, twinAt } from '../core/wrapper/branches.js';
-import { wrapperOf, type Wrapper } from '../core/wrapper/wrapper.js';
 import { bindingOf, bindOver, type Binding } from '../core/wrapper/binding.js';
+import { derive, Locator } from '../core/wrapper/derived.js';
+import { pinnedCopy } from '../core/wrapper/pinned.js';
+import { wrapperOf, type Wrapper } from '../core/wrapper/wrapper.js';
 import { tuples } from './chain-result.js';
 
-/** The language calls these, and needs their real results. */
+/** The language calls these methods, and needs their real results. */
 const PROTOCOL = new Set<Key | undefined>([
   'then',
   'toJSON',
@@ -15,7 +16,7 @@ const PROTOCOL = new Set<Key | undefined>([
   'valueOf',
 ]);
 
-export const isStep = (key: Key | undefined): boolean =>
+export const isChainStep = (key: Key | undefined): boolean =>
   typeof key !== 'symbol' && !PROTOCOL.has(key);
 
 /** The outermost wrapper of a step. A chain result does not count, since the next one replaces it. */
@@ -27,53 +28,62 @@ export function outermostOf(binding: Binding): Binding {
   return front;
 }
 
-/** For each composition on the way to a chain, the part that leads there. */
-type Parts = ReadonlyMap<Wrapper, object>;
+/** For each composition on the way to a chain, the part that leads to the chain. */
+type ChainParts = ReadonlyMap<Wrapper, object>;
 
-/** Of each branch that `preferring` has made: the layer that it is like, and its parts. */
-const branches = new WeakMap<Wrapper, { readonly model: Wrapper; readonly parts: Parts }>();
+const steeringOf = ({ locator }: Wrapper): SteeringLocator | undefined =>
+  locator instanceof SteeringLocator ? locator : undefined;
 
-const modelOf = (wrapper: Wrapper): Wrapper => branches.get(wrapper)?.model ?? wrapper;
+const unsteered = (wrapper: Wrapper): Wrapper => steeringOf(wrapper)?.model ?? wrapper;
 
 /**
- * The wrapper at `front`, or with `stays` one that keeps to the object there. If the step came to
- * `chain` through a composition, the chain's part comes first from now on, since an earlier part may
- * have a member of a step's name.
+ * Returns the delegate at `front`, or with `stays` a copy that is pinned to its object. If the step
+ * reached `chain` through a composition, later steps try the chain's part first, since an earlier part
+ * may have a member with a step's name.
  */
 export function stepsFrom(front: Binding, chain: Wrapper, stays = false): object {
   const composed: Binding[] = [];
   for (let at = front; at.inner && at.wrapper.top !== chain; at = at.inner) {
-    if (at.wrapper.face?.parts) composed.push(at);
+    if (at.wrapper.slot.parts) composed.push(at);
   }
-  if (!composed.length) return stays ? twinAt(front) : front.wrapper.self;
-  const parts = new Map<Wrapper, object>();
+  if (!composed.length) return stays ? pinnedCopy(front) : front.wrapper.self;
+  const preferred = new Map<Wrapper, object>();
   for (const at of composed) {
-    const part = stays && at === composed.at(-1) ? twinAt(at.inner!) : at.object;
-    parts.set(modelOf(at.wrapper), part);
+    const part = stays && at === composed.at(-1) ? pinnedCopy(at.inner!) : at.object;
+    preferred.set(unsteered(at.wrapper), part);
   }
-  const known = branches.get(front.wrapper)?.parts;
-  if ([...parts].every(([wrapper, part]) => known?.get(wrapper) === part))
-    return front.wrapper.self;
-  return preferring(parts, modelOf(front.wrapper), front.object).self;
+  const known = steeringOf(front.wrapper)?.preferred;
+  const isSteered = [...preferred].every(([wrapper, part]) => known?.get(wrapper) === part);
+  if (isSteered) return front.wrapper.self;
+  const model = unsteered(front.wrapper);
+  return derive(model, model.path, front.object, true, new SteeringLocator(model, preferred)).self;
 }
 
-/** A delegate like `model`, with its plugins and options, whose steps go to `parts` if they can. */
-function preferring(parts: Parts, model: Wrapper, sample: object): Wrapper {
-  function steered(binding: Binding, key: Key, wrapper = binding.wrapper): Binding {
-    const part = parts.get(binding.wrapper);
-    const isTaken = part && part !== binding.object && hasMember(part, key);
-    const inner = isTaken ? wrapperOf(part) : undefined;
-    const below = isTaken ? inner && bindingOf(inner, key) : binding.inner;
-    const object = isTaken ? part : binding.object;
-    return bindOver(wrapper, object, below && steered(below, key), binding.parent, binding.key);
+/** Finds the same objects as `model` does, but sends a step to a preferred part if that has it. */
+class SteeringLocator extends Locator {
+  readonly model: Wrapper;
+  readonly preferred: ChainParts;
+
+  constructor(model: Wrapper, preferred: ChainParts) {
+    super();
+    this.model = model;
+    this.preferred = preferred;
+    this.parts = model.slot.parts;
   }
 
-  const branch: Wrapper = branchOf(model, model.path, sample, true, (key, quiet) => {
-    const binding = bindingOf(model, key, quiet);
-    if (binding && key !== undefined && isStep(key)) return steered(binding, key, branch);
-    return binding && bindOver(branch, binding.object, binding.inner, binding.parent, binding.key);
-  });
-  branch.face = model.face;
-  branches.set(branch, { model, parts });
-  return branch;
+  locate(key?: Key, quiet?: boolean): Binding | undefined {
+    const binding = bindingOf(this.model, key, quiet);
+    if (!binding) return undefined;
+    if (key !== undefined && isChainStep(key)) return this.#steer(binding, key, this.wrapper);
+    return bindOver(this.wrapper, binding.object, binding.inner, binding.parent, binding.key);
+  }
+
+  #steer(binding: Binding, key: Key, wrapper = binding.wrapper): Binding {
+    const part = this.preferred.get(binding.wrapper);
+    const isPreferred = part && part !== binding.object && hasMember(part, key);
+    const next = isPreferred ? wrapperOf(part) : undefined;
+    const inner = isPreferred ? next && bindingOf(next, key) : binding.inner;
+    const object = isPreferred ? part : binding.object;
+    return bindOver(wrapper, object, inner && this.#steer(inner, key), binding.parent, binding.key);
+  }
 }

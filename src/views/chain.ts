@@ -5,11 +5,11 @@ import type { CallOp, GetOp, Site } from '../core/pipeline/plugin.js';
 import { isThenable } from '../compat/promises.js';
 import { isFunction, type Key, type Members } from '../base/reflect.js';
 import { slots, type TargetOrSource } from '../core/target/slot.js';
-import { rebind } from '../core/wrapper/redirect.js';
+import { rebindStack } from '../core/wrapper/redirect.js';
 import type { BoundOp } from '../core/wrapper/binding.js';
 import type { Chain } from './chain-types.js';
 import { tupleOver, tuples } from './chain-result.js';
-import { isStep, outermostOf, stepsFrom } from './chain-steps.js';
+import { isChainStep, outermostOf, stepsFrom } from './chain-steps.js';
 
 export interface ChainOptions<Pipe extends boolean = boolean> {
   /** A step's values come before the next step's arguments. */
@@ -35,7 +35,7 @@ export function chain<T extends object, Pipe extends boolean = false>(
     const binding = op.$binding!;
     const { top } = binding.wrapper;
     const returned = next(op);
-    // Later steps go through all that this one did: the chain's plugins, and the wrappers around it.
+    // Later steps pass the same plugins and wrappers as this one did.
     const front = outermostOf(op.$state?.front ?? binding);
     const resultOf = (value: unknown): object => {
       const kept = tuples.get(value as object);
@@ -43,7 +43,7 @@ export function chain<T extends object, Pipe extends boolean = false>(
       const isSame = self === binding.object || self === op.target;
       const steps = isSame
         ? stepsFrom(front, top)
-        : stepsFrom(rebind(front, self as object, op, top, true), top, true);
+        : stepsFrom(rebindStack(front, self as object, op.key, top), top, true);
       // A void step has nothing to pass on, and must not shift the next step's arguments.
       const carried = pipe && (kept ?? value !== undefined) ? values : [];
       // If the tuple forwarded the object's `then`, awaiting a chain would not give the tuple.
@@ -51,14 +51,14 @@ export function chain<T extends object, Pipe extends boolean = false>(
     };
     if (returned === op.self) return resultOf(binding.object);
     if (!isThenable(returned) || tuples.has(returned)) return resultOf(returned);
-    return pending(stepsFrom(front, top), Promise.resolve(returned).then(resultOf));
+    return pendingSteps(stepsFrom(front, top), Promise.resolve(returned).then(resultOf));
   }
   return delegate(own, { plugins: [{ prepare: isStepAt, call }] }) as Chain<T, Pipe>;
 }
 
-const isStepAt = ({ key }: Site): boolean => isStep(key);
+const isStepAt = ({ key }: Site): boolean => isChainStep(key);
 
-/** A chain whose next step gets `carried` before its own arguments. */
+/** Returns a chain whose next step is called with `carried` before its own arguments. */
 function carrying(steps: object, carried: readonly unknown[]): object {
   if (!carried.length) return steps;
   // With `next`, this wrapper would be the step's outermost one, and add its values to later steps too.
@@ -67,22 +67,22 @@ function carrying(steps: object, carried: readonly unknown[]): object {
 }
 
 /** The promise of a step's result, on which further steps queue up. */
-function pending(steps: object, promise: Promise<object>): object {
+function pendingSteps(steps: object, promise: Promise<object>): object {
   function get(op: GetOp, next: (op: GetOp) => unknown): unknown {
     const { key } = op;
-    if (!isStep(key) || key in promise) return next(op);
+    if (!isChainStep(key) || key in promise) return next(op);
     const value = (steps as Members)[key];
     if (key in steps && !isFunction(value)) return value;
     return (...args: unknown[]) =>
-      pending(
+      pendingSteps(
         steps,
-        promise.then((result) => step(result, key, args)),
+        promise.then((result) => runChainStep(result, key, args)),
       );
   }
   return delegate(promise, { plugins: [{ get }] });
 }
 
-function step(result: object, key: Key, args: unknown[]): object {
+function runChainStep(result: object, key: Key, args: unknown[]): object {
   const method = (result as Members)[key];
   if (isFunction(method))
     return Reflect.apply<unknown, unknown[], unknown>(method, result, args) as object;

@@ -4,8 +4,16 @@ import { DelegateError } from '../base/errors.js';
 import { startLoading } from '../options/shape/loading.js';
 import { wrapperOf } from '../core/wrapper/wrapper.js';
 import { peek } from '../core/wrapper/print.js';
-import { getOwnPropertyDescriptor, kindOf, hasMember, ownKeys, type Key } from '../base/reflect.js';
-import { Slot, slots } from '../core/target/slot.js';
+import {
+  getOwnPropertyDescriptor,
+  isObject,
+  kindOf,
+  hasMember,
+  ownKeys,
+  type Key,
+} from '../base/reflect.js';
+import type { Hooks } from '../core/wrapper/hooks.js';
+import { Slot, slots, type Resolver } from '../core/target/slot.js';
 import type { TargetOf } from '../options/types.js';
 import { disposerOf } from './dispose.js';
 import { viewOver } from './view.js';
@@ -35,51 +43,59 @@ export function compose<Parts extends readonly object[]>(
 ): Composed<Parts> & Disposable & AsyncDisposable {
   for (const part of given) checkArgument('a part of compose()', part, OBJECT);
   const parts = given.map((part) => (slots.has(part) ? delegate(part) : part));
-  const [first] = parts;
-  if (!first) {
+  if (!parts.length) {
     throw new DelegateError(
       'INVALID_ARGUMENT',
       'Cannot compose no parts. Pass at least one object or source.',
     );
   }
-  const disposer = disposerOf(parts);
-
-  function serving(key: Key | undefined, among: readonly object[]): object | undefined {
-    if (key === undefined) return among[0];
-    return hasMember(disposer, key)
-      ? disposer
-      : (among.find((part) => hasMember(part, key)) ?? among[0]);
-  }
-
-  const ifLoaded = (): object[] => parts.filter(peek);
-
-  function servingAtHand(key: Key | undefined): object | undefined {
-    const among = ifLoaded();
-    const part = serving(key, among);
-    // A member that no part at hand has may belong to one that has yet to load.
-    return key === undefined || among.length === parts.length || (part && hasMember(part, key))
-      ? part
-      : undefined;
-  }
-
-  const slot = new Slot(undefined, {
-    kind: kindOf(first),
-    resolve: (key) => serving(key, parts)!,
-    ifLoaded: servingAtHand,
-    load: (key) => loadingFor(key, parts),
-    members: () => parts,
-  });
-  return viewOver(slot, {
-    parts: [...parts, disposer],
-    keys: () =>
-      [...new Set(parts.flatMap((part) => ownKeys(part)))].filter((key) =>
-        Object.hasOwn(serving(key, parts)!, key),
-      ),
-    print: () => merged(ifLoaded().map(peek) as object[]),
-  }) as never;
+  const resolver = partsResolver([...parts, disposerOf(parts)]);
+  return viewOver(new Slot(undefined, resolver), COMPOSITION) as never;
 }
 
-/** Loads the parts that are asked for `key`, in turn. It gives a promise at the first that takes time. */
+/** The parts that the user passed. The last part of a composition is the object that disposes them. */
+const userParts = (parts: readonly object[]): readonly object[] => parts.slice(0, -1);
+
+/** The first part among some that has a member, or else the first one. */
+function partFor(
+  key: Key | undefined,
+  among: readonly object[],
+  disposer: object,
+): object | undefined {
+  if (key === undefined) return among[0];
+  if (hasMember(disposer, key)) return disposer;
+  return among.find((part) => hasMember(part, key)) ?? among[0];
+}
+
+function partsResolver(all: readonly object[]): Resolver {
+  const parts = userParts(all);
+  const disposer = all.at(-1)!;
+  return {
+    kind: kindOf(parts[0]!),
+    parts: all,
+    withParts: partsResolver,
+    members: () => parts,
+    load: (key) => loadingFor(key, parts),
+    resolve: (key) => partFor(key, parts, disposer)!,
+    ifLoaded(key) {
+      const loaded = parts.filter(peek);
+      const part = partFor(key, loaded, disposer);
+      // A member that no loaded part has may belong to one that has yet to load.
+      const isSure = key === undefined || loaded.length === parts.length;
+      return isSure || (part && hasMember(part, key)) ? part : undefined;
+    },
+  };
+}
+
+const COMPOSITION: Hooks = {
+  keys: ({ slot }) =>
+    [...new Set(userParts(slot.parts!).flatMap((part) => ownKeys(part)))].filter((key) =>
+      Object.hasOwn(slot.resolve(key), key),
+    ),
+  print: ({ slot }) => merged(userParts(slot.parts!).map(peek).filter(isObject)),
+};
+
+/** Loads the parts that are asked for `key`, in turn. It returns a promise at the first that takes time. */
 function loadingFor(key: Key | undefined, parts: readonly object[]): Promise<void> | undefined {
   for (const part of parts) {
     const wrapper = wrapperOf(part);

@@ -1,12 +1,11 @@
-import { checkArgument, OBJECT, RECORD } from '../base/checks.js';
+import { checkArgument, checkOptions, OBJECT, RECORD } from '../base/checks.js';
 import { checkDefaults, freshDefault } from '../options/defaults.js';
 import { DelegateError, quoteAll, quote } from '../base/errors.js';
-import { extensionFor } from '../options/extend.js';
+import { addedMembersOf } from '../options/extend.js';
 import { ProxyWrapper } from '../core/proxy/proxy-wrapper.js';
-import { rulesFor, slotFor } from '../options/index.js';
+import { configFor, OPTION_CHECKS, slotFor } from '../options/index.js';
 import type { Plugin } from '../core/pipeline/plugin.js';
 import { ownKeys, type Key, type Members } from '../base/reflect.js';
-import { Rules } from '../core/wrapper/config.js';
 import type {
   AnyOptions,
   BehaviourOptions,
@@ -22,7 +21,7 @@ export interface ContainerOptions<
   Picked = never,
   Omitted = never,
 > extends BehaviourOptions {
-  /** Members laid over every view. */
+  /** Members that are added to every view. */
   extend?: Extend<never, E, E & A> | undefined;
   /** The only members of the objects to show. Attributes are always shown. */
   pick?: readonly Picked[] | undefined;
@@ -67,13 +66,10 @@ export function container(defaults: object, given: object = {}): Container<objec
   checkDefaults(defaults);
   const options = given as AnyOptions;
   const keys = ownKeys(defaults);
-  const { settings } = rulesFor('container', options);
-  // All views share one set of rules, so a pipeline is composed once for the container.
-  const rules = new Rules({
-    ...settings,
-    extended: true,
-    uses: [...settings.uses, { plugin: keepAttributes(keys) }],
-  });
+  checkOptions('container', options, OPTION_CHECKS);
+  // The attributes are added members. All views share one config, so each pipeline is composed once.
+  const common = configFor('container', { ...options, extend: options.extend ?? {} });
+  const config = common.withPlugins([...common.plugins, { plugin: keepAttributes(keys) }]);
   const views = new WeakMap<object, ProxyWrapper>();
   const members = new WeakMap<object, object>();
 
@@ -84,11 +80,12 @@ export function container(defaults: object, given: object = {}): Container<objec
   }
 
   function newView(object: object): ProxyWrapper {
-    const view = new ProxyWrapper(slotFor('container', object, options), rules);
-    view.extension = options.extend ? extensionFor(view, options.extend) : { members: {} };
+    const view = new ProxyWrapper(slotFor('container', object, options), config);
+    // The plugins' paths are checked at the first use, when the attributes are there.
+    config.hooks.lifecycle!(view, 'create');
     for (const key of keys) {
       const value = freshDefault(defaults, key);
-      Object.defineProperty(view.extension.members, key, {
+      Object.defineProperty(addedMembersOf(view), key, {
         value,
         writable: true,
         enumerable: true,
@@ -98,9 +95,9 @@ export function container(defaults: object, given: object = {}): Container<objec
     return view;
   }
 
-  function attributesOf({ extension }: ProxyWrapper): Members {
+  function attributesOf(view: ProxyWrapper): Members {
     return Object.fromEntries(
-      keys.map((key) => [key, (extension?.members as Members | undefined)?.[key]]),
+      keys.map((key) => [key, (addedMembersOf(view) as Members | undefined)?.[key]]),
     );
   }
 
@@ -109,7 +106,7 @@ export function container(defaults: object, given: object = {}): Container<objec
     try {
       for (const key of ownKeys(values)) (view.self as Members)[key] = values[key];
     } catch (error) {
-      Object.assign(view.extension?.members ?? {}, before);
+      Object.assign(addedMembersOf(view) ?? {}, before);
       throw error;
     }
   }

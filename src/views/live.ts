@@ -1,9 +1,14 @@
 import { checkArgument, type Check } from '../base/checks.js';
 import { DelegateError, quote } from '../base/errors.js';
-import { getOwnPropertyDescriptor, isPlain, ownKeys, type Key } from '../base/reflect.js';
+import {
+  emptyLike,
+  getOwnPropertyDescriptor,
+  isPlain,
+  ownKeys,
+  type Key,
+} from '../base/reflect.js';
 import { Slot, slots, type Source } from '../core/target/slot.js';
 import type { TargetOf } from '../options/types.js';
-import { blankLike } from '../options/children/nested.js';
 import { viewOver } from './view.js';
 
 type Same<A, B> =
@@ -27,7 +32,7 @@ export type Live<Shape> = Shape extends readonly unknown[]
     ? { [K in keyof Both]: Both[K] }
     : never;
 
-const SHAPE: Check = [
+const LIVE_SHAPE: Check = [
   'a plain object or an array',
   (value) => Array.isArray(value) || (isPlain(value) && !slots.has(value)),
 ];
@@ -40,8 +45,8 @@ const SHAPE: Check = [
  * size[1] += 2; // box.h has grown
  */
 export function live<Shape extends object | []>(shape: Shape): Live<Shape> {
-  checkArgument('the shape of live()', shape, SHAPE);
-  const entries = blankLike(shape);
+  checkArgument('the shape of live()', shape, LIVE_SHAPE);
+  const entries = emptyLike(shape);
   const sources = new Map<unknown, Source<unknown>>();
   for (const key of ownKeys(shape)) {
     const descriptor = getOwnPropertyDescriptor(shape, key)!;
@@ -60,21 +65,21 @@ export function live<Shape extends object | []>(shape: Shape): Live<Shape> {
     }
   }
 
-  function print(): object {
-    const shown = blankLike(entries);
+  function printEntries(): object {
+    const shown = emptyLike(entries);
     for (const key of ownKeys(entries)) {
       const descriptor = getOwnPropertyDescriptor(entries, key)!;
       const source = sources.get(descriptor.get);
       Object.defineProperty(
         shown,
         key,
-        source ? { value: valueAtHand(source), enumerable: true } : descriptor,
+        source ? { value: loadedValueOf(source), enumerable: true } : descriptor,
       );
     }
     return shown;
   }
 
-  return viewOver(new Slot(entries), { print }) as Live<Shape>;
+  return viewOver(new Slot(entries), { print: printEntries }) as Live<Shape>;
 }
 
 function accessorFor(
@@ -93,7 +98,7 @@ function accessorFor(
   };
 }
 
-function valueAtHand(source: Source<unknown>): unknown {
+function loadedValueOf(source: Source<unknown>): unknown {
   if ('loaded' in source) return source.loaded ? source.current : '[not loaded]';
   return 'value' in source ? source.current : slots.get(source)!.ifLoaded();
 }

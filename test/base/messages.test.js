@@ -11,7 +11,7 @@ describe('a message', () => {
     ],
     [
       () => delegate({}, { deep: {} }),
-      'Cannot use an object as "deep" of delegate(). Pass true or false.',
+      'Cannot use an object as "deep" of delegate(). Pass true or false, "client" or "live".',
     ],
     [
       () => delegate(undefined),

@@ -14,6 +14,7 @@ const ENTRIES = `
   export * as 'proxy-delegate' from './src/index.ts';
   export * as 'proxy-delegate/plugins' from './src/plugins.ts';
   export * as 'proxy-delegate/classes' from './src/classes.ts';
+  export * as 'proxy-delegate/profiles' from './src/profiles.ts';
   export * as 'proxy-delegate/otel' from './src/otel.ts';`;
 
 /** Stryker's own switches look up globals and count at every expression, which is most of a run. */

@@ -13,7 +13,7 @@ import {
 } from '../../base/reflect.js';
 import { allWrappers } from '../../base/registry.js';
 import { isPlainPromise, isPromise, isThenable } from '../../compat/promises.js';
-import { plainDelegate } from '../proxy/proxy-wrapper.js';
+import { plainWrapper } from '../proxy/proxy-wrapper.js';
 import { Slot } from '../target/slot.js';
 import { targetsOf } from '../wrapper/binding.js';
 import type { IsBuilder } from '../wrapper/call-state.js';
@@ -55,7 +55,7 @@ export class ResultProxy extends SubjectHandler implements Wrapped {
     const bare = new ResultProxy(subject, []).self;
     const ifLoaded = (): object | undefined => subject.object && bare;
     const slot = new Slot(undefined, { kind: kindOf(bare), resolve: () => bare, ifLoaded });
-    return (this.#delegate = plainDelegate(slot));
+    return (this.#delegate = plainWrapper(slot));
   }
 
   get(shell: object, key: Key): unknown {

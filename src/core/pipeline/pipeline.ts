@@ -6,22 +6,22 @@ import type { Op, Plugin, PluginContext } from './plugin.js';
 
 export type OpOf<K extends Op['kind']> = Extract<Op, { kind: K }>;
 
-/** An operation from some point on: the plugins that are left, and then the target. */
+/** The rest of an operation: the remaining plugins, and then the target. */
 export type Step<O extends Op = Op> = (op: O) => unknown;
 
-/** Goes on with `step` where the op belongs: on another target, if a plugin has changed its `root`. */
+/** Continues with `step`, on another target if a plugin has changed the op's `root`. */
 export type Redirect = <O extends Op>(op: O, step: Step<O>) => unknown;
 
-/** One use of a plugin. The same plugin may be in a list twice, and each use is removed alone. */
+/** One plugin in a delegate's list. The same plugin may be added twice, and each entry is removed alone. */
 export interface PluginEntry {
   readonly plugin: Plugin;
   /** Narrows the plugin's own `match`. */
   readonly within?: Match | undefined;
 }
 
-type Hook = (op: Op, next: Step, state: unknown) => unknown;
+type PluginHook = (op: Op, next: Step, state: unknown) => unknown;
 
-const HOOKS = [
+const PLUGIN_FUNCTIONS = [
   'get',
   'set',
   'delete',
@@ -33,12 +33,8 @@ const HOOKS = [
   'retryJob',
 ] as const;
 
-/** Checks a plugin, and makes a use of it. */
-export function pluginEntry(
-  plugin: Plugin,
-  within?: Match,
-  context: PluginContext = {},
-): PluginEntry {
+/** Checks a plugin, and configures it for a delegate with these options. */
+export function pluginEntry(plugin: Plugin, within?: Match, options?: PluginContext): PluginEntry {
   if (isFunction(plugin)) {
     throw new DelegateError(
       'INVALID_ARGUMENT',
@@ -47,42 +43,52 @@ export function pluginEntry(
   }
   checkArgument('a plugin', plugin, RECORD);
   checkArgument("a plugin's match", plugin.match ?? '', MATCH);
-  for (const hook of HOOKS) {
-    const given = plugin[hook];
-    if (given !== undefined && !isFunction(given))
-      checkArgument(`a plugin's ${hook}`, given, FUNCTION);
+  for (const name of PLUGIN_FUNCTIONS) {
+    const given = plugin[name];
+    if (given !== undefined && !isFunction(given)) {
+      checkArgument(`a plugin's ${name}`, given, FUNCTION);
+    }
   }
-  return { plugin: plugin.configure?.(context) ?? plugin, within };
+  const configured = plugin.configure?.({ profile: options?.profile, strict: options?.strict });
+  return { plugin: configured ?? plugin, within };
 }
 
-type Located = Op & { readonly $binding?: Pick<Op, 'root'> | undefined };
+/** The strings in a plugin's `match` and `paths`. */
+export function literalPathsOf({ match, paths }: Plugin): string[] {
+  return ([match, paths] as unknown[]).flat(Infinity).filter((path) => typeof path === 'string');
+}
 
-/** The plugins of one member. */
+type OpWithRoot = Op & { readonly $binding?: Pick<Op, 'root'> | undefined };
+
+/** The plugins that match one member, those marked `outermost` first. */
 export class Pipeline {
   readonly key: Key | undefined;
   readonly path: string;
-  readonly #plugins: Plugin[];
+  readonly #plugins: Plugin[] = [];
   readonly #steps: { [K in Op['kind']]?: Step<never> } = {};
 
-  constructor(uses: readonly PluginEntry[], key: Key | undefined, path: string) {
+  constructor(entries: readonly PluginEntry[], key: Key | undefined, path: string) {
     this.key = key;
     this.path = path;
-    this.#plugins = uses
-      .filter(({ plugin, within }) => matches(within, this) && matches(plugin.match, this))
-      .map(({ plugin }) => plugin);
+    let outermost = 0;
+    for (const { plugin, within } of entries) {
+      if (!matches(within, this) || !matches(plugin.match, this)) continue;
+      if (plugin.outermost) this.#plugins.splice(outermost++, 0, plugin);
+      else this.#plugins.push(plugin);
+    }
   }
 
   /** The hooks of one kind around `last`, the first plugin outermost. It is composed at first use. */
-  step<K extends Op['kind']>(kind: K, last: Step<OpOf<K>>, move: Redirect): Step<OpOf<K>> {
+  step<K extends Op['kind']>(kind: K, last: Step<OpOf<K>>, redirect: Redirect): Step<OpOf<K>> {
     const { key, path } = this;
     return (this.#steps[kind] ??= this.#plugins.reduceRight((next, plugin): Step => {
-      const hook = plugin[kind] as Hook | undefined;
+      const hook = plugin[kind] as PluginHook | undefined;
       const state = hook && plugin.prepare?.({ kind, key, path });
       if (!hook || state === false) return next;
       const run: Step = (op) => hook.call(plugin, op, next, state);
-      // With no more than this in it, the engine still inlines a chain of plugins.
-      return (op: Located) =>
-        op.root === op.$binding?.root ? hook.call(plugin, op, next, state) : move(op, run);
+      // The engine inlines a chain of plugins only while this function stays this short.
+      return (op: OpWithRoot) =>
+        op.root === op.$binding?.root ? hook.call(plugin, op, next, state) : redirect(op, run);
     }, last as Step)) as Step<OpOf<K>>;
   }
 }

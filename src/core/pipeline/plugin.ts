@@ -43,7 +43,7 @@ export interface CallOp<Args = readonly unknown[]> extends BaseOp {
   readonly args: Args;
   /** The function that will run. */
   readonly fn: Callable;
-  /** What it gets as `this`. Where the target is wrapped once more, that is the next wrapper. */
+  /** What `fn` gets as `this`. In a stack of wrappers, that is the next wrapper. */
   readonly thisArg: unknown;
 }
 
@@ -69,7 +69,7 @@ export interface ReshapeOp extends BaseOp {
 /** One operation on its way to the target. */
 export type Op = GetOp | SetOp | DeleteOp | CallOp | ConstructOp | ReshapeOp;
 
-/** One hook on one member, as `prepare` is told of it. */
+/** One hook on one member: the argument of `prepare`. */
 export type Site = Pick<Op, 'kind' | 'key' | 'path'>;
 
 /** What a plugin can know of the delegate that it is added to. */
@@ -80,14 +80,14 @@ export interface PluginContext {
 }
 
 /**
- * Sees the operations that pass through a delegate. A hook goes on by calling `next`.
+ * Sees the operations that pass through a delegate. A hook continues the operation by calling `next`.
  *
  * @example
  * const retry: Plugin = { match: /^fetch/, call: (op, next) => policy.execute(() => next(op)) };
  */
 export interface Plugin<State = unknown, Scope = unknown> {
   name?: string | undefined;
-  /** Decided once per member: members that do not match pay nothing. */
+  /** The members that it sees. It costs nothing on the others. */
   match?: Match | undefined;
   /** Puts it ahead of the other plugins, wherever it stands in the list. */
   outermost?: boolean | undefined;
@@ -96,7 +96,7 @@ export interface Plugin<State = unknown, Scope = unknown> {
    * target. One that ends in `=` is written to, so the target may not have it yet.
    */
   paths?: Match | undefined;
-  /** Only a type: through it, a plugin that is written inside `delegate()` learns where it is. */
+  /** Only a type. It lets a plugin that is written inside `delegate()` infer the target's type. */
   '~scope'?(scope: Scope): void;
   /**
    * Runs once for each delegate that the plugin is added to, and may throw to refuse it. A plugin that

@@ -5,56 +5,56 @@ import {
   type Callable,
   type Key,
 } from '../../base/reflect.js';
-import { NO_RULES, type Rules } from '../wrapper/config.js';
 import type { Slot } from '../target/slot.js';
-import { callItself, instantiate, type Method } from '../wrapper/call.js';
-import { Wrapper, registry } from '../wrapper/wrapper.js';
-import { ownValue } from '../../options/children/nested.js';
 import { bindingOf, type Binding } from '../wrapper/binding.js';
-import { directGet, isQuiet, read, readAt, shapedGet } from '../wrapper/read.js';
-import { assign, directSet, remove, reshape, write } from '../wrapper/write.js';
+import { callItself, startConstruct } from '../wrapper/call.js';
+import { EMPTY_CONFIG, type Config } from '../wrapper/config.js';
+import type { Method } from '../wrapper/method.js';
+import { directGet, holderGet, isQuietKey, read, readAt } from '../wrapper/read.js';
+import { registry, Wrapper } from '../wrapper/wrapper.js';
+import { assign, define, directSet, remove, reshape } from '../wrapper/write.js';
+import { functionFor } from './method-function.js';
 import {
-  agrees,
   describe,
-  keepsPrototype,
+  engineAccepts,
+  finalDescriptor,
   lock,
-  pinned,
+  mustReportPrototype,
   refuseLock,
-  standInFor,
-} from './invariants.js';
-import { wrapperFor } from './method-wrapper.js';
+  shadowFor,
+} from './shadow.js';
 
-type GetTrap = (this: ProxyWrapper, standIn: object, key: Key, receiver: unknown) => unknown;
+type GetTrap = (this: ProxyWrapper, shadow: object, key: Key, receiver: unknown) => unknown;
 type SetTrap = (
   this: ProxyWrapper,
-  standIn: object,
+  shadow: object,
   key: Key,
   value: unknown,
   receiver: unknown,
 ) => boolean;
 
-/** A layer that is also the handler of its Proxy. */
+/** A wrapper whose `self` is a Proxy, and which is that Proxy's handler. shadow.ts explains `shadow`. */
 export class ProxyWrapper extends Wrapper implements ProxyHandler<object> {
-  /** Whether the stand-in holds anything that reads and writes must agree with. */
-  pins = false;
-  // The two hot traps are chosen per delegate: one trap that tests flags costs half as much again.
-  // They come last, since the engine searches a handler from its end.
+  /** Whether the shadow has final members, which reads and writes must agree with. */
+  hasFinalMembers = false;
+  // The two hot traps are chosen for each delegate, since one trap that tests flags costs half as much
+  // again. They are the last fields, because the engine searches a handler from its end.
   set: SetTrap = generalSet;
   get: GetTrap = generalGet;
 
-  constructor(slot: Slot, rules: Rules, top?: Wrapper, path?: string) {
-    super(slot, rules, top, path);
-    this.self = new Proxy(standInFor(slot), this);
+  constructor(slot: Slot, config: Config, top?: Wrapper, path?: string) {
+    super(slot, config, top, path);
+    this.self = new Proxy(shadowFor(slot), this);
     registry.addProxy(this.self);
     this.#chooseTraps();
   }
 
-  branch(slot: Slot, path: string): ProxyWrapper {
-    return new ProxyWrapper(slot, this.top.rules, this.top, path);
+  createDerived(slot: Slot, path: string): ProxyWrapper {
+    return new ProxyWrapper(slot, this.top.config, this.top, path);
   }
 
-  wrap(method: Method, fn: Callable): Callable {
-    return wrapperFor(method, fn, plainDelegate);
+  wrapMethod(method: Method, fn: Callable): Callable {
+    return functionFor(method, fn, plainWrapper);
   }
 
   readAt(binding: Binding, key: Key, receiver: unknown): unknown {
@@ -65,94 +65,90 @@ export class ProxyWrapper extends Wrapper implements ProxyHandler<object> {
     return true;
   }
 
-  override adopt(rules: Rules): void {
-    super.adopt(rules);
+  override reconfigure(config: Config): void {
+    super.reconfigure(config);
     this.#chooseTraps();
   }
 
-  pin(): void {
-    this.pins = true;
+  onFinalMember(): void {
+    this.hasFinalMembers = true;
     this.#chooseTraps();
   }
 
   #chooseTraps(): void {
-    const free = this.top === this && !this.pins;
-    const { simpleGet, shapes } = this.rules;
-    this.get = !free || !simpleGet ? generalGet : shapes ? shapedGet : directGet;
-    this.set = free && this.rules.directSet ? directSet : generalSet;
+    const { config } = this;
+    const isFree = this.top === this && !this.hasFinalMembers;
+    const isGeneral = !isFree || config.interceptsReads || config.hooks.read;
+    this.get = isGeneral ? generalGet : config.directGet ? directGet : holderGet;
+    this.set = isFree && config.directSet ? directSet : generalSet;
   }
 
-  has(standIn: object, key: Key): boolean {
-    // Without `deep`, the Proxy of a method is that method and no layer to the rest of the library.
-    const wrapping = this.top === this ? (this.method ?? this) : this;
-    return !registry.answers(key, wrapping) && this.shows(standIn, key);
+  has(shadow: object, key: Key): boolean {
+    // A method's Proxy that is not part of the method's tree is registered as the method.
+    const wrapped = this.top === this ? (this.method ?? this) : this;
+    return !registry.answers(key, wrapped) && this.hasKey(shadow, key);
   }
 
-  protected shows(standIn: object, key: Key): boolean {
-    const object = isQuiet(key) ? this.slot.ifLoaded(key) : this.slot.resolve(key);
+  protected hasKey(shadow: object, key: Key): boolean {
+    const object = isQuietKey(key) ? this.slot.ifLoaded(key) : this.slot.resolve(key);
     const found = !!object && key in this.holder(object, key);
-    if (!found && this.pins) describe(this, standIn, key);
-    return found || (key === 'prototype' && keepsPrototype(standIn));
+    if (!found && this.hasFinalMembers) describe(this, shadow, key);
+    return found || (key === 'prototype' && mustReportPrototype(shadow));
   }
 
-  ownKeys(standIn: object): Key[] {
-    // A locked stand-in must lose the keys that the target has lost.
-    if (!isExtensible(standIn)) for (const key of ownKeys(standIn)) describe(this, standIn, key);
+  ownKeys(shadow: object): Key[] {
+    // A locked shadow must lose the keys that the target has lost.
+    if (!isExtensible(shadow)) for (const key of ownKeys(shadow)) describe(this, shadow, key);
     const keys = this.keys();
-    return keepsPrototype(standIn) ? [...new Set([...keys, 'prototype'])] : keys;
+    return mustReportPrototype(shadow) ? [...new Set([...keys, 'prototype'])] : keys;
   }
 
-  getOwnPropertyDescriptor(standIn: object, key: Key): PropertyDescriptor | undefined {
-    return describe(this, standIn, key);
+  getOwnPropertyDescriptor(shadow: object, key: Key): PropertyDescriptor | undefined {
+    return describe(this, shadow, key);
   }
 
-  defineProperty(standIn: object, key: Key, given: PropertyDescriptor): boolean {
-    const isLength = key === 'length' && Array.isArray(standIn);
-    if (this.slot.canChange && (isLength ? given.writable : given.configurable) === false) {
-      refuseLock(key);
-    }
-    const real = Object.fromEntries(
-      Object.entries(given).map(([field, value]) => [field, ownValue(this, value)]),
-    );
+  defineProperty(shadow: object, key: Key, given: PropertyDescriptor): boolean {
+    const isLength = key === 'length' && Array.isArray(shadow);
+    const locks = (isLength ? given.writable : given.configurable) === false;
+    if (locks && this.slot.canChange) refuseLock(key);
     return (
-      write(bindingOf(this, key), key, real.value, real) &&
-      agrees(standIn, given, describe(this, standIn, key, given))
+      define(bindingOf(this, key), key, given) &&
+      engineAccepts(shadow, given, describe(this, shadow, key, given))
     );
   }
 
-  deleteProperty(standIn: object, key: Key): boolean {
+  deleteProperty(shadow: object, key: Key): boolean {
     if (!remove(bindingOf(this, key), key)) return false;
-    // A plugin may have let the member stay, and the engine checks that of a locked one.
-    const left = describe(this, standIn, key);
-    return !left || (!!left.configurable && isExtensible(standIn));
+    // A plugin may have kept the member. The engine rejects a claim that a locked one was deleted.
+    const left = describe(this, shadow, key);
+    return !left || (!!left.configurable && isExtensible(shadow));
   }
 
   getPrototypeOf(): object | null {
-    return this.face?.prototype ?? getPrototypeOf(this.slot.resolve());
+    return this.prototype();
   }
 
-  setPrototypeOf(standIn: object, prototype: object | null): boolean {
+  setPrototypeOf(shadow: object, prototype: object | null): boolean {
     return (
       reshape(bindingOf(this), 'setPrototypeOf', prototype) &&
-      (isExtensible(standIn) || getPrototypeOf(standIn) === prototype)
+      (isExtensible(shadow) || getPrototypeOf(shadow) === prototype)
     );
   }
 
-  isExtensible(standIn: object): boolean {
+  isExtensible(shadow: object): boolean {
     if (this.slot.canChange) return true;
-    if (!isExtensible(this.slot.resolve()) && isExtensible(standIn)) lock(this, standIn);
-    return isExtensible(standIn);
+    if (!isExtensible(this.slot.resolve()) && isExtensible(shadow)) lock(this, shadow);
+    return isExtensible(shadow);
   }
 
-  preventExtensions(standIn: object): boolean {
+  preventExtensions(shadow: object): boolean {
     if (this.slot.canChange) refuseLock();
-    return reshape(bindingOf(this), 'preventExtensions') && !this.isExtensible(standIn);
+    return reshape(bindingOf(this), 'preventExtensions') && !this.isExtensible(shadow);
   }
 
   apply(_: object, thisArg: unknown, args: unknown[]): unknown {
-    return this.method
-      ? this.method.run(thisArg, args)
-      : callItself(bindingOf(this), thisArg, args);
+    const { method } = this;
+    return method ? method.run(thisArg, args) : callItself(bindingOf(this), thisArg, args);
   }
 
   construct(_: object, args: unknown[], newTarget: unknown): object {
@@ -160,30 +156,30 @@ export class ProxyWrapper extends Wrapper implements ProxyHandler<object> {
     const binding = bindingOf(this);
     const fn = binding.object as Callable;
     const actual = newTarget === this.self ? fn : (newTarget as Callable);
-    return instantiate(binding, this.pipelineOf(undefined), fn, args, actual);
+    return startConstruct(binding, this.pipelineOf(undefined), fn, args, actual);
   }
 }
 
-/** A delegate with no options. */
-export const plainDelegate = (slot: Slot): ProxyWrapper => new ProxyWrapper(slot, NO_RULES);
+/** Creates a delegate with no options. */
+export const plainWrapper = (slot: Slot): ProxyWrapper => new ProxyWrapper(slot, EMPTY_CONFIG);
 
-function generalGet(this: ProxyWrapper, standIn: object, key: Key, receiver: unknown): unknown {
+function generalGet(this: ProxyWrapper, shadow: object, key: Key, receiver: unknown): unknown {
   const value = read(this, key, receiver);
-  const final = this.pins && pinned(standIn, key);
+  const final = this.hasFinalMembers && finalDescriptor(shadow, key);
   return final && !final.get ? (final.value as unknown) : value;
 }
 
 function generalSet(
   this: ProxyWrapper,
-  standIn: object,
+  shadow: object,
   key: Key,
   value: unknown,
   receiver: unknown,
 ): boolean {
   const done = assign(this, key, value, receiver);
-  if (!done || !this.pins) return done;
-  // A plugin may have dropped a write that the engine knows to be impossible.
-  describe(this, standIn, key);
-  const final = pinned(standIn, key);
+  if (!done || !this.hasFinalMembers) return done;
+  // A plugin may have dropped the write. The engine rejects a claim that a final member was written.
+  describe(this, shadow, key);
+  const final = finalDescriptor(shadow, key);
   return !final || !!final.set;
 }

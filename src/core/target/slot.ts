@@ -18,51 +18,59 @@ export type TargetOrSource<T> = Marked<T> | T;
  * const wrap = <T extends object>(source: Source<T>): T => delegate(source);
  */
 export interface Source<T> extends Marked<T> {
-  /** What is behind it now. */
+  /** The object behind it now. */
   readonly current: T;
 }
 
-/** Told after a switch. Either side is `undefined` where the source has no object to show. */
+/** Called after a switch. An argument is `undefined` where the source has no object loaded. */
 export type SwitchListener = (next: object | undefined, previous: object | undefined) => void;
 
-/** All that the core knows of a source or a view: which object it gives, and when that changes. */
+/** All that the kernel knows of a source or a view: which object it stands for, and when that changes. */
 export interface Resolver {
   readonly kind: Kind;
-  /** The object that serves `key` now. It may load, and throws if there is none. */
+  /** Returns the object that serves `key` now. It may load that, and throws if there is none. */
   resolve(key?: Key): object;
-  /** The same if it is at hand. It neither loads nor throws. */
+  /** Returns that object only if it is loaded already. It never throws. */
   ifLoaded(key?: Key): object | undefined;
-  /** Starts loading, where it loads. It gives a promise only if `resolve` has to wait for that. */
+  /** Starts loading. It returns a promise only if `resolve` has to wait for the load. */
   load?(key?: Key): Promise<unknown> | undefined;
-  /** The sources and objects that it can stand for, where it knows them. */
+  /** The sources and objects that it can stand for, if it knows them. */
   members?(): Iterable<object>;
-  /** Subscribes to its switches, where it announces them, and returns the remover. */
-  follow?(follower: SwitchListener): () => void;
+  /** Adds a listener for its switches, and returns the remover. */
+  follow?(listener: SwitchListener): () => void;
+  /** Present if it stands for several objects at once, each for some keys, as a composition does. */
+  readonly parts?: readonly object[] | undefined;
+  /** Required with `parts`: returns a resolver that chooses among other parts in the same way. */
+  withParts?(parts: readonly object[]): Resolver;
 }
 
 /**
- * Where a delegate looks for its target. It is one class for every source, so that the look-up in
- * a trap stays monomorphic.
+ * Where a delegate looks for its target. Every source uses this one class, so that the engine sees a
+ * single shape in the traps.
  */
 export class Slot {
-  /** Set while the object is known without asking the supplier. */
+  /** Set while the object is known without asking the resolver. */
   object: object | undefined;
-  /** Changes whenever `object` does. */
+  /** Increases whenever `object` is set. */
   version = 0;
   readonly resolver: Resolver | undefined;
-  /** Whether it can stand for different objects over time. Then its delegate never locks. */
+  /** Whether it can stand for different objects. If so, its delegate can never be frozen. */
   readonly canChange: boolean;
-  /** Whether its source waits for calls under way, so that none may go uncounted. */
+  /** Whether its source waits for calls in flight, so that every call must be counted. */
   countsCalls = false;
 
-  constructor(object: object | undefined, supplier?: Resolver, changes = !!supplier) {
+  constructor(object: object | undefined, resolver?: Resolver, canChange = !!resolver) {
     this.object = object;
-    this.resolver = supplier;
-    this.canChange = changes;
+    this.resolver = resolver;
+    this.canChange = canChange;
   }
 
   get kind(): Kind {
     return this.resolver?.kind ?? kindOf(this.object!);
+  }
+
+  get parts(): readonly object[] | undefined {
+    return this.resolver?.parts;
   }
 
   resolve(key?: Key): object {
@@ -81,6 +89,3 @@ export class Slot {
 
 /** The slot of each source. */
 export const slots: WeakMap<object, Slot> = shared('slots', new WeakMap());
-
-/** For a source that is worth extending itself, as a `ref` is: its slot under an extension. */
-export const extensionSlots: WeakMap<object, () => Slot> = shared('handles', new WeakMap());

@@ -1,21 +1,15 @@
-// Which object an operation is on. It is decided once, as the operation begins, for every wrapper
-// between the caller and the real object, and the answer travels with the op.
+// Which object an operation runs on. That is decided once, as the operation begins, for every wrapper
+// between the caller and the real object. The op carries the answer, so a later switch cannot move it.
 
 import { isObject, type Key, type Members } from '../../base/reflect.js';
 import { shared } from '../../base/shared.js';
 import type { Op } from '../pipeline/plugin.js';
-import { wrapperBehind, registry, type Wrapper } from './wrapper.js';
 import type { CallState } from './call-state.js';
+import { registry, wrapperBehind, type Wrapper } from './wrapper.js';
 
 /**
- * Finds the place of a child. With `quiet` it loads nothing, and gives nothing for an empty source.
- * `near` is a place of its parent that the wrapper around it has chosen.
- */
-export type Locate = (key: Key | undefined, quiet?: boolean, near?: Binding) => Binding | undefined;
-
-/**
- * An op as the core sees it. `{ ...op }` carries these along. They are no symbols, which would make
- * each call 25 ns slower. The ops of `intercept` have no place.
+ * An op with the kernel's own fields, which `{ ...op }` carries along. Symbols as their keys would make
+ * each call 25 ns slower. The ops of `intercept` have no binding.
  */
 export type BoundOp<O extends Op = Op> = O & {
   readonly $binding?: Binding | undefined;
@@ -24,159 +18,154 @@ export type BoundOp<O extends Op = Op> = O & {
 
 export const bindingOfOp = (op: Op): Binding | undefined => (op as BoundOp).$binding;
 
-const NONE: readonly object[] = [];
+const NO_OBJECTS: readonly object[] = [];
 
-const serials = shared('serials', { last: 0 });
+const bindingIds = shared('bindingIds', { last: 0 });
 
-/** One layer on one real object. It lives as long as that object does, and no longer. */
+/** One wrapper, bound to one real object. Only weak tables hold it, so it dies with that object. */
 export class Binding {
-  /** Stands for the place where holding that would keep its object alive. */
-  readonly serial: number = ++serials.last;
+  /** Identifies the binding where a reference to it would keep its object alive. */
+  readonly id: number = ++bindingIds.last;
   readonly wrapper: Wrapper;
-  readonly self: object;
-  /** What lies directly behind the layer: the real object, or another wrapper. */
+  /** What is directly behind the wrapper: the real object, or another wrapper in a stack. */
   readonly object: object;
-  /** The place of that other wrapper. */
+  /** In a stack, the binding of that other wrapper. */
   readonly inner: Binding | undefined;
-  /** For a child, the place of its parent, and the key that leads here. A result has no key. */
+  /** For a child: the binding of its parent, and the key that leads from there to it, if one does. */
   readonly parent: Binding | undefined;
   readonly key: Key | undefined;
-  /** The place at the top of the tree. */
+  /** The first in the chain of parents. */
   readonly top: Binding;
-  /** The real object here, and the one at the top. */
+  /** The real object here, and the real object of `top`. */
   readonly target: object;
   readonly root: object;
   /** The objects on the way here that came from a source, and so may have a lease. */
   readonly sourced: readonly object[];
-  /** Whether the layer's next operation may be on another object. */
-  readonly moves: boolean;
-  /** The root, if a call needs nothing but the plugins and the target. One test then tells that too. */
-  readonly plainRoot: object | undefined;
-  /** Whether it is in a tree, whose children must be taken out of the arguments of a call. */
-  readonly inTree: boolean;
-  /** Whether each member here is simply that of the object. */
-  readonly isBare: boolean;
-  /** Whether `pick` or `omit` is in force on the way here. */
-  readonly hides: boolean;
-  /** The delegates that stay here: the one for callers, and the one for the target's own code. */
-  twins: object[] | undefined;
-  /** The child that was last read here for each object, and the key that gave it. */
-  children: WeakMap<object, { readonly key: Key; readonly child: object }> | undefined;
-  /** At a top, all children of the tree: by object, then by path. */
-  family: WeakMap<object, Map<string, Wrapper>> | undefined;
+  /** `root`, if a call needs no hook and no inner wrapper. One comparison with `op.root` tests all that. */
+  readonly simpleRoot: object | undefined;
+  /** Whether every member is read straight from `object`. */
+  readonly isTransparent: boolean;
+  /** The copies of the wrapper that are pinned here, one for each purpose. */
+  pinned: Wrapper[] | undefined;
 
-  constructor(wrapper: Wrapper, object: object, below?: Binding, above?: Binding, key?: Key) {
+  constructor(wrapper: Wrapper, object: object, inner?: Binding, parent?: Binding, key?: Key) {
     const { slot } = wrapper;
-    const { hides, takesDelegate, branches } = wrapper.top.rules.settings;
+    const { thisArg, invoke } = wrapper.top.config.hooks;
     this.wrapper = wrapper;
-    this.self = wrapper.self;
     this.object = object;
-    this.inner = below;
-    this.parent = above;
+    this.inner = inner;
+    this.parent = parent;
     this.key = key;
-    this.top = above?.top ?? this;
-    this.target = below?.target ?? object;
-    this.root = above?.root ?? this.target;
-    const own = above?.sourced ?? (slot.resolver || object !== slot.object ? [object] : NONE);
-    this.sourced = below ? [...new Set([...own, ...below.sourced])] : own;
-    // A composition gives another part for each key, but always the same one.
-    const changes = slot.resolver ? slot.canChange && !wrapper.face?.parts : object !== slot.object;
-    this.moves = changes || !!below?.moves;
-    this.hides = (!wrapper.isInside && !!hides) || !!below?.hides;
-    this.plainRoot = !below && !takesDelegate && !branches ? this.root : undefined;
-    this.inTree = !!branches;
-    this.isBare = !below && !wrapper.shaped;
+    this.top = parent?.top ?? this;
+    this.target = inner?.target ?? object;
+    this.root = parent?.root ?? this.target;
+    const own =
+      parent?.sourced ?? (slot.resolver || object !== slot.object ? [object] : NO_OBJECTS);
+    this.sourced = inner ? [...new Set([...own, ...inner.sourced])] : own;
+    this.simpleRoot = inner || thisArg || invoke ? undefined : this.root;
+    this.isTransparent = !inner && !wrapper.changesMembers;
   }
 
-  /** A plugin may write its op out as JSON. */
+  /** Keeps the binding out of the text when a plugin writes its op as JSON. */
   toJSON(): void {}
 }
 
-/** The place of a layer that has only one. */
-export function onlyPlaceOf(wrapper: Wrapper): Binding | undefined {
-  return wrapper.isPinned ? wrapper.top.bindings?.get(wrapper) : wrapper.binding;
-}
-
-/** Where an operation on `key` is, if it begins now. */
+/**
+ * The binding for an operation on `key` that begins now. With `quiet` it loads nothing, and returns
+ * nothing for an empty source. `parent` is a binding of a child's parent that is chosen already.
+ */
 export function bindingOf(wrapper: Wrapper, key?: Key): Binding;
-export function bindingOf(wrapper: Wrapper, ...how: Parameters<Locate>): Binding | undefined;
 export function bindingOf(
   wrapper: Wrapper,
   key?: Key,
   quiet?: boolean,
-  near?: Binding,
+  parent?: Binding,
+): Binding | undefined;
+export function bindingOf(
+  wrapper: Wrapper,
+  key?: Key,
+  quiet?: boolean,
+  parent?: Binding,
 ): Binding | undefined {
   if (wrapper.binding !== undefined) return wrapper.binding;
-  if (wrapper.locate !== undefined) return wrapper.locate(key, quiet, near);
+  if (wrapper.locator !== undefined) return wrapper.locator.locate(key, quiet, parent);
   const object = quiet ? wrapper.slot.ifLoaded(key) : wrapper.slot.resolve(key);
   return object && bindTo(wrapper, object, key, quiet);
 }
 
-/** The place of a layer with `object` behind it. If that is a wrapper, it is asked about `key` now. */
+/** Binds a wrapper to `object`. If that is a wrapper too, it is bound for `key` now. */
 export function bindTo(
   wrapper: Wrapper,
   object: object,
   key?: Key,
   quiet?: boolean,
-  above?: Binding,
-  via?: Key,
+  parent?: Binding,
+  keyInParent?: Key,
 ): Binding | undefined {
   const known = wrapper.bindings?.get(object);
-  if (known !== undefined && known.parent === above) return known;
-  const inner = wrapperBehind(object);
-  if (!inner) return bindOver(wrapper, object, undefined, above, via);
-  const below = bindingOf(inner, registry.get(object)!.method?.key ?? key, quiet, above?.inner);
-  return below && bindOver(wrapper, object, below, above, via);
+  if (known !== undefined && known.parent === parent) return known;
+  const next = wrapperBehind(object);
+  if (!next) return bindOver(wrapper, object, undefined, parent, keyInParent);
+  const inner = bindingOf(next, registry.get(object)!.method?.key ?? key, quiet, parent?.inner);
+  return inner && bindOver(wrapper, object, inner, parent, keyInParent);
 }
 
-/** The same where the place of the inner wrapper is given. */
+/** Like `bindTo`, with the binding of the inner wrapper given. */
 export function bindOver(
   wrapper: Wrapper,
   object: object,
-  below: Binding | undefined,
-  above?: Binding,
-  via?: Key,
+  inner: Binding | undefined,
+  parent?: Binding,
+  keyInParent?: Key,
 ): Binding {
-  const known = wrapper.bindings?.get(below ?? object);
-  if (known && known.parent === above && known.object === object) return known;
-  const binding = new Binding(wrapper, object, below, above, via);
-  if (wrapper.top === wrapper) wrapper.rules.settings.paths?.run(wrapper.self);
-  if (!binding.moves && !below && object === wrapper.slot.object) wrapper.binding = binding;
-  else (wrapper.bindings ??= new WeakMap()).set(below ?? object, binding);
+  const known = wrapper.bindings?.get(inner ?? object);
+  if (known && known.parent === parent && known.object === object) return known;
+  const binding = new Binding(wrapper, object, inner, parent, keyInParent);
+  if (wrapper.top === wrapper) wrapper.config.hooks.checkTarget?.(wrapper, false);
+  if (!inner && !canMove(binding) && object === wrapper.slot.object) wrapper.binding = binding;
+  else (wrapper.bindings ??= new WeakMap()).set(inner ?? object, binding);
   return binding;
 }
 
-/** The place of the inner wrapper, if it is that wrapper's own members that an operation is after. */
-export function innerOf({ inner: below, object }: Binding): Binding | undefined {
-  return below?.wrapper.self === object ? below : undefined;
+/** Whether the wrapper's next operation on the same key may run on another object. */
+export function canMove({ wrapper: { slot }, object, inner }: Binding): boolean {
+  const isOwnMove = slot.resolver ? canSwitch(slot) : object !== slot.object;
+  return isOwnMove || (!!inner && canMove(inner));
+}
+
+/** A slot with parts stands for another object for each key, but always for the same one. */
+export const canSwitch = (slot: Wrapper['slot']): boolean => slot.canChange && !slot.parts;
+
+/** `binding.inner`, unless the object behind the wrapper is only a method of the inner one. */
+export function innerWrapperAt({ inner, object }: Binding): Binding | undefined {
+  return inner?.wrapper.self === object ? inner : undefined;
 }
 
 /**
- * Whether an operation on `key` can still go to a place that was chosen when it began. A plugin may
+ * Whether an operation on `key` can still use a binding that was chosen when it began. A plugin may
  * have changed the key to one of another part, or waited while the wrapper was revoked.
  */
-export function serves({ wrapper, object, target }: Binding, key: Key | undefined): boolean {
-  if (wrapper.top.isRevoked) return false;
-  return !wrapper.face?.parts || !key || key in target || wrapper.slot.ifLoaded(key) === object;
+export function stillServes({ wrapper, object, target }: Binding, key: Key | undefined): boolean {
+  if (wrapper.isRevoked) return false;
+  return !wrapper.slot.parts || !key || key in target || wrapper.slot.ifLoaded(key) === object;
 }
 
-/** A member of what lies behind a layer. The layer's own plugins have no part in this read. */
+/** Reads a member of the object behind a wrapper, without that wrapper's own plugins. */
 export function memberAt(binding: Binding, key: Key): unknown {
-  return binding.isBare ? (binding.object as Members)[key] : shownMemberAt(binding, key);
+  return binding.isTransparent ? (binding.object as Members)[key] : heldMemberAt(binding, key);
 }
 
-function shownMemberAt(binding: Binding, key: Key): unknown {
-  const { wrapper, object, inner: below } = binding;
+function heldMemberAt(binding: Binding, key: Key): unknown {
+  const { wrapper, object } = binding;
   const holder = wrapper.holder(object, key);
   if (holder !== object) return Reflect.get(holder, key, wrapper.self);
-  return below && innerOf(binding)
-    ? below.wrapper.readAt(below, key, object)
-    : (object as Members)[key];
+  const inner = innerWrapperAt(binding);
+  return inner ? inner.wrapper.readAt(inner, key, object) : (object as Members)[key];
 }
 
-/** The real objects behind a value now: one, or one for each part of a composition. It loads nothing. */
+/** The real objects behind a value now: one, or one for each part. It loads nothing. */
 export function targetsOf(value: unknown): (object | undefined)[] {
-  const wrapper = wrapperBehind(value);
-  if (!wrapper) return [isObject(value) ? value : undefined];
-  return wrapper.face?.parts?.flatMap(targetsOf) ?? targetsOf(wrapper.slot.ifLoaded());
+  const slot = wrapperBehind(value)?.slot;
+  if (!slot) return [isObject(value) ? value : undefined];
+  return slot.parts?.flatMap(targetsOf) ?? targetsOf(slot.ifLoaded());
 }

@@ -1,11 +1,12 @@
 import { checkArgument, type Check } from '../../base/checks.js';
 import { DelegateError, quoteMember } from '../../base/errors.js';
-import { wrapperOf, registry } from './wrapper.js';
-import { pluginEntry, type PluginEntry } from '../pipeline/pipeline.js';
-import type { Plugin } from '../pipeline/plugin.js';
 import type { Key } from '../../base/reflect.js';
-import { Rules } from './config.js';
+import { pluginEntry } from '../pipeline/pipeline.js';
+import type { Plugin } from '../pipeline/plugin.js';
 import { Slot } from '../target/slot.js';
+import { Config } from './config.js';
+import { originalOf } from './pinned.js';
+import { registry, wrapperOf } from './wrapper.js';
 
 /**
  * Whether a value is a delegate, a facade, a view, or a method that was read from one.
@@ -18,7 +19,7 @@ export function isDelegate(value: unknown): boolean {
 }
 
 /**
- * The object or function behind one layer. Anything else comes back as it is.
+ * Returns the object or function directly behind a delegate. Any other value is returned as it is.
  *
  * @example
  * structuredClone(unwrap(settings));
@@ -43,11 +44,10 @@ const TOP: Check = [
 export function use(delegate: object, plugin: Plugin): () => void {
   checkArgument('the first argument of use()', delegate, DELEGATE);
   const { top, path } = registry.get(delegate)!;
-  const added = pluginEntry(plugin, path ? [path, `${path}.*`] : undefined);
-  const change = (edit: (uses: readonly PluginEntry[]) => PluginEntry[]): void =>
-    top.adopt(top.rules.with({ uses: edit(top.rules.settings.uses) }));
-  change((uses) => [...uses, added]);
-  return () => change((uses) => uses.filter((other) => other !== added));
+  const added = pluginEntry(plugin, path ? [path, `${path}.*`] : undefined, top.config.options);
+  top.reconfigure(top.config.withPlugins([...top.config.plugins, added]));
+  return () =>
+    top.reconfigure(top.config.withPlugins(top.config.plugins.filter((one) => one !== added)));
 }
 
 function refuseRevoked(key?: Key): never {
@@ -64,22 +64,21 @@ const REVOKED = /* @__PURE__ */ new Slot(
 );
 
 /**
- * Makes a delegate, its children and the methods read from it throw `REVOKED`, and lets go of the
+ * Makes a delegate, its children and the methods read from it throw `REVOKED`, and releases the
  * target. The source and its other delegates go on working.
  *
  * @example
  * try { await job(lent); } finally { revoke(lent); }
  */
 export function revoke(delegate: object): void {
-  // Under `self`, a method may revoke its `this`.
-  delegate = wrapperOf(delegate)?.twinOf?.self ?? delegate;
-  checkArgument('the argument of revoke()', delegate, TOP);
-  const wrapper = wrapperOf(delegate)!;
-  const { extension } = wrapper;
-  wrapper.slot = REVOKED;
-  wrapper.face = { print: () => '[revoked delegate]' };
-  wrapper.extension = wrapper.methodsByFunction = wrapper.binding = wrapper.bindings = undefined;
-  // Plugins can hold the target too, in a cache or a record of listeners.
-  wrapper.adopt(new Rules({ uses: [] }));
-  if (extension?.base) revoke(extension.base);
+  // Revoking a pinned copy, such as a method's `this`, revokes the delegate that was copied.
+  const given = wrapperOf(delegate);
+  const wrapper = given && originalOf(given);
+  checkArgument('the argument of revoke()', wrapper?.self ?? delegate, TOP);
+  const { top, config } = wrapper!;
+  top.slot = REVOKED;
+  top.methodsByFunction = top.binding = top.bindings = undefined;
+  // The plugins go too, since one may hold the target in a cache or a list of listeners.
+  top.reconfigure(new Config([], { print: () => '[revoked delegate]' }));
+  config.hooks.lifecycle?.(top, 'revoke');
 }

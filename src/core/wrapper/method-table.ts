@@ -1,44 +1,49 @@
 import { setBounded } from '../../base/bounded.js';
 import type { Key } from '../../base/reflect.js';
-import type { Method } from './call.js';
 
-/** Up to here, a scan is faster than a Map: it saves about a tenth of a whole call. */
-const SHORT = 8;
+interface TableEntry<M> {
+  readonly key: Key;
+  next: M | undefined;
+  deactivate(): void;
+}
 
-/** The methods of one layer that may take short cuts, one for each key. */
-export class MethodTable {
-  /** They are in a list while they are few, and after that in a Map. */
-  #first: Method | undefined;
-  #byKey: Map<Key, Method> | undefined;
+/** Up to this many methods, a scan is faster than a Map: it saves about a tenth of a whole call. */
+const MAX_LISTED = 8;
 
-  get(key: Key): Method | undefined {
+/** The active methods of one wrapper, one for each key, and at most 1,000. */
+export class MethodTable<M extends TableEntry<M>> {
+  /** They are in a linked list while they are few, and after that in a Map. */
+  #first: M | undefined;
+  #byKey: Map<Key, M> | undefined;
+
+  get(key: Key): M | undefined {
     let method = this.#first;
     if (method === undefined) return this.#byKey?.get(key);
     while (method !== undefined && method.key !== key) method = method.next;
     return method;
   }
 
-  /** A method that loses its place here loses its short cuts too. */
-  add(method: Method): void {
+  /** A method that is replaced or evicted is deactivated, since nothing else could reach it to do so. */
+  add(method: M): void {
     const replaced = this.get(method.key);
     if (replaced === method) return;
-    replaced?.release();
+    replaced?.deactivate();
     if (this.#byKey) {
-      setBounded(this.#byKey, method.key, method, (dropped) => dropped.release());
+      setBounded(this.#byKey, method.key, method, (evicted) => evicted.deactivate());
       return;
     }
     const all = [...this.#all().filter((one) => one !== replaced), method];
-    if (all.length > SHORT) this.#byKey = new Map(all.map((one) => [one.key, one]));
+    if (all.length > MAX_LISTED) this.#byKey = new Map(all.map((one) => [one.key, one]));
     const listed = this.#byKey ? [] : all;
     all.forEach((one, index) => (one.next = listed[index + 1]));
     this.#first = listed[0];
   }
 
-  releaseAll(): void {
-    for (const method of this.#all()) method.release();
+  deactivateAll(): void {
+    for (const method of this.#all()) method.deactivate();
   }
 
-  #all(): Method[] {
+  #all(): M[] {
     const all = this.#byKey ? [...this.#byKey.values()] : [];
     for (let method = this.#first; method; method = method.next) all.push(method);
     return all;

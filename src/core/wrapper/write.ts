@@ -1,32 +1,38 @@
-// Every change to a target: assignment, definition, `delete`, and changes to its shape.
+// The way of every change to a target: assignment, definition, `delete`, and changes to its shape.
+// `change` makes the op and runs the plugins, and `changeTarget` applies it.
 
 import { DelegateError, quote, quoteMember } from '../../base/errors.js';
 import { findDescriptor, isFunction, type Key, type Members } from '../../base/reflect.js';
 import { shared } from '../../base/shared.js';
 import type { DeleteOp, ReshapeOp, SetOp } from '../pipeline/plugin.js';
-import { noteWritten } from './bare.js';
-import { HIDDEN, wrapperOf, type Wrapper } from './wrapper.js';
-import { isRedirected, redirect } from './redirect.js';
-import { ownValue, withoutChildren } from '../../options/children/nested.js';
-import { innerOf, bindingOf, serves, type Binding, type BoundOp } from './binding.js';
+import { bindingOf, innerWrapperAt, stillServes, type Binding, type BoundOp } from './binding.js';
+import { recordWritten } from './functions.js';
 import { thisAt } from './receiver.js';
+import { isRedirected, redirect } from './redirect.js';
+import { HIDDEN, unwrapOwn, wrapperOf, type Wrapper } from './wrapper.js';
 
 type ChangeOp = SetOp | DeleteOp | ReshapeOp;
 
 /**
- * The target would not take a change. Plugins see this as the TypeError that strict code gets, and
- * the trap turns it back into the `false` that the engine expects.
+ * Thrown when the target does not allow a change. Plugins see it as the TypeError that strict code
+ * gets, and `change` turns it back into the `false` that a trap must return.
  */
-export const Refusal: new (key: Key | undefined) => TypeError = shared(
-  'refusal',
-  class Refusal extends TypeError {
+export const ChangeRefused: new (key: Key | undefined) => TypeError = shared(
+  'ChangeRefused',
+  class extends TypeError {
     constructor(key: Key | undefined) {
       super(`Cannot change ${quoteMember(key)}: the target does not allow it.`);
     }
   },
 );
 
-/** `assign` for a delegate that has no option or plugin for it, with the signature of a trap. */
+export function assign(wrapper: Wrapper, key: Key, value: unknown, receiver: unknown): boolean {
+  if (receiver === wrapper.self) return write(bindingOf(wrapper, key), key, value);
+  // The receiver inherits from the delegate, and gets the property itself. No plugin sees that.
+  return Reflect.set(wrapper.holder(wrapper.slot.resolve(key), key), key, value, receiver);
+}
+
+/** `assign` for a config with `directSet`. It has the signature of a trap, so it can be the trap itself. */
 export function directSet(
   this: Wrapper,
   _: unknown,
@@ -39,11 +45,11 @@ export function directSet(
     return assign(this, key, value, receiver);
   }
   try {
-    // Many times faster than Reflect.set, but it throws where a trap has to answer false.
+    // This is many times faster than Reflect.set, but it throws where a trap has to return false.
     (object as Members)[key] = value;
     return true;
   } catch (error) {
-    // With no setter to run twice, asking again is harmless.
+    // Trying again is harmless if there is no setter that would run twice.
     if (error instanceof TypeError && !findDescriptor(object, key)?.set) {
       return Reflect.set(object, key, value);
     }
@@ -51,24 +57,33 @@ export function directSet(
   }
 }
 
-export function assign(wrapper: Wrapper, key: Key, value: unknown, receiver: unknown): boolean {
-  if (receiver === wrapper.self) return write(bindingOf(wrapper, key), key, value);
-  // An heir gets the property itself, so nothing passes through the delegate.
-  return Reflect.set(wrapper.holder(wrapper.slot.resolve(key), key), key, value, receiver);
+/** A written value as the plugins see it. A saved method that is written back restores the real function. */
+export function inputOf(wrapper: Wrapper, value: unknown): unknown {
+  const { input } = wrapper.top.config.hooks;
+  const real = unwrapOwn(wrapper, value);
+  return input ? input(wrapper, real) : real;
 }
 
-/** Assigns, or with a descriptor defines. Returns whether the target took it. */
-export function write(
-  binding: Binding,
-  key: Key,
-  given: unknown,
-  descriptor?: PropertyDescriptor,
-): boolean {
+/** Assigns a value, and returns whether the target allowed it. */
+export function write(binding: Binding, key: Key, given: unknown): boolean {
+  const value = inputOf(binding.wrapper, given);
+  if (given === value) recordIfFunction(binding, key, value, false);
+  return change(binding, 'set', key, { value, descriptor: undefined });
+}
+
+/** Defines a property, and returns whether the target allowed it. */
+export function define(binding: Binding, key: Key, given: PropertyDescriptor): boolean {
+  const descriptor: Members = { ...given };
+  for (const field of ['value', 'get', 'set']) {
+    if (field in given) descriptor[field] = inputOf(binding.wrapper, descriptor[field]);
+  }
+  recordIfFunction(binding, key, descriptor.value, true);
+  return change(binding, 'set', key, { value: descriptor.value, descriptor });
+}
+
+function recordIfFunction(binding: Binding, key: Key, value: unknown, isDefined: boolean): void {
   const { wrapper, object } = binding;
-  const value = ownValue(wrapper, given);
-  if (isFunction(given) && given === value)
-    noteWritten(wrapper, wrapper.holder(object, key), key, given, !!descriptor);
-  return change(binding, 'set', key, { value, descriptor });
+  if (isFunction(value)) recordWritten(wrapper, wrapper.holder(object, key), key, value, isDefined);
 }
 
 export function remove(binding: Binding, key: Key): boolean {
@@ -83,7 +98,7 @@ export function reshape(
   return change(binding, 'reshape', undefined, { change: how, value });
 }
 
-function change(binding: Binding, kind: ChangeOp['kind'], key?: Key, rest?: object): boolean {
+function change(binding: Binding, kind: ChangeOp['kind'], key?: Key, fields?: object): boolean {
   const { wrapper, object, target, root } = binding;
   if (key !== undefined && wrapper.holder(object, key) === HIDDEN) {
     throw new DelegateError(
@@ -92,21 +107,13 @@ function change(binding: Binding, kind: ChangeOp['kind'], key?: Key, rest?: obje
     );
   }
   const pipeline = wrapper.pipelineOf(key);
-  const op = {
-    kind,
-    key,
-    path: pipeline.path,
-    target,
-    root,
-    self: wrapper.self,
-    $binding: binding,
-    ...rest,
-  };
+  const { path } = pipeline;
+  const op = { kind, key, path, target, root, self: wrapper.self, $binding: binding, ...fields };
   try {
     pipeline.step(kind, changeTarget, redirect)(op as ChangeOp);
     return true;
   } catch (error) {
-    if (error instanceof Refusal) return false;
+    if (error instanceof ChangeRefused) return false;
     throw error;
   }
 }
@@ -114,11 +121,11 @@ function change(binding: Binding, kind: ChangeOp['kind'], key?: Key, rest?: obje
 /** The last step of every change. */
 function changeTarget(op: BoundOp<ChangeOp>): void {
   if (isRedirected(op)) redirect(op, changeTarget);
-  else if (!isTaken(op)) throw new Refusal(op.key);
+  else if (!applyChange(op)) throw new ChangeRefused(op.key);
 }
 
-function isTaken(op: BoundOp<ChangeOp>): boolean {
-  // A plugin that has changed `target` by hand gets the change there.
+function applyChange(op: BoundOp<ChangeOp>): boolean {
+  // If a plugin has replaced `op.target`, the change goes to that object and not through the binding.
   const binding = op.target === op.$binding?.target ? op.$binding : undefined;
   const object = binding?.object ?? op.target;
   if (op.kind === 'reshape') return Reflect[op.change](object, op.value ?? null);
@@ -126,22 +133,18 @@ function isTaken(op: BoundOp<ChangeOp>): boolean {
   const { key } = op;
   const wrapper = binding?.wrapper ?? wrapperOf(op.self);
   const holder = wrapper?.holder(object, key) ?? object;
-  const below = binding && holder === object ? innerOf(binding) : undefined;
-  const inner = below?.wrapper.forwards(key, op.kind) && serves(below, key) && below;
+  const next = binding && holder === object ? innerWrapperAt(binding) : undefined;
+  const inner = next?.wrapper.forwards(key, op.kind) && stillServes(next, key) && next;
   if (op.kind === 'delete') return inner ? remove(inner, key) : Reflect.deleteProperty(holder, key);
 
   const { descriptor } = op;
-  const value = wrapper?.top.rules.settings.branches
-    ? withoutChildren(wrapper, op.value, true)
-    : op.value;
+  const store = wrapper?.top.config.hooks.store;
+  const value = store ? store(wrapper, op.value) : op.value;
   if (descriptor) {
-    return Reflect.defineProperty(
-      holder,
-      key,
-      'value' in descriptor ? { ...descriptor, value } : descriptor,
-    );
+    const stored = 'value' in descriptor ? { ...descriptor, value } : descriptor;
+    return Reflect.defineProperty(holder, key, stored);
   }
-  // Only a setter may get the delegate. With data, the engine would write through it once more.
+  // Only a setter may get the delegate as its receiver. For data, the engine would write through it again.
   const thisArg = binding ? thisAt(binding, key) : holder === object ? object : op.self;
   if (thisArg !== object && findDescriptor(holder, key)?.set) {
     return Reflect.set(holder, key, value, thisArg);

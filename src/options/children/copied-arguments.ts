@@ -1,50 +1,57 @@
-// An argument that holds a child reaches the method as a copy. What the method does to that copy is
-// meant for the caller's own object.
+// An argument that holds a child reaches the method as a copy. Changes that the method makes to the
+// copy are meant for the caller's own object, so they are copied back.
 
+import {
+  getOwnPropertyDescriptor,
+  isObject,
+  ownDataValue,
+  ownKeys,
+  type Key,
+} from '../../base/reflect.js';
 import { isPlainPromise } from '../../compat/promises.js';
-import { getOwnPropertyDescriptor, isObject, ownKeys, type Key } from '../../base/reflect.js';
 
-export interface Loan {
+export interface ArgumentCopy {
   readonly original: object;
   readonly copy: object;
   /** What the copy held when it last agreed with the original. */
-  agreed: Map<Key, unknown>;
+  synced: Map<Key, unknown>;
 }
 
-export function loanOf(original: object, copy: object): Loan {
-  return { original, copy, agreed: valuesOf(copy) };
+export function argumentCopy(original: object, copy: object): ArgumentCopy {
+  return { original, copy, synced: ownValuesOf(copy) };
 }
 
-function valuesOf(object: object): Map<Key, unknown> {
-  return new Map(ownKeys(object).map((key) => [key, getOwnPropertyDescriptor(object, key)!.value]));
+function ownValuesOf(object: object): Map<Key, unknown> {
+  return new Map(ownKeys(object).map((key) => [key, ownDataValue(object, key)]));
 }
 
-/** Runs a call, and carries its changes over when it returns, and again when its promise settles. */
-export function onLoan(loans: readonly Loan[], call: () => unknown): unknown {
-  // What the method only moves, as by sorting, goes back as the child that it was.
+/** Runs a call, and copies its changes back when it returns, and again when its promise settles. */
+export function callWithCopies(copies: readonly ArgumentCopy[], call: () => unknown): unknown {
+  // A value that the method only moves, as by sorting, goes back as the child that it was.
   const given = new Map<unknown, unknown>();
-  for (const { original, agreed } of loans) {
-    for (const [key, value] of valuesOf(original))
-      if (isObject(value)) given.set(agreed.get(key), value);
+  for (const { original, synced } of copies) {
+    for (const [key, value] of ownValuesOf(original)) {
+      if (isObject(value)) given.set(synced.get(key), value);
+    }
   }
-  const originalOf = (value: unknown): unknown =>
-    loans.find(({ copy }) => copy === value)?.original ?? value;
-  const carryAll = (): void => loans.forEach((loan) => carryOver(loan, given));
+  const restore = (value: unknown): unknown =>
+    copies.find(({ copy }) => copy === value)?.original ?? value;
+  const syncAll = (): void => copies.forEach((one) => copyBack(one, given));
   try {
     const result = call();
     const isPending = isObject(result) && isPlainPromise(result);
-    return isPending ? result.finally(carryAll).then(originalOf) : originalOf(result);
+    return isPending ? result.finally(syncAll).then(restore) : restore(result);
   } finally {
-    carryAll();
+    syncAll();
   }
 }
 
-function carryOver(loan: Loan, given: ReadonlyMap<unknown, unknown>): void {
-  const { original, copy, agreed } = loan;
-  const now = (loan.agreed = valuesOf(copy));
-  for (const key of agreed.keys()) if (!now.has(key)) Reflect.deleteProperty(original, key);
-  for (const [key, value] of now) {
-    if (agreed.has(key) && Object.is(agreed.get(key), value)) continue;
+function copyBack(argument: ArgumentCopy, given: ReadonlyMap<unknown, unknown>): void {
+  const { original, copy, synced } = argument;
+  const current = (argument.synced = ownValuesOf(copy));
+  for (const key of synced.keys()) if (!current.has(key)) Reflect.deleteProperty(original, key);
+  for (const [key, value] of current) {
+    if (synced.has(key) && Object.is(synced.get(key), value)) continue;
     const descriptor = getOwnPropertyDescriptor(copy, key)!;
     if (given.has(value)) descriptor.value = given.get(value);
     Reflect.defineProperty(original, key, descriptor);

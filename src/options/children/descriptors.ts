@@ -1,48 +1,46 @@
 import { getOrCreate } from '../../base/bounded.js';
-import { registry, type Wrapper } from '../../core/wrapper/wrapper.js';
+import { findDescriptor, type Callable, type Key } from '../../base/reflect.js';
 import { bindingOf } from '../../core/wrapper/binding.js';
 import { present } from '../../core/wrapper/read.js';
+import { registry, type Wrapper } from '../../core/wrapper/wrapper.js';
 import { write } from '../../core/wrapper/write.js';
-import { findDescriptor, type Callable, type Key } from '../../base/reflect.js';
 
-const guards = new WeakMap<Wrapper, WeakMap<Callable, Callable>>();
+type Side = 'get' | 'set';
+
+/** For each wrapper, the accessor that it reports for each real one. */
+const accessors = new WeakMap<Wrapper, WeakMap<Callable, Callable>>();
 
 /**
- * Under `deep`, a descriptor must not be a way around the delegate: its getter gives children, and
- * its setter goes through the plugins. An accessor that the user has just `given` stays as it is.
+ * Under `deep`, a descriptor must not be a way around the delegate. Its value is a child, its getter
+ * returns children, and its setter passes the plugins.
  */
-export function guardAccessors(
+export function describeWithChildren(
   wrapper: Wrapper,
   key: Key,
   descriptor: PropertyDescriptor,
-  given?: PropertyDescriptor,
-): void {
-  const accessors = descriptor as Partial<Record<'get' | 'set', Callable>>;
+): PropertyDescriptor {
+  if (descriptor.value) descriptor.value = present(bindingOf(wrapper, key), key, descriptor.value);
+  const sides = descriptor as Partial<Record<Side, Callable>>;
   for (const side of ['get', 'set'] as const) {
-    const real = accessors[side];
+    const real = sides[side];
     if (!real) continue;
-    const known = getOrCreate(guards, wrapper, () => new WeakMap<Callable, Callable>());
-    accessors[side] =
-      given?.[side] ?? getOrCreate(known, real, () => guard(wrapper, key, side, real));
+    const known = getOrCreate(accessors, wrapper, () => new WeakMap<Callable, Callable>());
+    sides[side] = getOrCreate(known, real, () => wrapAccessor(wrapper, key, side, real));
   }
+  return descriptor;
 }
 
-function guard(wrapper: Wrapper, key: Key, side: 'get' | 'set', real: Callable): Callable {
-  const guarded = (value?: unknown): unknown => {
+function wrapAccessor(wrapper: Wrapper, key: Key, side: Side, real: Callable): Callable {
+  const accessor = (value?: unknown): unknown => {
     const binding = bindingOf(wrapper, key);
     const holder = wrapper.holder(binding.object, key);
     const thisArg = holder === binding.object ? holder : wrapper.self;
     if (side === 'get') return present(binding, key, real.call(thisArg));
-    // Once a spy has taken its place, a write through the delegate would reach the spy again.
-    return findDescriptor(holder, key)?.set === real
-      ? write(binding, key, value)
-      : real.call(thisArg, value);
+    // If a spy has replaced the setter, a write through the delegate would call the spy again.
+    const isReplaced = findDescriptor(holder, key)?.set !== real;
+    return isReplaced ? real.call(thisArg, value) : write(binding, key, value);
   };
-  registry.set(guarded, {
-    top: wrapper.top,
-    path: wrapper.pathTo(key),
-    method: undefined,
-    unwrap: () => real,
-  });
-  return guarded;
+  const path = wrapper.pathTo(key);
+  registry.set(accessor, { top: wrapper.top, path, method: undefined, unwrap: () => real });
+  return accessor;
 }

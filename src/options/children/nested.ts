@@ -1,134 +1,154 @@
-// A target must not be left holding children of its own delegate: they would throw once that is
-// revoked, and a live one would stand for itself.
+// Unwraps the children inside arguments and written values, under `deep: true`, `'live'` and `returns`.
+// A target must not hold children of its own delegate: they would throw once that is revoked, and a
+// live child could come to stand for itself.
 
-import { getOrCreate } from '../../base/bounded.js';
+import { getOrCreate, setBounded } from '../../base/bounded.js';
 import {
+  emptyLike,
   getOwnPropertyDescriptor,
-  getPrototypeOf,
   isIndex,
   isObject,
-  isPlain,
   namesAndSymbols,
+  ownDataValue,
   ownKeys,
+  tryOr,
   type Key,
 } from '../../base/reflect.js';
-import { registry, type Wrapper } from '../../core/wrapper/wrapper.js';
-import { loanOf, type Loan } from './copied-arguments.js';
+import { isPlainData } from '../../base/search.js';
+import type { Hooks } from '../../core/wrapper/hooks.js';
+import { registry, unwrapOwn, type Wrapper } from '../../core/wrapper/wrapper.js';
+import { argumentCopy, callWithCopies, type ArgumentCopy } from './copied-arguments.js';
 
-/** The real value behind a child or method wrapper of the same tree. Anything else stays. */
-export function ownValue(wrapper: Wrapper, value: unknown): unknown {
-  const wrapping = registry.get(value);
-  return wrapping?.top === wrapper.top && wrapping.path !== '' ? wrapping.unwrap() : value;
-}
+export const NESTED_HOOKS: Hooks = {
+  store: (wrapper, value) => withoutChildren(wrapper, value, true),
+  invoke(op, invoke) {
+    if (!op.args.some(isObject)) return invoke;
+    const { wrapper, target } = op.$binding!;
+    return (given) => {
+      const isStored = storesArguments(target, op.key);
+      const copies: ArgumentCopy[] = [];
+      const args = given.map((arg) => withoutChildren(wrapper, arg, isStored, copies));
+      return copies.length ? callWithCopies(copies, () => invoke(args)) : invoke(args);
+    };
+  },
+};
 
-/** The same for what an object holds at `key`, which tells a copied member from a delegate that is meant. */
-function ownItem(wrapper: Wrapper, item: unknown, key: Key | undefined, keeps: boolean): unknown {
-  const { top } = wrapper;
-  if (item === top.self) return keeps && top.backKeys?.has(key!) ? top.unwrap() : item;
-  const method = registry.get(item)?.method;
-  // A method that is given as a callback needs its `this`.
-  const isCallback = method && !isIndex(method.key) && (method.inherited || method.key !== key);
-  return isCallback ? item : ownValue(wrapper, item);
-}
+/** For each top, the keys at which a read has returned the top itself, as `child.parent` may. */
+const backReferences = new WeakMap<Wrapper, Map<Key, true>>();
 
-/** What a target has kept already. Searching it again at each write would take quadratic time. */
-const kept = new WeakSet<object>();
-const SMALL = 100;
-
-/** One copy for each object, so that a method can still know an argument that it was given before. */
-const copies = new WeakMap<object, object>();
-
-const isData = (value: unknown): boolean => Array.isArray(value) || isPlain(value);
-
-function isOpen(object: object, keeps: boolean): boolean {
-  try {
-    return isData(object) || (keeps && !ArrayBuffer.isView(object));
-  } catch {
-    // A revoked Proxy refuses every question, and may still be passed along.
-    return false;
-  }
+export function recordBackReference(top: Wrapper, key: Key): void {
+  const keys = getOrCreate(backReferences, top, () => new Map<Key, true>());
+  setBounded(keys, key, true);
 }
 
 /**
- * A value with no child of this tree left at any depth. What the target `keeps` becomes its own, so
- * that is changed in place where it can be. What it is only lent is copied where it holds a child.
+ * Unwraps a value that an object holds at `key`. The key shows whether the value was copied from the
+ * tree, as by `{ ...p.child }`, or was put there on purpose. Only the first kind is unwrapped.
  */
-export function withoutChildren(
+function unwrapItem(
+  wrapper: Wrapper,
+  item: unknown,
+  key: Key | undefined,
+  isStored: boolean,
+): unknown {
+  const { top } = wrapper;
+  if (item === top.self)
+    return isStored && backReferences.get(top)?.has(key!) ? top.unwrap() : item;
+  const method = registry.get(item)?.method;
+  // A method that is passed as a callback needs its `this`.
+  const isCallback = method && !isIndex(method.key) && (method.isInherited || method.key !== key);
+  return isCallback ? item : unwrapOwn(wrapper, item);
+}
+
+/** Large values that a target has stored already. Searching them at each write would take quadratic time. */
+const stored = new WeakSet<object>();
+const SMALL = 100;
+
+/** One copy for each object, so that a method can recognise an argument that it has been passed before. */
+const copyOf = new WeakMap<object, object>();
+
+/** Arguments are searched through plain data. A value that is stored is searched through instances too. */
+function isSearched(value: unknown, isStored: boolean): value is object {
+  if (typeof value !== 'object' || !value || registry.has(value)) return false;
+  return tryOr(() => isPlainData(value) || (isStored && !ArrayBuffer.isView(value)), false);
+}
+
+/**
+ * Returns a value with no child of this tree at any depth. A value that the target stores is changed in
+ * place, unless it is frozen. Any other is copied where it holds a child, and `copies` gets the copies.
+ */
+function withoutChildren(
   wrapper: Wrapper,
   value: unknown,
-  keeps: boolean,
-  loans?: Loan[],
+  isStored: boolean,
+  copies?: ArgumentCopy[],
 ): unknown {
-  const isSearched = (one: unknown): one is object =>
-    typeof one === 'object' && !!one && !registry.has(one) && isOpen(one, keeps);
-  if (!isSearched(value) || (!keeps && isSmallData(value))) return value;
+  if (!isSearched(value, isStored) || (!isStored && isSmallWithoutWrappers(value))) return value;
 
+  /** Every object that was found, with the objects that hold it. */
   const holders = new Map<object, object[]>([[value, []]]);
+  /** Every object that must change, with the object that gets the change: itself or its copy. */
   const changed = new Map<object, object>();
-  const change = (object: object): void => {
-    const inPlace = keeps && !(Object.isFrozen(object) && isData(object));
-    changed.set(object, inPlace ? object : getOrCreate(copies, object, () => blankLike(object)));
+  const markChanged = (object: object): void => {
+    const inPlace = isStored && !(Object.isFrozen(object) && isPlainData(object));
+    changed.set(object, inPlace ? object : getOrCreate(copyOf, object, () => emptyLike(object)));
   };
-  // No loop recurses, since data can be deeper than the stack.
+  // The loops do not recurse, since data can be deeper than the stack.
   for (const object of holders.keys()) {
-    eachItem(object, (item, key) => {
-      if (ownItem(wrapper, item, key, keeps) !== item) change(object);
-      else if (!isSearched(item) || kept.has(item)) return;
+    forEachItem(object, (item, key) => {
+      if (unwrapItem(wrapper, item, key, isStored) !== item) markChanged(object);
+      else if (!isSearched(item, isStored) || stored.has(item)) return;
       else if (holders.has(item)) holders.get(item)!.push(object);
       else holders.set(item, [object]);
     });
   }
-  for (const [object, result] of changed)
-    if (result !== object) holders.get(object)!.forEach(change);
-
-  const real: Real = (item, key) =>
-    changed.get(item as object) ?? ownItem(wrapper, item, key, keeps);
   for (const [object, result] of changed) {
-    refill(object, result, real);
-    if (result !== object) loans?.push(loanOf(object, result));
+    if (result !== object) holders.get(object)!.forEach(markChanged);
   }
-  // What is small is soon searched again, and may have been given a child since.
-  if (keeps && holders.size > SMALL)
-    for (const object of holders.keys()) kept.add(real(object) as object);
-  return real(value);
+
+  const replace: Replace = (item, key) =>
+    changed.get(item as object) ?? unwrapItem(wrapper, item, key, isStored);
+  for (const [object, result] of changed) {
+    refill(object, result, replace);
+    if (result !== object) copies?.push(argumentCopy(object, result));
+  }
+  // A small value is searched again next time, since a child may have been put into it by then.
+  if (isStored && holders.size > SMALL) {
+    for (const object of holders.keys()) stored.add(replace(object) as object);
+  }
+  return replace(value);
 }
 
-export function blankLike(object: object): object {
-  return Array.isArray(object) ? [] : (Object.create(getPrototypeOf(object)) as object);
-}
-
-/** Whether a few steps show that no wrapper is in it. Most arguments then need no tables. */
-function isSmallData(value: object): boolean {
+/** Most arguments are small and hold no wrapper, and so need none of the tables above. */
+function isSmallWithoutWrappers(value: object): boolean {
   const queue = [value];
   let isFree = true;
   const visit = (item: object): void => {
-    isFree &&= !registry.has(item) && (!isOpen(item, false) || queue.push(item) <= SMALL);
+    isFree &&= isSearched(item, false) ? queue.push(item) <= SMALL : !registry.has(item);
   };
-  for (let at = 0; isFree && at < queue.length; at++) eachItem(queue[at]!, visit, namesAndSymbols);
+  for (let at = 0; isFree && at < queue.length; at++)
+    forEachItem(queue[at]!, visit, namesAndSymbols);
   return isFree;
 }
 
-/** Visits the objects that an object holds, with their keys. It runs no getter. */
-function eachItem(
+/** Visits the objects and functions that an object holds, with their keys. It runs no getter. */
+function forEachItem(
   object: object,
   visit: (item: object, key?: Key) => void,
   keysOf: (object: object) => Key[] = ownKeys,
 ): void {
   const add = (item: unknown, key?: Key): unknown => isObject(item) && visit(item, key);
-  // Asking a long list for each descriptor is many times slower.
+  // Reading each descriptor of a long list would be many times slower.
   if (Array.isArray(object) && object.length > SMALL) object.forEach((item) => add(item));
-  else for (const key of keysOf(object)) add(getOwnPropertyDescriptor(object, key)?.value, key);
-  try {
-    if (isCollection(object)) object.forEach((item, key) => (add(key), add(item)));
-  } catch {
-    // An heir or a Proxy of a collection has no entries to give.
-  }
+  else for (const key of keysOf(object)) add(ownDataValue(object, key), key);
+  // An object that only inherits from a collection, or is a Proxy of one, throws here.
+  tryOr(() => isCollection(object) && object.forEach((item, key) => (add(key), add(item))), false);
 }
 
 const STORING = new Set<Key | undefined>(['push', 'unshift', 'splice', 'fill', 'set', 'add']);
 
-/** Whether a method is known to keep its arguments. One that only looks must not change them. */
-export function keepsArguments(target: object, key: Key | undefined): boolean {
+/** Whether a method is known to store its arguments. One that only reads them must not change them. */
+function storesArguments(target: object, key: Key | undefined): boolean {
   return STORING.has(key) && (Array.isArray(target) || isCollection(target));
 }
 
@@ -136,14 +156,16 @@ function isCollection(object: object): object is Map<unknown, unknown> | Set<unk
   return object instanceof Map || object instanceof Set;
 }
 
-type Real = (item: unknown, key?: Key) => unknown;
+type Replace = (item: unknown, key?: Key) => unknown;
 
-function refill(object: object, result: object, real: Real): void {
-  for (const key of ownKeys(result))
+/** Gives `result` the contents of `object`, each passed through `replace`. The two may be one object. */
+function refill(object: object, result: object, replace: Replace): void {
+  for (const key of ownKeys(result)) {
     if (!Object.hasOwn(object, key)) Reflect.deleteProperty(result, key);
+  }
   for (const key of ownKeys(object)) {
     const descriptor = getOwnPropertyDescriptor(object, key)!;
-    if ('value' in descriptor) descriptor.value = real(descriptor.value, key);
+    if ('value' in descriptor) descriptor.value = replace(descriptor.value, key);
     Reflect.defineProperty(result, key, descriptor);
   }
   if (!Object.isExtensible(object)) Reflect.preventExtensions(result);
@@ -151,7 +173,7 @@ function refill(object: object, result: object, real: Real): void {
   const entries = [...result.entries()];
   result.clear();
   for (const [key, item] of entries) {
-    if (result instanceof Map) result.set(real(key), real(item));
-    else result.add(real(item));
+    if (result instanceof Map) result.set(replace(key), replace(item));
+    else result.add(replace(item));
   }
 }

@@ -1,33 +1,53 @@
-import { isPromise, isThenable } from '../../compat/promises.js';
+// The option `returns`.
+
 import { isObject } from '../../base/reflect.js';
+import { isPromise, isThenable } from '../../compat/promises.js';
 import { isDeclaredBuilder } from '../../core/calls/result-proxy.js';
 import { transform } from '../../core/calls/transform.js';
 import type { Match } from '../../core/pipeline/match.js';
+import { CUT, joinPath } from '../../core/pipeline/path.js';
 import type { CallOp, Plugin } from '../../core/pipeline/plugin.js';
-import { resultAt } from './children.js';
-import type { BoundOp } from '../../core/wrapper/binding.js';
+import type { Binding, BoundOp } from '../../core/wrapper/binding.js';
 import { callStateOf } from '../../core/wrapper/call-state.js';
+import { unwrapOwn } from '../../core/wrapper/wrapper.js';
+import { fixedChild } from './fixed.js';
+import { ancestorFor } from './tree.js';
 
-/** The option `returns`, as the outermost plugin: the others see the real result. */
+/** The plugin is outermost, so that the others see the real result. */
 export function wrapResults(match: Match): Plugin {
   return {
+    name: 'returns',
     match,
     outermost: true,
-    call(op: BoundOp<CallOp>, next) {
-      const { self, target, path, $binding: binding } = op;
-      const record = callStateOf(op);
-      const wrap = (value: unknown): unknown => {
-        if (value === self || value === target) return self;
-        // A result belongs to the target that gave it, which a plugin may have chosen.
-        const at = record.sentTo?.wrapper === binding!.wrapper ? record.sentTo : binding!;
-        return isObject(value) ? resultAt(at, path, value) : value;
-      };
-      const result = next(op);
-      if (result === self) return self;
-      if (isDeclaredBuilder(result) && !isThenable(result)) return wrap(result);
-      const transformed = transform(result, wrap);
-      // A query builder is both: an object with methods, and the promise of another.
-      return isThenable(result) && !isPromise(result) ? wrap(transformed) : transformed;
-    },
+    call: (op, next) => (callStateOf(op), asFixedChild(op, next(op))),
   };
+}
+
+/** The binding that a call ran on, which a plugin may have chosen. Its state must exist before the call. */
+export function finalBindingOf({ $binding: binding, $state: state }: BoundOp): Binding {
+  return state?.sentTo?.wrapper === binding!.wrapper ? state.sentTo : binding!;
+}
+
+/** Makes a child of a call's result, or of the value that it resolves to. */
+export function asFixedChild(op: CallOp, result: unknown): unknown {
+  const { self, target, path } = op;
+  if (result === self) return self;
+  const wrap = (value: unknown): unknown => {
+    if (value === self || value === target) return self;
+    return isObject(value) ? childOfResult(finalBindingOf(op), path, value) : value;
+  };
+  if (isDeclaredBuilder(result) && !isThenable(result)) return wrap(result);
+  const transformed = transform(result, wrap);
+  // A query builder is both an object with methods and the promise of another.
+  return isThenable(result) && !isPromise(result) ? wrap(transformed) : transformed;
+}
+
+function childOfResult(binding: Binding, path: string, value: object): object {
+  const object = unwrapOwn(binding.wrapper, value) as object;
+  // A child keeps its ancestors alive. In an endless series, as of pages, it keeps only the first ones.
+  let parent = binding;
+  while (parent.parent && parent.wrapper.path.includes(CUT)) parent = parent.parent;
+  return (
+    ancestorFor(binding, object) ?? fixedChild(parent, undefined, joinPath(path, '()'), object).self
+  );
 }

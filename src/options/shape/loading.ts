@@ -6,7 +6,7 @@ import type { Slot } from '../../core/target/slot.js';
 import { wrapperOf, type Wrapper } from '../../core/wrapper/wrapper.js';
 import { read } from '../../core/wrapper/read.js';
 
-/** Loads what lies behind a slot. It gives a promise only where that takes time, as an async `lazy` does. */
+/** Loads the target behind a slot. It returns a promise only if that takes time, as for an async `lazy`. */
 export function startLoading(slot: Slot, key?: Key): Promise<void> | undefined {
   const waiting = slot.resolver?.load?.(key);
   if (waiting) return waiting.then(() => startLoading(slot, key));
@@ -14,7 +14,7 @@ export function startLoading(slot: Slot, key?: Key): Promise<void> | undefined {
   return inner && startLoading(inner.slot, key);
 }
 
-/** Makes a call once there is a target. No plugin sees it before, since there is nothing for it to be on. */
+/** Makes a call once there is a target. No plugin sees it earlier, since an op needs a target. */
 export function callWhenLoaded(
   loading: Promise<void>,
   { self }: Wrapper,
@@ -25,7 +25,7 @@ export function callWhenLoaded(
   return defer(op, call, (run) => loading.then(() => run()));
 }
 
-/** Stands for a method of a target that is not there yet. `fn` is that method, if a class shows it. */
+/** The function for a method of a target that is not loaded yet. `fn` is that method, if `shape` has its class. */
 export function earlyMethod(wrapper: Wrapper, key: Key, fn?: Callable): Callable {
   function early(this: unknown, ...args: unknown[]): unknown {
     const call = (): unknown => {

@@ -1,4 +1,4 @@
-// A delegate with a `shape`. While it has no target, it answers from a blank object of that shape.
+// The option `shape`. While its source has no target, the delegate answers from a sample of that shape.
 
 import { setBounded } from '../../base/bounded.js';
 import { checkArgument } from '../../base/checks.js';
@@ -19,27 +19,26 @@ import {
 } from '../../base/reflect.js';
 import { earlyMethod, startLoading } from './loading.js';
 import { keysIn, prototypesIn, SHAPE, type Shape } from './shape.js';
-import { NO_RULES, type Rules } from '../../core/wrapper/config.js';
+import { EMPTY_CONFIG, type Config } from '../../core/wrapper/config.js';
 import { ProxyWrapper } from '../../core/proxy/proxy-wrapper.js';
 import { Slot } from '../../core/target/slot.js';
-import { HIDDEN } from '../../core/wrapper/wrapper.js';
 import { bindingOf } from '../../core/wrapper/binding.js';
-import { isQuiet, read } from '../../core/wrapper/read.js';
+import { isQuietKey, read } from '../../core/wrapper/read.js';
 
 const PROTOTYPES = { object: Object, array: Array, function: Function };
 const SHOWN = { enumerable: true, configurable: true };
 
 export class ShapedWrapper extends ProxyWrapper {
-  /** An instance that no constructor has made, with the listed members as its own. */
-  readonly #blank: object;
-  /** What has been handed out for the methods of classes and of the extension. */
+  /** An instance that was created without its constructor, and has the listed members as its own. */
+  readonly #sample: object;
+  /** The functions that were returned for methods before there was a target. */
   readonly #methods = new Map<Key, Callable>();
 
-  constructor(slot: Slot, rules: Rules, shape: Shape) {
+  constructor(slot: Slot, config: Config, shape: Shape) {
     checkArgument('"shape" of delegate()', shape, SHAPE);
-    super(slot, rules);
+    super(slot, config);
     const prototypes = prototypesIn(shape);
-    this.#blank = Object.create(prototypes[0] ?? PROTOTYPES[slot.kind].prototype) as object;
+    this.#sample = Object.create(prototypes[0] ?? PROTOTYPES[slot.kind].prototype) as object;
     for (const link of prototypes.slice(1).flatMap(prototypeChain)) {
       for (const key of ownKeys(link)) this.#add(key, getOwnPropertyDescriptor(link, key)!);
     }
@@ -47,31 +46,31 @@ export class ShapedWrapper extends ProxyWrapper {
     this.#wrapGet();
   }
 
-  override adopt(rules: Rules): void {
-    super.adopt(rules);
+  override reconfigure(config: Config): void {
+    super.reconfigure(config);
     this.#wrapGet();
   }
 
-  protected override shows(standIn: object, key: Key): boolean {
-    if (!this.#isEmpty(key)) return super.shows(standIn, key);
-    return !!(this.#find(key) ?? fixedIn(standIn, key));
+  protected override hasKey(shadow: object, key: Key): boolean {
+    if (!this.#isEmpty(key)) return super.hasKey(shadow, key);
+    return !!(this.#find(key) ?? permanentIn(shadow, key));
   }
 
-  override ownKeys(standIn: object): Key[] {
-    if (!this.#isEmpty()) return super.ownKeys(standIn);
-    const keys = [this.#blank, this.extension?.members ?? HIDDEN, standIn].flatMap(ownKeys);
-    return [...new Set(keys)].filter((key) => this.getOwnPropertyDescriptor(standIn, key));
+  override ownKeys(shadow: object): Key[] {
+    if (!this.#isEmpty()) return super.ownKeys(shadow);
+    const keys = [...this.keys(this.#sample), ...ownKeys(shadow)];
+    return [...new Set(keys)].filter((key) => this.getOwnPropertyDescriptor(shadow, key));
   }
 
-  override getOwnPropertyDescriptor(standIn: object, key: Key): PropertyDescriptor | undefined {
-    if (!this.#isEmpty(key)) return super.getOwnPropertyDescriptor(standIn, key);
-    const found = getOwnPropertyDescriptor(this.holder(this.#blank, key), key);
-    if (found && 'value' in found) found.value = this.#present(key, found.value);
-    return fixedIn(standIn, key) ?? found;
+  override getOwnPropertyDescriptor(shadow: object, key: Key): PropertyDescriptor | undefined {
+    if (!this.#isEmpty(key)) return super.getOwnPropertyDescriptor(shadow, key);
+    const found = getOwnPropertyDescriptor(this.holder(this.#sample, key), key);
+    if (found && 'value' in found) found.value = this.#methodOrValue(key, found.value);
+    return permanentIn(shadow, key) ?? found;
   }
 
   override getPrototypeOf(): object | null {
-    return this.#isEmpty() ? getPrototypeOf(this.#blank) : super.getPrototypeOf();
+    return this.#isEmpty() ? getPrototypeOf(this.#sample) : super.getPrototypeOf();
   }
 
   #isEmpty(key?: Key): boolean {
@@ -80,23 +79,25 @@ export class ShapedWrapper extends ProxyWrapper {
 
   /** A `then` of the shape is left out, or awaiting the delegate would load it. */
   #find(key: Key): PropertyDescriptor | undefined {
-    return isQuiet(key) ? undefined : findDescriptor(this.holder(this.#blank, key), key);
+    return isQuietKey(key) ? undefined : findDescriptor(this.holder(this.#sample, key), key);
   }
 
-  /** The base class chooses this trap anew whenever the rules change. */
+  /** The base class chooses this trap anew whenever the config changes. */
   #wrapGet(): void {
     const { get } = this;
-    this.get = (standIn, key, receiver) => {
-      if (!this.#isEmpty(key) || fixedIn(standIn, key))
-        return get.call(this, standIn, key, receiver);
+    this.get = (shadow, key, receiver) => {
+      if (!this.#isEmpty(key) || permanentIn(shadow, key))
+        return get.call(this, shadow, key, receiver);
       if (key === '__proto__') return this.getPrototypeOf();
       const found = this.#find(key);
-      // Only the target knows the value of a field or a getter, so reading one is a use.
-      return found?.get ? get.call(this, standIn, key, receiver) : this.#present(key, found?.value);
+      // Only the target knows the value of a field or a getter, so reading one loads it.
+      return found?.get
+        ? get.call(this, shadow, key, receiver)
+        : this.#methodOrValue(key, found?.value);
     };
   }
 
-  #present(key: Key, value: unknown): unknown {
+  #methodOrValue(key: Key, value: unknown): unknown {
     const isGeneric = [Object, Function].some(
       ({ prototype }) => value === getOwnPropertyDescriptor(prototype, key)?.value,
     );
@@ -109,8 +110,8 @@ export class ShapedWrapper extends ProxyWrapper {
   }
 
   #add(key: Key, descriptor: PropertyDescriptor): void {
-    if (key in this.#blank) return;
-    Object.defineProperty(this.#blank, key, { ...descriptor, configurable: true });
+    if (key in this.#sample) return;
+    Object.defineProperty(this.#sample, key, { ...descriptor, configurable: true });
   }
 
   /** A class shows its methods, so a plain name beside one is a field. Any other name is a method. */
@@ -121,12 +122,12 @@ export class ShapedWrapper extends ProxyWrapper {
       if (head) below.set(head, [...(below.get(head) ?? []), rest!]);
     }
     for (const [key, paths] of below) {
-      // It takes the place of a getter that the class has for it.
-      const value = new ShapedWrapper(this.#slotBelow(key), NO_RULES, paths).self;
-      Object.defineProperty(this.#blank, key, { value, writable: true, ...SHOWN });
+      // It replaces any getter that the class has for this key.
+      const value = new ShapedWrapper(this.#slotBelow(key), EMPTY_CONFIG, paths).self;
+      Object.defineProperty(this.#sample, key, { value, writable: true, ...SHOWN });
     }
     for (const key of keys) {
-      if (key in this.#blank || (typeof key === 'string' && /^[^.]+\../.test(key))) continue;
+      if (key in this.#sample || (typeof key === 'string' && /^[^.]+\../.test(key))) continue;
       if (hasClass) this.#add(key, { get: () => (this.self as Members)[key], ...SHOWN });
       else {
         const value = setBounded(this.#methods, key, earlyMethod(this, key));
@@ -135,7 +136,7 @@ export class ShapedWrapper extends ProxyWrapper {
     }
   }
 
-  /** Stands for whatever is at a key now, so that a child which is kept from start-up goes on working. */
+  /** Resolves to whatever is at a key now, so that a child which was read before the load keeps working. */
   #slotBelow(key: string): Slot {
     const find = (): unknown => read(this, key, this.self);
     return new Slot(undefined, {
@@ -147,9 +148,9 @@ export class ShapedWrapper extends ProxyWrapper {
   }
 }
 
-/** What the engine holds the stand-in to, whatever the shape says: an array's length, for one. */
-function fixedIn(standIn: object, key: Key): PropertyDescriptor | undefined {
-  const found = getOwnPropertyDescriptor(standIn, key);
+/** A member of the shadow that must be reported whatever the shape says, such as an array's length. */
+function permanentIn(shadow: object, key: Key): PropertyDescriptor | undefined {
+  const found = getOwnPropertyDescriptor(shadow, key);
   return found?.configurable === false ? found : undefined;
 }
 

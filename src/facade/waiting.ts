@@ -2,9 +2,9 @@
 
 import type { Callable, Key } from '../base/reflect.js';
 import { callWhenLoaded, earlyMethod, startLoading } from '../options/shape/loading.js';
-import { Method } from '../core/wrapper/call.js';
+import { Method } from '../core/wrapper/method.js';
 import type { Wrapper } from '../core/wrapper/wrapper.js';
-import type { Facade, Parts } from './parts.js';
+import type { Accessors, Facade } from './accessors.js';
 
 export class WaitingMethod extends Method {
   readonly #fn: Callable;
@@ -22,10 +22,10 @@ export class WaitingMethod extends Method {
 }
 
 /** The getter of a key that is listed with no class. Until the target has come, it is taken for a method. */
-export function waitingGetter(wrapper: Wrapper, key: Key, get: Parts['get']): Parts['get'] {
+export function waitingGetter(wrapper: Wrapper, key: Key, get: Accessors['get']): Accessors['get'] {
   return function (this: Facade) {
     const loading = startLoading(wrapper.slot, key);
-    // If it fails, the call that needs it says so.
+    // If the load fails, the call that waits for it rejects.
     loading?.catch(() => {});
     return loading ? earlyMethod(wrapper, key) : get.call(this);
   };

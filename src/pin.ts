@@ -1,0 +1,139 @@
+// Jobs: work of several calls that stays on one object, and keeps that object from being retired.
+
+import { BOOLEAN, checkArgument, checkOptions, FUNCTION, type Check } from './base/checks.js';
+import { DelegateError, quoteMember } from './base/errors.js';
+import type { Callable } from './base/reflect.js';
+import { isThenable } from './compat/promises.js';
+import type { CallOp, Op, Plugin } from './core/pipeline/plugin.js';
+import { leases } from './core/target/lease.js';
+import { slots } from './core/target/slot.js';
+import { bindingOf, bindingOfOp, type Binding } from './core/wrapper/binding.js';
+import { callOp } from './core/wrapper/call.js';
+import type { Pinning } from './core/wrapper/derived.js';
+import { isPinnedFor, pinnedCopy, stayingAt } from './core/wrapper/pinned.js';
+import { rebind } from './core/wrapper/redirect.js';
+import { wrapperBehind, wrapperOf, type Wrapper } from './core/wrapper/wrapper.js';
+import { startLoading } from './options/shape/loading.js';
+
+export interface PinOptions {
+  /** The whole job is safe to run twice, so the delegate's `failover` may run it on the next member. */
+  retry?: boolean | undefined;
+}
+
+const PINNABLE: Check = [
+  'what delegate() or facade() returned, or a child of it',
+  (value) => !!wrapperOf(value) && !wrapperOf(value)!.method,
+];
+const OPTIONS = { retry: BOOLEAN };
+
+const JOB: Pinning = {
+  name: 'job',
+  check({ sourced }, key) {
+    if (!sourced.some((object) => leases.get(object)?.isRetired)) return;
+    throw new DelegateError(
+      'NO_TARGET',
+      `Cannot use ${quoteMember(key)}: the object that its job was pinned to has been retired. Use a pinned delegate only inside its job, and await all its work there.`,
+    );
+  },
+};
+
+/**
+ * Calls `job` with a form of a delegate that stays on the current object, and returns the job's result.
+ * That object is not retired until the job has settled.
+ *
+ * @example
+ * await pin(db, async (db) => { await db.query('BEGIN'); await db.query('COMMIT'); });
+ */
+export function pin<T extends object, R>(
+  delegate: T,
+  job: (pinned: T) => R,
+  options?: PinOptions,
+): R extends PromiseLike<unknown> ? Promise<Awaited<R>> : R;
+export function pin(delegate: object, job: Callable, options?: PinOptions): unknown {
+  checkArgument('the first argument of pin()', delegate, PINNABLE);
+  checkArgument('the job of pin()', job, FUNCTION);
+  if (options !== undefined) checkOptions('pin', options, OPTIONS);
+  const wrapper = wrapperOf(delegate)!;
+  const loading = startLoadingAll(wrapper);
+  if (loading) return loading.then(() => pin(delegate, job, options));
+  const binding = bindingOf(wrapper);
+  return options?.retry ? runWithRetry(binding, job) : runJob(binding, job);
+}
+
+/**
+ * Whether an operation is made through the pinned delegate of a job, or through a child of it.
+ *
+ * @example
+ * call: (op, next) => next(isInJob(op) ? op : { ...op, root: replica });
+ */
+export function isInJob(op: Op): boolean {
+  return stackOf(bindingOfOp(op)).some(({ wrapper }) => isPinnedFor(wrapper, JOB));
+}
+
+/** A binding and those of the wrappers behind it. */
+function stackOf(binding: Binding | undefined): Binding[] {
+  return binding ? [binding, ...stackOf(binding.inner)] : [];
+}
+
+/** Starts to load the first source behind a wrapper that takes time, in any part of a composition. */
+function startLoadingAll(wrapper: Wrapper | undefined): Promise<unknown> | undefined {
+  if (!wrapper || isPinnedFor(wrapper, JOB)) return undefined;
+  const { slot } = wrapper.top;
+  let loading: Promise<unknown> | undefined = startLoading(slot);
+  for (const object of slot.parts ?? [slot.ifLoaded()]) {
+    loading ??= startLoadingAll(wrapperBehind(object));
+  }
+  return loading;
+}
+
+function runJob(binding: Binding, job: Callable): unknown {
+  const objects = [...binding.sourced];
+  const pinned = pinnedForJob(binding, objects);
+  const holds = objects.map((object) => leases.get(object)?.hold('(job)'));
+  const release = (): void => holds.forEach((end) => end?.());
+  let isAwaited = false;
+  try {
+    const result = job(pinned);
+    isAwaited = result !== pinned && isThenable(result);
+    return isAwaited ? Promise.resolve(result).finally(release) : result;
+  } finally {
+    if (!isAwaited) release();
+  }
+}
+
+/** Returns the job's delegate. The objects of a composition's other parts are added to `objects`. */
+function pinnedForJob(binding: Binding, objects: object[]): object {
+  if (isPinnedFor(binding.wrapper, JOB)) return binding.wrapper.self;
+  if (!stackOf(binding).some(({ wrapper }) => wrapper.slot.parts)) return pinnedCopy(binding, JOB);
+  const pinning: Pinning = {
+    ...JOB,
+    pinPart(part) {
+      const wrapper = wrapperOf(part);
+      if (!wrapper) return part;
+      const inner = bindingOf(wrapper);
+      objects.push(...inner.sourced);
+      return stayingAt(inner, pinning);
+    },
+    needsCopy: ({ wrapper, inner }) => !!(wrapper.slot.parts ?? inner),
+  };
+  return pinnedCopy(binding, pinning);
+}
+
+function runWithRetry(binding: Binding, job: Callable): unknown {
+  const plugin = retryingPluginOf(binding);
+  const op = callOp({ key: undefined, path: binding.wrapper.path }, binding, job, undefined, []);
+  return plugin.retryJob!(op, (attempt: CallOp) => {
+    const root = slots.get(attempt.root)?.resolve() ?? attempt.root;
+    return runJob(root === binding.root ? binding : rebind(binding, root, op), job);
+  });
+}
+
+function retryingPluginOf(binding: Binding): Plugin {
+  const entries = stackOf(binding).flatMap(({ wrapper }) => wrapper.top.config.plugins);
+  const entry = entries.find(({ plugin }) => plugin.retryJob);
+  if (entry) return entry.plugin;
+  throw new DelegateError(
+    'INVALID_ARGUMENT',
+    'Cannot use "retry" of pin(): the delegate has no failover() to choose the next member. Add that plugin, or drop "retry".',
+  );
+}

@@ -1,0 +1,2 @@
+export type { Profile, ProfileDefinition } from './options/profile.js';
+export { defineProfile } from './profiles/define.js';

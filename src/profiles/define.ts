@@ -1,0 +1,81 @@
+import { checkArgument, checkOptions, FUNCTION, MATCH, type Check } from '../base/checks.js';
+import { isFunction, isPlain } from '../base/reflect.js';
+import { isAsync } from '../compat/promises.js';
+import { matches, type Match } from '../core/pipeline/match.js';
+import { pluginEntry, type PluginEntry } from '../core/pipeline/pipeline.js';
+import type { Plugin, Site } from '../core/pipeline/plugin.js';
+import { isBorrowed } from '../core/wrapper/receiver.js';
+import { wrapParts } from '../options/children/parts.js';
+import {
+  profiles,
+  type Profile,
+  type ProfileDefinition,
+  type ProfileOptions,
+} from '../options/profile.js';
+import { until } from '../plugins/until/index.js';
+
+/** The promise that an `async` function returns would count as an answer. */
+const SYNCHRONOUS: Check = [
+  'a function that is not async',
+  (value) => isFunction(value) && !isAsync(value),
+];
+
+const FIELDS: Record<keyof ProfileDefinition, Check> = {
+  parts: MATCH,
+  helpers: MATCH,
+  until: ['an object that says for each path how its calls end', isPlain],
+  repeatable: MATCH,
+  isOutage: SYNCHRONOUS,
+  retryAfter: SYNCHRONOUS,
+  errorIn: SYNCHRONOUS,
+  secrets: MATCH,
+  plugins: ['a function that returns a list of plugins', FUNCTION[1]],
+};
+
+/**
+ * Declares once how a kind of client behaves, for the option `profile`. Every field is optional.
+ *
+ * @example
+ * const shopProfile = defineProfile({ parts: 'store', repeatable: ['store().find'] });
+ * const shop = delegate(clients, { profile: shopProfile });
+ */
+export function defineProfile(definition: ProfileDefinition): Profile {
+  checkOptions('defineProfile', definition, FIELDS);
+  const profile = Object.defineProperty({ ...definition }, Symbol.toStringTag, {
+    value: 'Profile',
+  }) as Profile;
+  // A wrong entry is refused here, and not at the first delegate.
+  if (profile.until) until(profile.until);
+  profiles.set(Object.freeze(profile), applyProfile);
+  return profile;
+}
+
+function applyProfile(entries: PluginEntry[], options: ProfileOptions): PluginEntry[] {
+  const profile = options.profile!;
+  const own = profile.plugins?.() ?? [];
+  checkArgument('the result of "plugins" of a profile', own, ['a list of plugins', Array.isArray]);
+  const outer = [
+    profile.parts !== undefined && unlessGiven('returns', entries, wrapParts(profile.parts)),
+    profile.until && unlessGiven('until', entries, until(profile.until)),
+  ];
+  const inner = [...own, profile.helpers !== undefined && runOnDelegate(profile.helpers)];
+  const entriesOf = (plugins: (Plugin | false | undefined)[]): PluginEntry[] =>
+    plugins.flatMap((plugin) => (plugin ? [pluginEntry(plugin, undefined, options)] : []));
+  return [...entriesOf(outer), ...entries, ...entriesOf(inner)];
+}
+
+/** Leaves a profile's plugin out on the members for which the user has a plugin of this name. */
+function unlessGiven(name: string, entries: readonly PluginEntry[], plugin: Plugin): Plugin {
+  const given = entries.map((entry) => entry.plugin).filter((one) => one.name === name);
+  const isGiven = (site: Site): boolean => given.some(({ match }) => matches(match, site));
+  return { ...plugin, prepare: (site) => !isGiven(site) && plugin.prepare?.(site) };
+}
+
+/** Passes the delegate to a helper as `this`, so that the calls which it makes pass the plugins. */
+function runOnDelegate(match: Match): Plugin {
+  return {
+    name: 'helpers',
+    match,
+    call: (op, next) => next(isBorrowed(op) ? op : { ...op, thisArg: op.self }),
+  };
+}
