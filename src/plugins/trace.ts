@@ -38,7 +38,7 @@ export interface TraceOptions<Scope = unknown, M = Match> {
 /** The package's version, which names the instrumentation. A test compares it with package.json. */
 const VERSION = '0.1.0';
 
-const OPTIONS: Record<string, Check> = {
+const TRACE_OPTIONS: Record<string, Check> = {
   match: MATCH,
   tracer: [
     'an OpenTelemetry tracer',
@@ -61,7 +61,7 @@ export function trace<Scope = unknown, const M extends Match = Match>(
   options?: TraceOptions<Scope, M>,
 ): Plugin<unknown, Scope>;
 export function trace(options: TraceOptions = {}): Plugin {
-  checkOptions('trace', options, OPTIONS);
+  checkOptions('trace', options, TRACE_OPTIONS);
   const { match, name, attributes, tracer } = options;
   const warn = warnSeldom();
   const safely: Safely = (step) =>

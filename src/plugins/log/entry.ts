@@ -68,12 +68,13 @@ export function createLogEntry(
 
 /** Masks an argument of a method such as `setPassword()`. A record is left to be masked by its keys. */
 function maskUnnamed(argument: unknown): unknown {
-  return typeof argument === 'string' || typeof argument === 'number' || isList(argument)
+  return typeof argument === 'string' || typeof argument === 'number' || isReadableArray(argument)
     ? MASK
     : argument;
 }
 
-const isList = (value: unknown): value is unknown[] => tryOr(() => Array.isArray(value), false);
+const isReadableArray = (value: unknown): value is unknown[] =>
+  tryOr(() => Array.isArray(value), false);
 
 /** A text with spaces is a sentence or a query, even if it ends in a word such as "token". */
 function isAskedName(value: unknown, names: SecretNames): boolean {
@@ -93,7 +94,8 @@ function returnsSecret(op: LoggedOp, { names, isSecret }: MemberPolicy, result: 
   )
     return true;
   // `mGet(['token'])` returns a list of values with no names. Rows have names of their own.
-  const isListOfValues = isList(asked) && isList(result) && !isObject(tryGet(result, '0'));
+  const isListOfValues =
+    isReadableArray(asked) && isReadableArray(result) && !isObject(tryGet(result, '0'));
   if (
     isListOfValues &&
     tryOr(() => Object.keys(asked).some((at) => isAskedName(ownDataValue(asked, at), names)), false)
@@ -119,7 +121,7 @@ function maskedErrorOf(
     secrets.addFromArguments(given, isAllSecret);
     if (isSecret)
       secrets.addFromArguments(
-        given.filter((one) => !isObject(one) || isList(one)),
+        given.filter((one) => !isObject(one) || isReadableArray(one)),
         true,
       );
     secrets.addFromTarget(op.root);

@@ -47,7 +47,7 @@ export interface LogOptions<Scope = unknown, M = Match, Hide = Match> {
   onError?: ((error: unknown) => unknown) | undefined;
 }
 
-const OPTIONS: Record<string, Check> = {
+const LOG_OPTIONS: Record<string, Check> = {
   match: MATCH,
   to: [
     "a function, a logger with info(), or Nest's Logger",
@@ -111,7 +111,7 @@ export function log<
   const Hide extends Match = Match,
 >(options?: LogOptions<Scope, M, Hide>): Plugin<unknown, Scope>;
 export function log(options: LogOptions = {}): Plugin {
-  checkOptions('log', options, OPTIONS);
+  checkOptions('log', options, LOG_OPTIONS);
   const { to, match, hide, onError } = options;
   const lineSink = lineSinkFor(to);
   const loggerName = loggerNameOf(to);
@@ -151,7 +151,7 @@ export function log(options: LogOptions = {}): Plugin {
       },
       (error) => {
         // JSON.stringify throws on a bigint, and that should not cost the entry.
-        const mayBeBigint = masker.hasBigint && /bigint/i.test(messageOf(error));
+        const mayBeBigint = masker.hasBigint && /bigint/i.test(sinkErrorText(error));
         if (mayBeBigint && !bigintsAsText) write(op, member, outcome, true);
         else report(op.path, error);
       },
@@ -204,13 +204,13 @@ export function log(options: LogOptions = {}): Plugin {
   return plugin;
 }
 
-function messageOf(error: unknown): string {
+function sinkErrorText(error: unknown): string {
   const message = tryGet(error, 'message') ?? error;
   return typeof message === 'string' ? message : 'the sink failed';
 }
 
 function lostEntry(path: string, error: unknown, names: SecretNames): Error {
-  const [member, reason] = [path, messageOf(error)].map((text) => maskText(text, names));
+  const [member, reason] = [path, sinkErrorText(error)].map((text) => maskText(text, names));
   return new Error(
     `Cannot write the log entry for ${quoteMember(member)}: ${reason}. Mend the sink, or pass "onError" to log() to hear of each lost entry.`,
   );

@@ -42,12 +42,18 @@ import {
   type NamePositions,
 } from './named-values.js';
 import { MASK, UNREADABLE, WITHHELD, type KeyType, type SecretNames } from './names.js';
-import { callToJson, errorFieldsOf, GETTER, isToJsonMethod, printsOnlyFields } from './printing.js';
+import {
+  callToJson,
+  errorFieldsOf,
+  GETTER_PLACEHOLDER,
+  isToJsonMethod,
+  printsOnlyFields,
+} from './printing.js';
 import { maskText } from './secrets-in-text.js';
 
-const CUT = '[cut]';
+const CUT_PLACEHOLDER = '[cut]';
 
-/** How much of one value is shown. The rest is replaced by `CUT`, and never reaches a sink. */
+/** How much of one value is shown. The rest is replaced by `CUT_PLACEHOLDER`, and never reaches a sink. */
 const MAX_SHOWN_VALUES = 10_000;
 const MAX_SHOWN_LEVELS = 32;
 /** This many characters count as one value, and so do this many keys that are listed but not shown. */
@@ -92,7 +98,7 @@ export class Masker {
     if (!isObject(value)) return value;
     const ancestors = this.#ancestors;
     const level = ancestors.length;
-    if (level >= MAX_SHOWN_LEVELS) return CUT;
+    if (level >= MAX_SHOWN_LEVELS) return CUT_PLACEHOLDER;
     try {
       const object = peek(value) as object | undefined;
       if (!object) return '[delegate]';
@@ -109,7 +115,7 @@ export class Masker {
 
   #text(text: string): string {
     const cost = Math.floor(text.length / SIZE_OF_ONE_VALUE);
-    if (cost > 0 && cost > this.#valuesLeft) return CUT;
+    if (cost > 0 && cost > this.#valuesLeft) return CUT_PLACEHOLDER;
     this.#valuesLeft -= cost;
     const known = this.knownSecrets;
     return known?.gaveUp ? WITHHELD : maskText(text, this.#names, known?.rangesIn(text));
@@ -184,12 +190,17 @@ export class Masker {
     let positions: NamePositions | undefined = isArguments ? 'any' : undefined;
     let hiddenUpTo = -1;
     for (let at = 0; at < length; at++) {
-      if (--this.#valuesLeft < 0) return [...(copy ?? firstItemsOf(list, at)), CUT];
+      if (--this.#valuesLeft < 0) return [...(copy ?? firstItemsOf(list, at)), CUT_PLACEHOLDER];
       // A list of arguments has no getters and is no Proxy, so it is read directly.
       const descriptor = isArguments ? undefined : getOwnPropertyDescriptor(list, at);
       const item: unknown = isArguments ? list[at] : descriptor?.value;
-      const shown = descriptor?.get ? GETTER : at <= hiddenUpTo ? MASK : this.#value(item);
-      if (!copy && (shown === GETTER || !Object.is(shown, list[at]))) copy = firstItemsOf(list, at);
+      const shown = descriptor?.get
+        ? GETTER_PLACEHOLDER
+        : at <= hiddenUpTo
+          ? MASK
+          : this.#value(item);
+      if (!copy && (shown === GETTER_PLACEHOLDER || !Object.is(shown, list[at])))
+        copy = firstItemsOf(list, at);
       copy?.push(shown);
       if (at <= hiddenUpTo && typeof item === 'string' && isCliOption(ownDataValue(list, at - 1)))
         (this.knownSecrets ??= new KnownSecrets(this.#names)).add(item);
@@ -218,7 +229,7 @@ export class Masker {
     let copy: Members | undefined;
     for (let at = 0; at < keys.length; at++) {
       if (--this.#valuesLeft < 0)
-        return Object.assign(copy ?? firstFieldsOf(object, keys, at), { '…': CUT });
+        return Object.assign(copy ?? firstFieldsOf(object, keys, at), { '…': CUT_PLACEHOLDER });
       const key = keys[at]!;
       const descriptor = getOwnPropertyDescriptor(object, key);
       if (!descriptor?.enumerable || key === INSPECT || isToJsonMethod(key, descriptor.value)) {
@@ -226,7 +237,9 @@ export class Masker {
         continue;
       }
       const type = this.#names.keyTypeOf(key);
-      const shown = descriptor.get ? GETTER : this.#field(object, key, type, descriptor.value);
+      const shown = descriptor.get
+        ? GETTER_PLACEHOLDER
+        : this.#field(object, key, type, descriptor.value);
       const label = this.#key(key, type);
       // The field is read too, because a Proxy may return another value than its descriptor holds.
       if (!copy && (descriptor.get || label !== key || !Object.is(shown, tryGet(object, key))))
@@ -273,7 +286,7 @@ export class Masker {
     let isSame = true;
     for (const [key, inner] of collectionEntries(object, category)) {
       if (--this.#valuesLeft < 0) {
-        entries.push(['…', CUT]);
+        entries.push(['…', CUT_PLACEHOLDER]);
         isSame = false;
         break;
       }
@@ -299,7 +312,11 @@ export class Masker {
       const isText = key !== 'cause' && key !== 'errors';
       const given = isText ? tryGet(error, key) : ownDataValue(error, key);
       if (isText ? typeof given === 'string' : given !== undefined)
-        putField(standard, key, !isText && --this.#valuesLeft < 0 ? CUT : this.#value(given));
+        putField(
+          standard,
+          key,
+          !isText && --this.#valuesLeft < 0 ? CUT_PLACEHOLDER : this.#value(given),
+        );
       const isFixed = key === 'stack' || !getOwnPropertyDescriptor(error, key)?.get;
       isSame &&= isFixed && tryGet(standard, key) === given;
     }

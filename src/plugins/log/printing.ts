@@ -12,7 +12,7 @@ import {
 } from '../../base/reflect.js';
 import type { ClassInfo } from '../../compat/object-types.js';
 
-export const GETTER = '[getter]';
+export const GETTER_PLACEHOLDER = '[getter]';
 
 /** A copy must not keep a `toJSON`, because a sink would call it and print an unmasked result. */
 export function isToJsonMethod(key: Key, value: unknown): boolean {
@@ -26,7 +26,7 @@ export function printsOnlyFields(object: object, { hasInspectHook }: ClassInfo):
 
 /** The result of an object's `toJSON`. The method is not called if one of the object's own `keys` is a getter. */
 export function callToJson(object: object, keys: readonly string[]): unknown {
-  if (keys.some((key) => getOwnPropertyDescriptor(object, key)?.get)) return GETTER;
+  if (keys.some((key) => getOwnPropertyDescriptor(object, key)?.get)) return GETTER_PLACEHOLDER;
   const { toJSON } = object as Members;
   const json = isFunction(toJSON) ? toJSON.call(object, '') : object;
   if (isPromise(json)) json.catch(ignore);

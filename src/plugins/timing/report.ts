@@ -2,7 +2,7 @@ import { printable } from '../../base/text.js';
 import type { Timing } from './index.js';
 
 const BAR_WIDTH = 16;
-const MAX_PATH = 32;
+const PATH_WIDTH = 32;
 const COLUMNS = ['mean', 'p50', 'p99', 'max'] as const;
 
 /** A table with one row a path, the largest total time first. The bar shows that total. */
@@ -34,7 +34,7 @@ export function formatReport(stats: Record<string, Timing>): string {
 }
 
 function shortenPath(path: string): string {
-  return path.length > MAX_PATH ? `…${path.slice(1 - MAX_PATH)}` : path;
+  return path.length > PATH_WIDTH ? `…${path.slice(1 - PATH_WIDTH)}` : path;
 }
 
 function duration(ms: number): string {
