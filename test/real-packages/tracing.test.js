@@ -18,6 +18,7 @@ import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { counting, LazyBuilder, read } from '../support/ends.js';
 import { Account, expectRefusal, pause, thrownBy, tiers } from '../support/index.js';
 import { collect, ROOT } from '../support/node.js';
+import { Store, storeProfile } from '../support/profiled-store.js';
 
 const exporter = new InMemorySpanExporter();
 const provider = new BasicTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] });
@@ -226,4 +227,46 @@ it("names its tracer by the package's name and version", () => {
   const { name, version } = JSON.parse(readFileSync(`${ROOT}/package.json`, 'utf8'));
   delegate(new Account(), { plugins: [trace()] }).plus(1);
   expect(exporter.getFinishedSpans()[0].instrumentationScope).toMatchObject({ name, version });
+});
+
+describe('trace with a profile', () => {
+  const traced = (options) =>
+    delegate(new Store(), { profile: storeProfile, plugins: [trace(options)] });
+  const statuses = () => exporter.getFinishedSpans().map(({ name, status }) => [name, status]);
+  const failed = (message) => ({ code: SpanStatusCode.ERROR, message });
+  const unset = { code: SpanStatusCode.UNSET };
+
+  it('masks the arguments of a secret call in its error, and withholds it past a bound', () => {
+    const p = traced();
+    thrownBy(() => p.signIn('hunter2'));
+    thrownBy(() => p.signIn('hunter2', Array(100_000)));
+    expect(statuses()).toEqual([
+      ['signIn', failed('[redacted] is wrong')],
+      ['signIn', failed('[withheld]')],
+    ]);
+    const events = JSON.stringify(exporter.getFinishedSpans().map((span) => span.events));
+    expect(events).toContain('Error: [redacted] is wrong\\n');
+    expect(events).not.toContain('hunter2');
+  });
+
+  it('marks the error in a result as a failure, and the caller gets the result', async () => {
+    const [p, refused] = [traced(), { error: new RangeError('No') }];
+    expect(await p.reply(refused)).toBe(refused);
+    await p.reply({ error: null });
+    expect(statuses()).toEqual([
+      ['reply', failed('No')],
+      ['reply', unset],
+    ]);
+  });
+
+  it('makes a span for a part only if it throws, or if match is passed', () => {
+    traced().table('users').count();
+    thrownBy(() => traced().table(''));
+    traced({ match: 'table' }).table('users');
+    expect(statuses()).toEqual([
+      ['table().count', unset],
+      ['table', failed('No name')],
+      ['table', unset],
+    ]);
+  });
 });
