@@ -1,7 +1,6 @@
 import { BOOLEAN, checkOptions, FUNCTION, MATCH } from '../base/checks.js';
 import { quoteMember } from '../base/errors.js';
 import {
-  defer,
   mayWait,
   transform,
   type ArgsAt,
@@ -15,7 +14,7 @@ import {
 } from '../contract.js';
 import { isThenable } from '../compat/promises.js';
 import { isObject } from '../base/reflect.js';
-import { givesPromise, refuseCall } from './waiting.js';
+import { callWhenReady, givesPromise, refuseCall } from './waiting.js';
 
 type Hooked<Args = readonly unknown[]> = CallOp<Args> | ConstructOp<Args>;
 
@@ -27,7 +26,7 @@ export interface HooksOptions<Scope = unknown, M = Match> {
   result?: CallbackIn<Scope, [value: ResultAt<Scope, M>, op: Hooked<ArgsAt<Scope, M>>]> | undefined;
   /** Gets the error. What it returns becomes the result; `undefined` lets the error go on. */
   error?: CallbackIn<Scope, [error: unknown, op: Hooked<ArgsAt<Scope, M>>]> | undefined;
-  /** The methods give promises though they are not declared `async`, so `before` is waited for. */
+  /** The methods return promises though they are not declared `async`, so `before` is waited for. */
   wait?: boolean | undefined;
 }
 
@@ -51,11 +50,11 @@ export function hooks(options: HooksOptions): Plugin {
   let warned = false;
 
   function run<O extends Hooked>(op: O, next: (op: O) => unknown): unknown {
-    // `new` can only give an object, so a hook that returns anything else has replaced nothing.
-    const counts = (value: unknown): boolean =>
+    // `new` can only return an object, so a hook that returns anything else has replaced nothing.
+    const replaces = (value: unknown): boolean =>
       op.kind === 'call' ? value !== undefined : isObject(value);
     const settle = (hooked: unknown, otherwise: () => unknown): unknown => {
-      const choose = (value: unknown): unknown => (counts(value) ? value : otherwise());
+      const choose = (value: unknown): unknown => (replaces(value) ? value : otherwise());
       return mayWait(op, hooked) ? transform(hooked, choose) : choose(hooked);
     };
     const onValue = (value: unknown): unknown => settle(options.result?.(value, op), () => value);
@@ -74,20 +73,24 @@ export function hooks(options: HooksOptions): Plugin {
   }
 
   function hook<O extends Hooked>(op: O, next: (op: O) => unknown): unknown {
-    const go = (): unknown => ((options.result ?? options.error) ? run(op, next) : next(op));
+    const proceed = (): unknown => ((options.result ?? options.error) ? run(op, next) : next(op));
     let ready: unknown;
     try {
       ready = options.before?.(op);
     } catch (error) {
       return refuseCall(op, error, options.wait);
     }
-    if (!isThenable(ready)) return go();
-    if (!givesPromise(op, options.wait)) return (leave(op, ready), go());
-    return defer(op, go, async (call) => (await ready, call()));
+    if (!isThenable(ready)) return proceed();
+    if (!givesPromise(op, options.wait)) return (reportUnawaited(op, ready), proceed());
+    return callWhenReady(
+      op,
+      proceed,
+      Promise.resolve(ready).then(() => op),
+    );
   }
 
   /** The call goes ahead of its `before`, so a refusal has no caller left to reach. */
-  function leave({ kind, path }: Hooked, ready: PromiseLike<unknown>): void {
+  function reportUnawaited({ kind, path }: Hooked, ready: PromiseLike<unknown>): void {
     ready.then(undefined, (error: unknown) =>
       console.error(`A hook failed after ${quoteMember(path)} had begun:`, error),
     );

@@ -246,12 +246,13 @@ export class DeferredCall {
   }
 }
 
+/** The outcome of `run`. Unlike `await`, it subscribes to a thenable at once. */
 function promiseOf(run: () => unknown): Promise<unknown> {
-  try {
-    return Promise.resolve(run());
-  } catch (error) {
-    return Promise.reject(error as Error);
-  }
+  return new Promise((resolve, reject) => {
+    const result = run();
+    if (isThenable(result)) result.then(resolve, reject);
+    else resolve(result);
+  });
 }
 
 /**

@@ -135,12 +135,20 @@ export class ResultProxy extends SubjectHandler implements Wrapped {
       if (isOngoing(result)) return this.#followStream(result);
       return this.isBuilder?.(result) ? withStages(result, this.stages, this.isBuilder) : result;
     }
-    // A builder with no `then` has only its methods to run it, so their promises are its own outcome.
-    const isHelper = isPromise(result) && isThenable(this.self);
-    const stages = isHelper ? this.stages.flatMap((one) => one.forHelper(key) ?? []) : this.stages;
+    const stages = this.#stagesFor(key, result);
     if (!isPlainPromise(result)) return withStages(result, stages, this.isBuilder);
     if (!stages.length) return result;
     return subscribe(stages, (onValue, onError) => result.then(onValue, onError));
+  }
+
+  /** A builder with no `then` has only its methods to run it, so their promises are no helpers. */
+  #stagesFor(key: Key | undefined, thenable: object): readonly Stage[] {
+    const step = resultProxyOf(thenable)?.subject;
+    const isHelper = (): boolean =>
+      isPromise(step?.object ?? thenable) && isThenable(this.subject.object ?? this.self);
+    if (step && !step.object)
+      return this.stages.map((stage) => stage.forPendingStep?.(key, isHelper) ?? stage);
+    return isHelper() ? this.stages.flatMap((stage) => stage.forHelper(key) ?? []) : this.stages;
   }
 
   #followIterator(iterator: object): object {

@@ -19,6 +19,8 @@ export interface Stage {
   onMethod?(args: readonly unknown[]): void;
   /** Returns the stage for the promise of a helper, such as `withResponse()`, if there is one. */
   forHelper(key: Key | undefined): Stage | undefined;
+  /** The same for a step of a deferred call with no attempt yet. `isHelper` can answer at its outcome. */
+  forPendingStep?(key: Key | undefined, isHelper: () => boolean): Stage;
   /** A method has returned a stream. Returns what the caller must get in its place. */
   onStream?(stream: object): object;
 }

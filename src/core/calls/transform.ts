@@ -26,9 +26,15 @@ export function transform(
 }
 
 function transformStage(onValue: Reaction, onError: Reaction, onHelper?: OnHelper): Stage {
-  return {
+  const stage: Stage = {
     onValue: (value) => onValue(value),
     onError: (error) => onError(error),
     forHelper: (key) => onHelper && transformStage((value) => onHelper(value, key), rethrow),
+    forPendingStep: (key, isHelper) => ({
+      ...stage,
+      onValue: (value) => (!isHelper() ? onValue(value) : onHelper ? onHelper(value, key) : value),
+      onError: (error) => (isHelper() ? rethrow(error) : onError(error)),
+    }),
   };
+  return stage;
 }

@@ -2,7 +2,8 @@ import { isThenable } from '../../compat/promises.js';
 import { RESULT_HELPERS, WITH_RESPONSE } from '../../compat/sdk-helpers.js';
 import { isObject, type Key } from '../../base/reflect.js';
 import {
-  defer,
+  isDelegate,
+  isProlonged,
   mayWait,
   transform,
   type CallOp,
@@ -12,7 +13,7 @@ import {
   type Plugin,
   type SetOp,
 } from '../../contract.js';
-import { givesPromise, refuseCall } from '../waiting.js';
+import { callWhenReady, givesPromise, refuseCall } from '../waiting.js';
 import { mayBeCreated } from '../writable-paths.js';
 import { ValidatorTables, type MemberValidators, type ValidateOptions } from './options.js';
 import { asyncSchemaError, invalidValueError, RESULT } from './refusal.js';
@@ -84,9 +85,8 @@ function checkCall<O extends CallOrConstruct>(
     );
     if (validations.some(isThenable) && givesPromise(op, member.wait)) {
       const all = Promise.all(validations.map((validation) => Promise.resolve(validation)));
-      return defer(op, checked as (op: CallOp) => unknown, async (run) =>
-        run({ ...op, args: validatedArguments(op, member, await all) }),
-      );
+      const ready = all.then((done) => ({ ...op, args: validatedArguments(op, member, done) }));
+      return callWhenReady(op, checked as (op: CallOp) => unknown, ready);
     }
     args = validatedArguments(
       op,
@@ -125,7 +125,9 @@ function checkResult(op: CallOrConstruct, result: unknown, member: MemberValidat
       output(value, validation as Validation),
     );
 
-  if (mayWait(op, result) && isThenable(result)) {
+  // A builder that `until` has declared need not be a thenable.
+  const isPending = isThenable(result) || (isProlonged(op) && isDelegate(result));
+  if (mayWait(op, result) && isPending) {
     return transform(result, check, undefined, (value, helper) => {
       if (RESULT_HELPERS.includes(helper)) return check(value);
       if (helper !== WITH_RESPONSE || !isObject(value) || !('data' in value)) return value;

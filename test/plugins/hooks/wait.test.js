@@ -78,3 +78,35 @@ it('a construction cannot wait, whatever wait says', async () => {
   const { warn } = await consoleOf(() => made(hooks({ wait: true, before: async () => {} })));
   expect(warn.join()).toMatch(/Make the hook synchronous/);
 });
+
+describe.each([
+  ['bare', []],
+  ['under hooks with wait', [hooks({ wait: true, before: () => pause() })]],
+  ['under validate with wait', [validate({ wait: true, args: { find: [slow] } })]],
+])('a failing query that runs only once, %s,', (_, plugins) => {
+  it.each([
+    ['at once', (query) => Promise.allSettled([query, query])],
+    [
+      'in turn',
+      async (query) =>
+        [await Promise.allSettled([query]), await Promise.allSettled([query])].flat(),
+    ],
+  ])('is sent once for two subscribers %s', async (_, subscribe) => {
+    const sent = [];
+    function find() {
+      const filters = [];
+      let outcome;
+      const send = () => (sent.push([...filters]), Promise.reject(denied));
+      const query = {
+        filters,
+        where: (filter) => (filters.push(filter), query),
+        then: (resolve, reject) => (outcome ??= send()).then(resolve, reject),
+      };
+      return query;
+    }
+    const query = delegate({ find }, { plugins }).find(1).where('a');
+    const outcomes = await subscribe(query);
+    expect(outcomes.map(({ reason }) => reason)).toEqual([denied, denied]);
+    expect([sent, query.filters]).toEqual([[['a']], ['a']]);
+  });
+});
