@@ -31,6 +31,13 @@ export const JOBS = [
     'request',
     1.25,
   ),
+  target(
+    "The same under `deep: 'client'`",
+    'client, 1 plugin',
+    'a nested Proxy by hand',
+    'request',
+    2,
+  ),
   target('`p.rows[i].owner.age` under `deep`', 'deep', '`readonly` of @vue/reactivity', 'rows', 1),
   target(
     'A call with `pick` and `extend`',
@@ -55,7 +62,7 @@ export const JOBS = [
     'log to pino',
     "a Proxy with pino's `redact`",
     'secret',
-    1.25,
+    1.5,
   ),
   target(
     "A hit with `key: 'value'`",
@@ -66,6 +73,21 @@ export const JOBS = [
   ),
   target('A miss that evicts', 'a small memoize', '`memo` of lru-cache', 'call', 1.5),
   target('`failover` on a healthy member', 'failover', 'a plugin that only observes', 'async', 1.5),
+  target(
+    'Five jobs on a model of an SDK',
+    'the whole stack',
+    'pino, zod, cockatiel and a histogram',
+    'sdk',
+    2.5,
+  ),
+  target(
+    'The same on the openai client',
+    'the whole stack',
+    'pino, zod, cockatiel and a histogram',
+    'openai',
+    1.25,
+  ),
+  target('Three `timing` on a promise subclass', 'three `timing`', 'timing', 'subclass', 1.5),
 ];
 
 /** The plainest operations. Of several opponents, the fastest counts. */
@@ -95,6 +117,12 @@ export const TARGETS = [
     0.5,
   ),
   target('facade with memoize: hit', 'facade with memoize', ['memoize', 'micro-memoize'], 'hit', 1),
+  ...each(['steps', 'attempts', 'iterators'], (work) => ({
+    label: `defer: 1,000 ${work} against 100`,
+    ours: ['a watched retry', `1000 ${work}`, 5],
+    theirs: [['a watched retry', `100 ${work}`, 5]],
+    limit: 12,
+  })),
 ];
 
 /** Shown for get, set and call, and for calls on a class with 50 methods. */

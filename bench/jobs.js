@@ -5,12 +5,14 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { createHistogram } from 'node:perf_hooks';
 import { createSwappableProxy } from '@metamask/swappable-obj-proxy';
 import { readonly as vueReadonly } from '@vue/reactivity';
+import { handleAll, retry } from 'cockatiel';
 import { LRUCache } from 'lru-cache';
 import memoizePackage from 'memoize';
 import pino from 'pino';
 import stringify from 'safe-stable-stringify';
-import { delegate, dynamic, facade, observe, selector, swappable } from '../dist/index.js';
-import { failover, log, memoize, timing } from '../dist/plugins.js';
+import { z } from 'zod';
+import { defer, delegate, dynamic, facade, observe, selector, swappable } from '../dist/index.js';
+import { failover, log, memoize, timing, validate } from '../dist/plugins.js';
 
 const passing = { call: (op, next) => next(op) };
 
@@ -111,6 +113,70 @@ const logByHand = byHand((fn, target, key) => (...args) => {
   return result;
 });
 
+const ChatRequest = z.object({
+  model: z.string(),
+  max_tokens: z.number(),
+  messages: z.array(z.object({ role: z.string(), content: z.string() })),
+});
+
+/** The methods of the model of an SDK, or the one of the real client. */
+const chatMethodsOf = ({ chat }, methods) => ('create' in chat.completions ? ['create'] : methods);
+
+function wholeStack(target, { Class, methods }) {
+  const members = selector({ main: swappable(target, { retire() {} }), spare: new Class() });
+  const paths = chatMethodsOf(target, methods).map((method) => `chat.completions.${method}`);
+  const plugins = [
+    log({ to: pino({}, nowhere) }),
+    validate({ args: Object.fromEntries(paths.map((path) => [path, [ChatRequest]])) }),
+    failover(members, { match: paths }),
+    timing(),
+  ];
+  return delegate(members, { deep: 'client', plugins });
+}
+
+/** It does the same five jobs, but its callers lose the helpers of the SDK's promise. */
+function wholeStackByHand(target, { Class, methods }) {
+  const [members, logger] = [[target, new Class()], pino({}, nowhere)];
+  const policy = retry(handleAll, { maxAttempts: 1 });
+  const wrap = (method) => {
+    const [path, histogram] = [`chat.completions.${method}`, createHistogram()];
+    const send = async (member, request) => {
+      const start = performance.now();
+      seen++;
+      try {
+        return await member.chat.completions[method](request);
+      } finally {
+        seen--;
+        histogram.record(Math.ceil((performance.now() - start) * 1e6));
+      }
+    };
+    return async (...args) => {
+      const start = performance.now();
+      try {
+        const request = ChatRequest.parse(args[0]);
+        const result = await policy.execute(({ attempt }) => send(members[attempt], request));
+        logger.info({ path, args, result, ms: performance.now() - start }, path);
+        return result;
+      } catch (error) {
+        logger.error({ path, args, err: error, ms: performance.now() - start }, path);
+        throw error;
+      }
+    };
+  };
+  const completions = chatMethodsOf(target, methods).map((method) => [method, wrap(method)]);
+  return { ...target, chat: { completions: Object.fromEntries(completions) } };
+}
+
+async function untilSuccess(run) {
+  for (;;) {
+    try {
+      return await run();
+    } catch {
+      continue;
+    }
+  }
+}
+
 export const withEachMethod =
   (wrap) =>
   (target, { methods }) => {
@@ -129,6 +195,7 @@ const SMALL = 16;
 export const jobs = {
   'deep, 1 plugin': (target) => delegate(target, { deep: true, plugins: [passing] }),
   'live, 1 plugin': (target) => delegate(target, { deep: 'live', plugins: [passing] }),
+  'client, 1 plugin': (target) => delegate(target, { deep: 'client', plugins: [passing] }),
   'a nested Proxy by hand': (target) => new Proxy(target, NESTED),
   deep: (target) => delegate(target, { deep: true }),
   '`readonly` of @vue/reactivity': (target) => vueReadonly(target),
@@ -142,6 +209,7 @@ export const jobs = {
   'wrap anew': anew((target) => delegate(target, { plugins: [passing] })),
   'a new swappable-obj-proxy': anew(createSwappableProxy),
   timing: (target) => delegate(target, { plugins: [timing()] }),
+  'three `timing`': (target) => delegate(target, { plugins: [timing(), timing(), timing()] }),
   'a Proxy with `createHistogram`': timingByHand,
   'a plugin that only observes': (target) =>
     delegate(selector({ target }), { plugins: [observing] }),
@@ -162,5 +230,11 @@ export const jobs = {
   failover(target, { Class }) {
     const members = selector({ target, spare: new Class() });
     return delegate(members, { plugins: [failover(members, { match: /^method/ })] });
+  },
+  'the whole stack': wholeStack,
+  'pino, zod, cockatiel and a histogram': wholeStackByHand,
+  'a watched retry'(target) {
+    const retrying = { call: (op, next) => defer(op, next, untilSuccess) };
+    return delegate(Object.assign(target, { isFlaky: true }), { plugins: [timing(), retrying] });
   },
 };

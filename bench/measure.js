@@ -2,7 +2,7 @@
 
 import { do_not_optimize as consume, measure } from 'mitata';
 import { contestants } from './contestants.js';
-import { CLASSES, INSTANCES, isAwaited, makeClass, makeLoop, OPS_PER_LOOP } from './workload.js';
+import { CLASSES, INSTANCES, isAwaited, makeClass, makeLoop, opsPerLoop } from './workload.js';
 
 const [name, operation, methodCount] = process.argv.slice(2);
 
@@ -27,4 +27,4 @@ const run = isAwaited(operation)
   ? async () => consume(await loop(objects))
   : () => consume(loop(objects));
 const { p50 } = await measure(run, { min_cpu_time: 250e6, gc: false });
-console.log(p50 / OPS_PER_LOOP);
+console.log(p50 / opsPerLoop(operation));
