@@ -59,14 +59,15 @@ function close(stream: object): void {
     // A generator's `return()` does nothing before its first step, and waits for a step that is under way.
     for (const controller of controllersOf(stream)) controller.abort();
   }
-  cancelWork(stream);
+  cancellerOf(stream)();
   callIfPresent(stream, 'destroy');
 }
 
-/** Stops the call that returned a handle, if the handle has a method for that. */
-export function cancelWork(handle: unknown): void {
-  const key = isObject(handle) && CANCELLERS.find((one) => isFunction(dataValue(handle, one)));
-  if (key) callIfPresent(handle, key);
+/** Returns the function that stops the call behind a handle, as the handle's methods are now. */
+export function cancellerOf(handle: unknown): () => void {
+  const method =
+    isObject(handle) && CANCELLERS.map((key) => dataValue(handle, key)).find(isFunction);
+  return method ? () => void callSafely(() => apply(method, handle, []), ignore) : ignore;
 }
 
 function callIfPresent(object: object, key: Key, ...args: unknown[]): void {

@@ -3,7 +3,7 @@
 // Node's own streams and for the package readable-stream.
 
 import { ignore } from '../base/callbacks.js';
-import { isFunction, prototypeChain, type Members } from '../base/reflect.js';
+import { isFunction, prototypeChain, type Callable, type Members } from '../base/reflect.js';
 import { closeStreams, replaceMethod } from './closing.js';
 import type { NodeReadable } from './read-ahead.js';
 import { streamKindOf } from './streams.js';
@@ -80,21 +80,24 @@ function relayNodeStream(like: NodeReadable, onCancel: () => void): StreamRelay 
     relay.destroy(error);
   };
 
-  const stream = new Proxy(relay, {
-    get(_, key, receiver) {
-      const isOwn = key in relay || typeof key === 'symbol' || key.startsWith('_');
-      if (isOwn) return Reflect.get(relay, key, receiver) as unknown;
-      const member = (candidate as Members)[key];
-      if (!isFunction(member)) return member;
-      return (...args: unknown[]) => {
-        if (!source && (key === 'cancel' || key === 'abort')) return void relay.destroy();
-        return ((candidate as Members)[key] as typeof member)(...args);
-      };
-    },
-  });
+  const forward = (key: string): unknown => {
+    if (!isFunction((candidate as Members)[key])) return (candidate as Members)[key];
+    return (...args: unknown[]) =>
+      !source && (key === 'cancel' || key === 'abort')
+        ? void relay.destroy()
+        : (candidate as Record<string, Callable>)[key]!(...args);
+  };
+  for (const key of prototypeChain(like).flatMap((link) => Object.getOwnPropertyNames(link))) {
+    if (key in relay || key.startsWith('_')) continue;
+    Object.defineProperty(relay, key, {
+      get: () => forward(key),
+      set: (value: unknown) => void ((candidate as Members)[key] = value),
+      configurable: true,
+    });
+  }
 
   return {
-    stream,
+    stream: relay,
     fail,
     follow(next) {
       candidate = next;

@@ -13,6 +13,8 @@ export class Attempt implements Placement {
   status: 'open' | 'kept' | 'lost' = 'open';
   /** Whether its outcome is being waited for. A lazy result does nothing until it is run. */
   isStarted = false;
+  /** Set when the caller cancels the call through its result. No failure counts after that. */
+  isCancelled = false;
   /** Cancels the timer of `timeout`, once that runs. */
   stopTimer: (() => void) | undefined;
   #closers: (() => unknown)[] | undefined;

@@ -31,8 +31,6 @@ export class FailoverCall {
   attempt: Attempt;
   /** The arguments of the caller's steps on a builder or a cursor. The next member gets those too. */
   stepArgs: (() => readonly unknown[]) | undefined;
-  /** Set when the caller cancels the call through its result. */
-  isCancelled = false;
   /** The member that the call is meant for: the active one, or where `route` has sent it. */
   readonly #home: string;
   readonly #isRouted: boolean;
@@ -113,7 +111,8 @@ export class FailoverCall {
     if (status !== 'open') return;
     const { health } = this.policy;
     // Some streams end without an error when they are aborted.
-    if (!health.isUp(member) && (this.isCancelled || isAborted(this.args))) return this.#abandon();
+    if (!health.isUp(member) && (this.attempt.isCancelled || isAborted(this.args)))
+      return this.#abandon();
     health.markUp(member, startedAt);
     this.keep();
   }
@@ -143,7 +142,7 @@ export class FailoverCall {
     const isUnreachable = thrown instanceof Unreachable || isPathMissing(thrown, this.op);
     const error = errorOf(thrown, this);
     const isAbortedJob = !this.method && policy.wasAborted(error);
-    const isExcused = this.isBound || this.isCancelled || isAbortedJob;
+    const isExcused = this.isBound || this.attempt.isCancelled || isAbortedJob;
     if (attempt.status === 'kept') {
       if (!isExcused) policy.reportUnsaved(error, attempt, args);
       return false;

@@ -12,7 +12,7 @@ import {
   tagOf,
   type Callable,
 } from '../../base/reflect.js';
-import { cancelWork, closeStreams, forwardCancel } from '../../compat/closing.js';
+import { cancellerOf, closeStreams, forwardCancel } from '../../compat/closing.js';
 import { isPromise, isThenable } from '../../compat/promises.js';
 import { isOngoing, isProlonged, type CallOp } from '../../contract.js';
 import { ErrorResult, type Attempt } from './attempt.js';
@@ -57,7 +57,7 @@ export function runWithCallback(call: FailoverCall, next: Next): unknown {
     if (returnsPromise) return settled;
     if (result === self || !isObject(result)) return result;
     forwardCancel(result, () => {
-      call.isCancelled = true;
+      call.attempt.isCancelled = true;
       return current.result;
     });
     return result;
@@ -120,8 +120,11 @@ class CallbackAttempt {
     const args = [...op.args.slice(0, -1), copySignature(callback, this.#callback)];
     const result = (this.result = next({ ...op, args }));
     if (result === op.self) return result;
-    if (!isPromise(result)) this.attempt.onLoss(() => this.#held?.length || cancelWork(result));
-    else result.then(() => this.isWork && this.#resolve(this), this.#reject);
+    if (isPromise(result)) result.then(() => this.isWork && this.#resolve(this), this.#reject);
+    else {
+      const cancel = cancellerOf(result);
+      this.attempt.onLoss(() => this.#held?.length || cancel());
+    }
     return result;
   }
 
@@ -156,7 +159,7 @@ class CallbackAttempt {
     this.#call.succeed();
     this.#resolve(this);
     // What the caller's callback throws from here on is no fault of the member.
-    this.#call.isCancelled = true;
+    this.#call.attempt.isCancelled = true;
     return deliver();
   }
 }

@@ -145,7 +145,7 @@ class CursorCall {
     const reading = this.#reading;
     if (reading?.key === step.key) return reading.done.then(() => this.#use(step));
     const isClosing = isClosingMethod(step.key);
-    if (isClosing) this.#call.isCancelled = true;
+    if (isClosing) this.#call.attempt.isCancelled = true;
     this.#hasCalledBack = false;
     const result = this.#real.take(step);
     const known = this.#real.objects.indexOf(result as object);

@@ -13,6 +13,7 @@ import { isObject } from '../../base/reflect.js';
 import { isThenable } from '../../compat/promises.js';
 import {
   fail,
+  isInJob,
   isOngoing,
   matches,
   type CallOp,
@@ -128,6 +129,7 @@ function hooksOf(
     prepare: (site: Site): MethodFacts | undefined | false =>
       !matches([parts, helpers], site) && (matches(match, site) ? { isChecked: false } : undefined),
     call(op, next, method) {
+      if (isInJob(op)) return count(op, next);
       if (method) return save(op, next, method as MethodFacts);
       return isOutage && selector.bondOf(op) !== 'bound' ? count(op, next) : countStream(op, next);
     },

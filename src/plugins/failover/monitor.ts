@@ -87,7 +87,7 @@ export function monitorCursor(
   attempt.onKeep(() => (monitor = new Monitor(policy, attempt.member, args)));
   return watchAlone(op, cursor, {
     onEnd(end) {
-      const count = (): void => (monitor?.onEnd(end), onEnd(end));
+      const count = (): void => (attempt.isCancelled || monitor?.onEnd(end), onEnd(end));
       return attempt.isStarted ? attempt.onKeep(count) : count();
     },
   });

@@ -157,7 +157,7 @@ function keepStream(call: FailoverCall, stream: object): object {
   const { member, isProbe } = attempt;
   call.keep();
   if (isProbe) policy.health.stateOf(member)?.restartCooldown();
-  return call.isCancelled ? stream : monitorStream(policy, op, args, member, stream);
+  return call.attempt.isCancelled ? stream : monitorStream(policy, op, args, member, stream);
 }
 
 /** A stream that a method has returned at once. The caller needs a result before there is a first item. */
@@ -180,7 +180,7 @@ function followStream(call: FailoverCall, next: Next, stream: object): unknown {
 /** Returns a Node or web stream that passes on the items of the first member that has any. */
 function relay(call: FailoverCall, open: Next, first: object): object {
   const relayed = relayStream(first, () => {
-    call.isCancelled = true;
+    call.attempt.isCancelled = true;
     call.attempt.end('lost');
   });
   const send: Send = async (op, attempt, onStart) => {
