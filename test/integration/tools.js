@@ -73,7 +73,7 @@ async function start(path, args, ready, options) {
     exited.then(() => reject(new Error(`${path} stopped before it was ready.`)));
   });
   return {
-    kill: () => stop('SIGKILL'),
+    kill: () => stop(options?.stopWith ?? 'SIGKILL'),
     freeze: () => server.kill('SIGSTOP'),
     thaw: () => server.kill('SIGCONT'),
   };
@@ -93,7 +93,7 @@ export async function startMemcached() {
   return { port, ...(await start(program('memcached'), args, 'listening', unprivileged)) };
 }
 
-/** Starts an empty PostgreSQL on loopback. The result is a configuration for pg. */
+/** Starts an empty PostgreSQL on loopback. The result is a configuration for pg, with a hidden `kill`. */
 export async function startPostgres() {
   const [port, data] = [await freePort(), dataFolder('pg')];
   if (unprivileged.uid) chownSync(data, unprivileged.uid, unprivileged.gid);
@@ -102,8 +102,9 @@ export async function startPostgres() {
   execFileSync(program('initdb', where), init, unprivileged);
   const args = ['-D', data, '-p', port, '-h', '127.0.0.1', '-k', data, '-F'];
   const options = { ...unprivileged, stopWith: 'SIGQUIT' };
-  await start(program('postgres', where), args, 'ready to accept connections', options);
-  return { host: '127.0.0.1', port, user: 'postgres', database: 'postgres' };
+  const { kill } = await start(program('postgres', where), args, 'ready to accept conn', options);
+  const config = { host: '127.0.0.1', port, user: 'postgres', database: 'postgres' };
+  return Object.defineProperty(config, 'kill', { value: kill });
 }
 
 /** Starts an empty MongoDB on loopback, as a replica set of one, which transactions need. */
