@@ -1,7 +1,7 @@
 // Measures memory and the cost of making things, and prints them as JSON. It needs --expose-gc.
 
 import { do_not_optimize as consume } from 'mitata';
-import { container, delegate, swappable } from '../dist/index.js';
+import { container, delegate, pin, swappable } from '../dist/index.js';
 import { log, memoize, timing, validate } from '../dist/plugins.js';
 
 function heap() {
@@ -90,11 +90,55 @@ async function longRun() {
   return heaps;
 }
 
+/** The heap after each 100,000 jobs and 100 switches. */
+async function manyJobs() {
+  const connect = () => ({ users: { find: async (id) => id } });
+  const source = swappable(connect(), { retire() {} });
+  const db = delegate(source, { deep: 'client' });
+  const heaps = [];
+  for (let job = 1; job <= 1_000_000; job++) {
+    await pin(db, (pinned) => pinned.users.find(job));
+    if (job % 1000 > 0) continue;
+    source.swap(connect());
+    await new Promise(setImmediate);
+    if (job % 100_000 === 0) heaps.push(heap());
+  }
+  return heaps;
+}
+
+/** The ns for one async call inside a job, and inside a `hold()`: the best of interleaved rounds. */
+async function jobAndHold() {
+  const source = swappable({ find: async (id) => id }, { retire() {} });
+  const db = delegate(source);
+  const ways = {
+    job: (id) => pin(db, async (pinned) => await pinned.find(id)),
+    async hold(id) {
+      const release = source.hold();
+      try {
+        return await db.find(id);
+      } finally {
+        release();
+      }
+    },
+  };
+  const best = { job: Infinity, hold: Infinity };
+  for (let round = 0; round < 20; round++) {
+    for (const [name, run] of Object.entries(ways)) {
+      const start = performance.now();
+      for (let id = 0; id < 10_000; id++) consume(await run(id));
+      best[name] = Math.min(best[name], ((performance.now() - start) * 1e6) / 10_000);
+    }
+  }
+  return best;
+}
+
 const measures = {
   child: () => costOf(100_000, asChild()),
   call: callUnderWay,
   entry: () => costOf(100_000, inCache()),
   longRun,
+  manyJobs,
+  jobAndHold,
   delegate: () => costOf(100_000, (object) => delegate(object)),
   make: () => ({ plain: timesToMake(), deep: timesToMake({ deep: true }) }),
   container: () => costOf(1_000_000, inContainer()),

@@ -17,6 +17,7 @@ export function tablesOf(runs, memory, types, machine) {
   const verdict = (ratio, limit) =>
     ratio <= limit ? ratio.toFixed(2) : `**${ratio.toFixed(2)}, missed**`;
   const { make, container, smallContainer, weakMap } = memory;
+  const { job, hold } = memory.jobAndHold;
   const shown = (value) => value.toFixed(2);
   const ratios = (targets) =>
     table(
@@ -64,6 +65,13 @@ export function tablesOf(runs, memory, types, machine) {
         ['An entry of `memoize`', bytes(memory.entry)],
         ['The heap after 100,000 calls and 100 switches', megabytes(memory.longRun[0])],
         ['The heap after 1,000,000 calls and 1,000 switches', megabytes(memory.longRun.at(-1))],
+        ['The heap after 100,000 jobs and 100 switches', megabytes(memory.manyJobs[0])],
+        ['The heap after 1,000,000 jobs and 1,000 switches', megabytes(memory.manyJobs.at(-1))],
+        ['An async call inside a `hold()`', `${ns(hold)} ns`],
+        [
+          'The same inside a job (target: at most 1,000 ns more)',
+          job - hold <= 1000 ? `${ns(job)} ns` : `**${ns(job)} ns, missed**`,
+        ],
         ['Time to make a delegate, 100,000 keys over 10 keys', shown(make.plain)],
         ['The same with `deep`', shown(make.deep)],
         ['A container member with two attributes', bytes(container)],

@@ -47,6 +47,8 @@ const memory = Object.fromEntries(
     'call',
     'entry',
     'longRun',
+    'manyJobs',
+    'jobAndHold',
     'make',
     'container',
     'smallContainer',

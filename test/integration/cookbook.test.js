@@ -50,6 +50,15 @@ const recipes = {
     await run({ DATABASE_URL: urlFor('blue'), NEXT_DATABASE_URL: urlFor('green') });
   },
 
+  async 'Ambient jobs'(run) {
+    const { urlFor } = await startDatabase('CREATE USER blue; CREATE USER green');
+    await run({ DATABASE_URL: urlFor('blue'), NEXT_DATABASE_URL: urlFor('green') });
+  },
+
+  async 'Close the pools of idle tenants'(run) {
+    await run({ DATABASE_URL: (await startDatabase('CREATE USER north')).url });
+  },
+
   async 'Send reads to a replica'(run) {
     const primary = await startDatabase('CREATE TABLE users (name text)');
     // A server that refuses writes stands for the replica.
