@@ -2,7 +2,8 @@
 
 import { BOOLEAN, checkArgument, checkOptions, FUNCTION, type Check } from './base/checks.js';
 import { DelegateError, quoteMember } from './base/errors.js';
-import type { Callable } from './base/reflect.js';
+import { hasMember, isFunction, type Callable, type Key } from './base/reflect.js';
+import { warnOnce } from './base/warn.js';
 import { isThenable } from './compat/promises.js';
 import type { CallOp, Op, Plugin } from './core/pipeline/plugin.js';
 import { leases } from './core/target/lease.js';
@@ -13,7 +14,11 @@ import type { Pinning } from './core/wrapper/derived.js';
 import { isPinnedFor, pinnedCopy, stayingAt } from './core/wrapper/pinned.js';
 import { rebind } from './core/wrapper/redirect.js';
 import { wrapperBehind, wrapperOf, type Wrapper } from './core/wrapper/wrapper.js';
+import { addedMembersOf } from './options/extend.js';
+import { optionsOf } from './options/options-of.js';
 import { startLoading } from './options/shape/loading.js';
+import { loadsBySlot } from './sources/source.js';
+import { addWaitingJob, resumeJob } from './sources/waiting-jobs.js';
 
 export interface PinOptions {
   /** The whole job is safe to run twice, so the delegate's `failover` may run it on the next member. */
@@ -28,14 +33,25 @@ const OPTIONS = { retry: BOOLEAN };
 
 const JOB: Pinning = {
   name: 'job',
-  check({ sourced }, key) {
-    if (!sourced.some((object) => leases.get(object)?.isRetired)) return;
+  check(binding, key) {
+    if (!binding.isTransparent && key !== undefined) warnIfBaseHasMoved(binding, key);
+    if (!binding.sourced.some((object) => leases.get(object)?.isRetired)) return;
     throw new DelegateError(
       'NO_TARGET',
       `Cannot use ${quoteMember(key)}: the object that its job was pinned to has been retired. Use a pinned delegate only inside its job, and await all its work there.`,
     );
   },
 };
+
+/** The `base` of an `extend` function is one delegate for all callers, so no job can pin it. */
+function warnIfBaseHasMoved({ wrapper, target }: Binding, key: Key): void {
+  const members = wrapper.path === '' && addedMembersOf(wrapper);
+  if (!members || !hasMember(members, key) || !isFunction(optionsOf(wrapper.top).extend)) return;
+  if (bindingOf(wrapper.top, key, true)?.target === target) return;
+  warnOnce(
+    `${quoteMember(key)} was used in a job after a switch, and comes from an "extend" function, whose argument follows the switch. Use "this" there, or a plugin to replace a method.`,
+  );
+}
 
 /**
  * Calls `job` with a form of a delegate that stays on the current object, and returns the job's result.
@@ -53,11 +69,28 @@ export function pin(delegate: object, job: Callable, options?: PinOptions): unkn
   checkArgument('the first argument of pin()', delegate, PINNABLE);
   checkArgument('the job of pin()', job, FUNCTION);
   if (options !== undefined) checkOptions('pin', options, OPTIONS);
-  const wrapper = wrapperOf(delegate)!;
+  return start(wrapperOf(delegate)!, job, options?.retry ? runWithRetry : runJob);
+}
+
+/** Runs a job once its sources have loaded. `awaited` lists the loads that it has waited for. */
+function start(
+  wrapper: Wrapper,
+  job: Callable,
+  run: typeof runJob,
+  awaited?: Promise<unknown>[],
+): unknown {
+  // Where nothing has to load, one look-up must do: a `dynamic` may return another object each time.
+  const ready = !isPinnedFor(wrapper, JOB) && bindingOf(wrapper, undefined, true);
+  if (ready && !hasParts(ready)) return run(ready, job);
   const loading = startLoadingAll(wrapper);
-  if (loading) return loading.then(() => pin(delegate, job, options));
-  const binding = bindingOf(wrapper);
-  return options?.retry ? runWithRetry(binding, job) : runJob(binding, job);
+  if (!loading) {
+    return run(awaited ? resumeJob(awaited, () => bindingOf(wrapper)) : bindingOf(wrapper), job);
+  }
+  const loads = loadsBehind(wrapper);
+  // The list keeps this promise from adopting that of the job.
+  const started = loading.then(() => [start(wrapper, job, run, loads)]);
+  addWaitingJob(loads, started);
+  return started.then(([result]) => result);
 }
 
 /**
@@ -75,6 +108,10 @@ function stackOf(binding: Binding | undefined): Binding[] {
   return binding ? [binding, ...stackOf(binding.inner)] : [];
 }
 
+function hasParts({ wrapper, inner }: Binding): boolean {
+  return !!wrapper.slot.parts || (!!inner && hasParts(inner));
+}
+
 /** Starts to load the first source behind a wrapper that takes time, in any part of a composition. */
 function startLoadingAll(wrapper: Wrapper | undefined): Promise<unknown> | undefined {
   if (!wrapper || isPinnedFor(wrapper, JOB)) return undefined;
@@ -84,6 +121,14 @@ function startLoadingAll(wrapper: Wrapper | undefined): Promise<unknown> | undef
     loading ??= startLoadingAll(wrapperBehind(object));
   }
   return loading;
+}
+
+/** The runs of async factories that are in flight behind a wrapper. */
+function loadsBehind(wrapper: Wrapper | undefined): Promise<unknown>[] {
+  if (!wrapper) return [];
+  const { slot } = wrapper.top;
+  const load = loadsBySlot.get(slot)?.();
+  return load ? [load] : (slot.parts ?? [slot.ifLoaded()]).map(wrapperBehind).flatMap(loadsBehind);
 }
 
 function runJob(binding: Binding, job: Callable): unknown {
@@ -104,7 +149,7 @@ function runJob(binding: Binding, job: Callable): unknown {
 /** Returns the job's delegate. The objects of a composition's other parts are added to `objects`. */
 function pinnedForJob(binding: Binding, objects: object[]): object {
   if (isPinnedFor(binding.wrapper, JOB)) return binding.wrapper.self;
-  if (!stackOf(binding).some(({ wrapper }) => wrapper.slot.parts)) return pinnedCopy(binding, JOB);
+  if (!hasParts(binding)) return pinnedCopy(binding, JOB);
   const pinning: Pinning = {
     ...JOB,
     pinPart(part) {

@@ -56,6 +56,7 @@ const SOURCES = {
   },
   lazy(one, two) {
     const source = lazy(() => one);
+    void source.load();
     return [source, () => ((one = two), source.reset())];
   },
   dynamic: (one, two) => [dynamic(() => one), () => (one = two)],
@@ -89,7 +90,7 @@ function start(wrap, options, sourceOptions) {
   return { source, retired, reports, rotate, p: wrap(source, options) };
 }
 
-describe.each(tiers)('a job on a %s', (_, wrap) => {
+describe.each(tiers)('a job on a %s', (tier, wrap) => {
   it.each(Object.keys(SOURCES))('stays on its object over a %s', async (name) => {
     const [one, two] = [new Client(1), new Client(2)];
     const [source, move] = SOURCES[name](one, two);
@@ -189,12 +190,14 @@ describe.each(tiers)('a job on a %s', (_, wrap) => {
     });
   });
 
-  it('keeps the base of an extension function on its object', () => {
-    const extend = (base) => ({ who: () => base.who() * 10, again: () => base.itself() });
+  it('warns of a member of an extension function after a switch, since its base moves', async () => {
+    const name = `viaBase, on a ${tier}`;
+    const extend = (base) => ({ [name]: () => base.who() });
     const { p, rotate } = start(wrap, { extend });
-    pin(p, (pinned) => {
-      rotate();
-      expect([pinned.who(), p.who(), pinned.again().who()]).toEqual([10, 20, 10]);
+    await pin(p, async (pinned) => {
+      const before = await consoleOf(() => (pinned[name](), rotate(), pinned.who()));
+      const after = await consoleOf(() => pinned[name]());
+      expect([before.warn, after.warn]).toEqual([[], [expect.stringMatching(/viaBase.*"extend"/)]]);
     });
   });
 
@@ -325,19 +328,28 @@ describe.each(tiers)('a job on a %s', (_, wrap) => {
     expect([await job, retired]).toEqual([[1, []], [1]]);
   });
 
-  it('that waits for an async lazy runs to its end after close()', async () => {
+  it.each([
+    ['one wrapper', (p) => p],
+    ['a stack', (p) => delegate(p)],
+  ])('that waits for an async lazy runs to its end after close(), in %s', async (_, stack) => {
     const [load, events] = [deferred(), []];
     const source = swappable(
       lazy(() => load.promise),
       { retire: () => events.push('retired') },
     );
-    const job = pin(wrap(source, { shape: Client }), async (pinned) =>
-      events.push(await pinned.later()),
-    );
+    const p = stack(wrap(source, { shape: Client }));
+    const work = async (pinned) => {
+      expectRefusal(() => p.who(), 'NO_TARGET', /closed/);
+      await pause(5);
+      events.push(pinned.who());
+    };
+    const jobs = [pin(p, work), pin(p, work)];
     const closed = source.close();
+    expectRefusal(() => pin(p, work), 'NO_TARGET', /closed/);
     load.resolve(new Client(1));
-    await Promise.all([job, closed]);
-    expect(events).toEqual([1, 'retired']);
+    await closed;
+    expect(events).toEqual([1, 1, 'retired']);
+    await Promise.all(jobs);
   });
 
   it('does not run if the factory of its lazy fails', async () => {
@@ -353,7 +365,10 @@ describe.each(tiers)('a job on a %s', (_, wrap) => {
   it('is not moved by failover or route', async () => {
     const down = { read: () => Promise.reject(new Error('Down')), who: () => 'main' };
     const members = selector({ down, up: { read: async () => 'up', who: () => 'up' } });
-    const plugins = [route(members, { who: 'up' }), failover(members, { match: 'read' })];
+    const plugins = [
+      route(members, ({ key }) => (key === 'who' ? 'up' : undefined)),
+      failover(members, { match: 'read' }),
+    ];
     const p = wrap(members, { plugins });
     expect(p.who()).toBe('up');
     await pin(p, async (pinned) => {
@@ -449,6 +464,55 @@ describe('a job', () => {
   it('waits for an async lazy with no shape, behind a stack', async () => {
     const p = delegate(delegate(lazy(async () => new Client(1))));
     expect(await pin(p, (pinned) => pinned.who())).toBe(1);
+  });
+
+  it('starts after close() on a loaded object only if it began before', async () => {
+    const load = deferred();
+    const member = lazy(() => load.promise);
+    const source = swappable(member, { retire() {} });
+    const p = delegate(source);
+    const job = pin(p, () => pause(5));
+    const closed = source.close();
+    load.resolve(new Client(1));
+    await pause();
+    expectRefusal(() => pin(p, () => 1), 'NO_TARGET', /closed/);
+    expect(source.pending()).toMatchObject([{ path: '(job)', replaced: true }]);
+    await Promise.all([job, closed]);
+  });
+
+  it('reuses the pinned delegate and children of earlier jobs on its object', () => {
+    const { p, source } = start(delegate, { deep: 'client' });
+    const copies = new Set([1, 2, 3].map(() => pin(p, (pinned) => pinned.table)));
+    expect([copies.size, source.pending()]).toEqual([1, []]);
+  });
+
+  it('calls the function of a dynamic once, so a round robin stays fair', () => {
+    const clients = [new Client(1), new Client(2)];
+    let turn = 0;
+    const p = delegate(dynamic(() => clients[turn++ % 2]));
+    turn = 0;
+    const ids = [1, 2, 3].map(() => pin(p, (pinned) => `${pinned.who()}${pinned.who()}`));
+    expect(ids).toEqual(['11', '22', '11']);
+  });
+
+  it('waits for an async lazy in any part of a composition, and behind a dynamic', async () => {
+    const late = () =>
+      delegate(
+        lazy(async () => new Client(1)),
+        { shape: Client },
+      );
+    const [both, inner] = [compose({ other: () => 0 }, late()), late()];
+    expect(await pin(both, (pinned) => [pinned.other(), pinned.who()])).toEqual([0, 1]);
+    expect(await pin(delegate(dynamic(() => inner)), (pinned) => pinned.who())).toBe(1);
+  });
+
+  it('pins a swappable that has been swapped to a composition', () => {
+    const { p: part, rotate, retired } = start(delegate);
+    const p = delegate(swappable(compose({ other: () => 0 }, part)));
+    expect(pin(p, (pinned) => (rotate(), [pinned.who(), pinned.other(), ...retired]))).toEqual([
+      1, 0,
+    ]);
+    expect(retired).toEqual([1]);
   });
 
   it('is refused on an empty dynamic', () => {

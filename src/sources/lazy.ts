@@ -9,7 +9,7 @@ import {
   isPromisedTarget,
   refusingReentry,
   KIND,
-  loads,
+  loadsBySlot,
   createSource,
   type KindOption,
 } from './source.js';
@@ -136,7 +136,7 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
     );
   }
 
-  loads.set(slot, () => loading);
+  loadsBySlot.set(slot, () => loading);
   return createSource(slot, {
     get current(): unknown {
       return start(keep) ? refuseEarly() : made?.value;

@@ -6,6 +6,7 @@ import type { SwitchListener } from '../core/target/slot.js';
 import { Drain, type DrainOptions } from './drain.js';
 import type { InFlight, PendingWork } from './in-flight.js';
 import { CountingLease, leaseOf } from './lease.js';
+import { jobsStarted } from './waiting-jobs.js';
 
 export interface RetirementOptions extends DrainOptions {
   readonly retire?: ((old: never) => unknown) | undefined;
@@ -73,7 +74,8 @@ export class Retirement {
     if (!previous) return;
     this.#loads.add(previous);
     const lease = new CountingLease();
-    const retired = previous.finally(lease.hold('(load)')).then(
+    const loaded = previous.finally(() => jobsStarted(previous)).finally(lease.hold('(load)'));
+    const retired = loaded.then(
       (old) => this.#loads.delete(previous) && this.retireUnused(old),
       () => this.#loads.delete(previous),
     );

@@ -20,14 +20,12 @@ export const KIND: Check = [
 ];
 
 /** For each slot, a function that returns the run of an async factory that is in flight behind it. */
-export const loads: WeakMap<Slot, () => Promise<unknown> | undefined> = /* @__PURE__ */ shared(
-  'loads',
-  new WeakMap(),
-);
+export const loadsBySlot: WeakMap<Slot, () => Promise<unknown> | undefined> =
+  /* @__PURE__ */ shared('loads', new WeakMap());
 
 /** The run of an async factory that a source is waiting for, if any. This starts no run. */
 export function loadOf(source: object): Promise<unknown> | undefined {
-  return loads.get(slots.get(source)!)?.();
+  return loadsBySlot.get(slots.get(source)!)?.();
 }
 
 /** Turns the object `members` into the public source for `slot`. */

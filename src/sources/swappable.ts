@@ -6,6 +6,7 @@ import { isPromise } from '../compat/promises.js';
 import type { Key, Kind } from '../base/reflect.js';
 import {
   Slot,
+  slots,
   type SwitchListener,
   type Source,
   type TargetOrSource,
@@ -16,6 +17,7 @@ import { leaseOf } from './lease.js';
 import { Retirement } from './retirement.js';
 import { checkMember, loadOf, createSource } from './source.js';
 import { Switch } from './switch.js';
+import { isResuming } from './waiting-jobs.js';
 
 export interface SwappableOptions<T> {
   /** Runs once for each replaced target, after the last call, job or hold on it has ended. */
@@ -151,7 +153,7 @@ export function swappable(first: object, options: SwappableOptions<never> = {}):
       try {
         if (isClosed) return;
         isClosed = true;
-        switchTo(emptySource(slot.kind));
+        switchTo(closedSource(slot.kind, active.member));
       } finally {
         // When a listener calls close(), that switch is emitted only after the listener has returned.
         await Promise.resolve();
@@ -176,9 +178,16 @@ function countCalls(active: Switch, retirement: Retirement): void {
   );
 }
 
-/** What a closed source stands for. */
-function emptySource(kind: Kind): object {
-  const resolve = (key?: Key): never => refuseClosed(`use ${quoteMember(key)}`);
+/** What a closed source stands for. It has an object only for a job that was waiting for `last` to load. */
+function closedSource(kind: Kind, last: object): object {
+  const load = loadOf(last);
+  const loadingSlot = load && slots.get(last);
+  function resolve(key?: Key): object {
+    const loaded = load && isResuming(load) ? loadingSlot!.ifLoaded(key) : undefined;
+    if (!loaded) refuseClosed(`use ${quoteMember(key)}`);
+    leaseOf(loaded).countsCalls = true;
+    return loaded;
+  }
   return createSource(new Slot(undefined, { kind, resolve, ifLoaded: () => undefined }), {
     current: undefined,
   });

@@ -4,7 +4,7 @@ import type { Key } from '../base/reflect.js';
 import type { NamedMembers, Rescue } from '../core/pipeline/named-members.js';
 import { Slot, slots, type Resolver } from '../core/target/slot.js';
 import { SwitchEmitter, type Phase, type Subscriber } from './switch-emitter.js';
-import { kindBehind, loadOf, loads } from './source.js';
+import { kindBehind, loadOf, loadsBySlot } from './source.js';
 
 /** What `swappable` and `selector` share: one active member, a target or a source, that can change. */
 export class Switch {
@@ -33,7 +33,7 @@ export class Switch {
       members,
       follow: (follower) => this.subscribe('follower', follower),
     });
-    loads.set(this.slot, () => loadOf(this.member));
+    loadsBySlot.set(this.slot, () => loadOf(this.member));
     this.#install(first);
   }
 

@@ -1,4 +1,4 @@
-import { delegate, selector, swappable } from 'proxy-delegate';
+import { delegate, pin, selector, swappable } from 'proxy-delegate';
 import { expect, it } from 'vitest';
 import { collect, growthOf } from '../support/node.js';
 
@@ -54,4 +54,26 @@ it('lets a replaced target go that a stack, a twin and a live child have used', 
   source.swap(make());
   await collect();
   expect([old.deref(), part.run(), p.run()]).toEqual([undefined, 1, 1]);
+});
+
+it('lets the targets and the results of finished jobs go', async () => {
+  const make = () => ({ part: { run: async () => ({}) } });
+  const source = swappable(make(), { retire() {} });
+  const p = delegate(delegate(source, { deep: 'client' }), { deep: 'client' });
+  const release = source.hold();
+  const old = new WeakRef(source.current);
+  const result = new WeakRef(await pin(p, (pinned) => pinned.part.run()));
+  await collect();
+  expect(result.deref()).toBe(undefined);
+  source.swap(make());
+  release();
+  await collect();
+  expect([old.deref(), release, await p.part.run()]).toEqual([undefined, release, {}]);
+});
+
+it('lists a call that never settles without keeping its promise alive', async () => {
+  const source = swappable({ hang: () => new Promise(() => {}) }, { retire() {} });
+  const result = new WeakRef(delegate(source).hang());
+  await collect();
+  expect([result.deref(), source.pending()]).toMatchObject([undefined, [{ path: 'hang' }]]);
 });

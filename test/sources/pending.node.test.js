@@ -1,4 +1,4 @@
-import { delegate, lazy, swappable } from 'proxy-delegate';
+import { delegate, lazy, pin, swappable } from 'proxy-delegate';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { pass } from '../support/clock.js';
 import { counting, LazyBuilder, rotating } from '../support/ends.js';
@@ -84,7 +84,7 @@ describe.each(tiers)('pending() behind a %s', (_, wrap) => {
 });
 
 describe('pending()', () => {
-  it('lists the holds of a source that counts no calls, and warns once of the calls', async () => {
+  it('lists the holds and jobs of a source that counts no calls, and warns once of the calls', async () => {
     const work = deferred();
     const source = swappable({ wait: () => work.promise });
     const release = source.hold();
@@ -94,6 +94,7 @@ describe('pending()', () => {
     source.swap({});
     expect(source.pending()).toEqual([{ path: '(hold)', ms: 0, replaced: true }]);
     release();
+    expect(pin(delegate(source), () => pathsOf(source))).toEqual(['(job)']);
     expect(source.pending()).toEqual([]);
     expect(warn.mock.calls).toEqual([[expect.stringMatching(/grace: 0/)]]);
   });
