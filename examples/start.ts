@@ -17,7 +17,7 @@ const region = selector({
 const Id = z.string().regex(/^[a-z-]+$/, 'use small letters and hyphens');
 
 const openai = delegate(region, {
-  deep: 'live',
+  deep: 'client',
   plugins: [
     log(),
     validate({ args: { 'models.retrieve': [Id] } }),
