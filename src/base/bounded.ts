@@ -1,7 +1,7 @@
 /** How many entries a table that is keyed by member name or path may hold. */
 export const MAX_NAMES = 1000;
 
-/** Stores an entry in such a table. A full table drops its oldest entry first. */
+/** Stores an entry in a table of at most `MAX_NAMES` entries. A full table drops its oldest entry first. */
 export function setBounded<K, V>(
   table: Map<K, V>,
   key: K,

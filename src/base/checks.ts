@@ -42,7 +42,7 @@ export function checkArgument(what: string, value: unknown, [expected, test]: Ch
 
 /** Refuses an option that is unknown or fails its check. One that is `undefined` is absent. */
 export function checkOptions(caller: string, options: object, checks: Record<string, Check>): void {
-  // Wording a refusal takes longer than making a delegate, so each test comes first.
+  // Building an error's text takes longer than making a delegate, so each test comes first.
   if (!RECORD[1](options)) checkArgument(`the options of ${caller}()`, options, RECORD);
   for (const name of Object.keys(options)) {
     if (!Object.hasOwn(checks, name)) {

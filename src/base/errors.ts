@@ -20,7 +20,7 @@ export type ErrorCode =
   | 'AMBIGUOUS'
   | 'MISSING_MEMBER';
 
-/** One complaint of a schema, as Standard Schema words it. */
+/** One problem that a schema found, in the form of Standard Schema. */
 export interface Issue {
   readonly message: string;
   readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
@@ -74,12 +74,12 @@ export function quote(value: unknown): string {
   return typeof value === 'string' ? JSON.stringify(value) : String(value);
 }
 
-/** The same for a text on a hot path: JSON.stringify is slow to start, and most texts need no escape. */
+/** `quote` for a string on a hot path: JSON.stringify is slow to start, and most texts need no escape. */
 export function quoteText(text: string): string {
   return /[^ !#-[\]-~]/.test(text) ? JSON.stringify(text) : '"' + text + '"';
 }
 
-/** What was asked for: a member, or with no key the delegate as a whole. */
+/** A member's name for a message, or "the delegate" if there is no key. */
 export function quoteMember(key: Key | undefined): string {
   return key === undefined || key === '' ? 'the delegate' : quote(key);
 }

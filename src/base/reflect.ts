@@ -69,7 +69,7 @@ export function isNative(fn: unknown): boolean {
   return /\[native code]\s*}$/.test(sourceOf(fn));
 }
 
-/** What `ownKeys` gives, in under half the time for an ordinary object. A Proxy is asked twice. */
+/** What `ownKeys` returns, in under half the time for an ordinary object. A Proxy's trap runs twice. */
 export function namesAndSymbols(object: object): Key[] {
   const names = Object.getOwnPropertyNames(object);
   const symbols = Object.getOwnPropertySymbols(object);

@@ -1,18 +1,19 @@
-// A lasting WeakMap carries each value through the next collections, even if its key dies at once. That
-// would be most of the cost of a wrapper that is made, used and dropped. So each object holds its own
-// value: in a private field, or in the handler if it is a Proxy, where a field would take 130 bytes.
+// Finds the state behind an object that the library has created. A long-lived WeakMap would keep each
+// value through the next collections, even if its key dies at once, and that would be most of the cost
+// of a short-lived wrapper. So each object holds its own value in a private field. A Proxy, where such a
+// field would take 130 bytes, keeps it in its handler and returns it through the `has` trap.
 
 import { isObject, type Key } from './reflect.js';
 import { shared } from './shared.js';
 
-/** Its constructor gives what it is given, so the fields of a subclass are put on that. */
-class Given {
+/** Its constructor returns its argument, so the private fields of a subclass are added to that object. */
+class ReturnsArgument {
   constructor(object: object) {
     return object;
   }
 }
 
-class Stamp extends Given {
+class PrivateField extends ReturnsArgument {
   #value: unknown;
 
   static read(object: object): unknown {
@@ -20,44 +21,44 @@ class Stamp extends Given {
   }
 
   static write(object: object, value: unknown): void {
-    new Stamp(object).#value = value;
+    new PrivateField(object).#value = value;
   }
 }
 
-const QUESTION = Symbol();
+const LOOKUP_KEY = Symbol();
 
-/** Like a WeakMap whose keys the library has made itself. Looking runs none of the user's code. */
+/** Like a WeakMap whose keys the library has created. A look-up runs none of the user's code. */
 export class Registry<V> {
   readonly #proxies = new WeakSet<object>();
   #answer: V | undefined;
 
   get(key: unknown): V | undefined {
     if (!isObject(key)) return undefined;
-    if (!this.#proxies.has(key)) return Stamp.read(key) as V | undefined;
-    Reflect.has(key, QUESTION);
+    if (!this.#proxies.has(key)) return PrivateField.read(key) as V | undefined;
+    Reflect.has(key, LOOKUP_KEY);
     const answer = this.#answer;
     this.#answer = undefined;
     return answer;
   }
 
   has(key: unknown): boolean {
-    return isObject(key) && (this.#proxies.has(key) || Stamp.read(key) !== undefined);
+    return isObject(key) && (this.#proxies.has(key) || PrivateField.read(key) !== undefined);
   }
 
-  /** Enters an object that is no Proxy, once. */
+  /** Registers an object that is no Proxy, once. */
   set(key: object, value: V): void {
-    Stamp.write(key, value);
+    PrivateField.write(key, value);
   }
 
-  /** Enters a Proxy. Its `has` trap must begin with `answers`. */
+  /** Registers a Proxy. Its `has` trap must begin with `answers`. */
   addProxy(proxy: object): void {
     this.#proxies.add(proxy);
   }
 
-  /** Whether a `has` trap was called by `get`, which then gives `value`. */
+  /** Whether a `has` trap was called by `get`. If so, `get` returns `value`. */
   answers(asked: Key, value: V): boolean {
-    if (asked === QUESTION) this.#answer = value;
-    return asked === QUESTION;
+    if (asked === LOOKUP_KEY) this.#answer = value;
+    return asked === LOOKUP_KEY;
   }
 }
 

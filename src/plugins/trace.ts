@@ -55,7 +55,7 @@ type Safely = <R>(step: () => R) => R | undefined;
  * Makes one OpenTelemetry span for each call, from its start to the end of its work, with its error.
  *
  * @example
- * delegate(client, { deep: true, plugins: [trace({ name: (op) => `billing.${op.path}` })] });
+ * delegate(client, { deep: 'client', plugins: [trace({ name: (op) => `billing.${op.path}` })] });
  */
 export function trace<Scope = unknown, const M extends Match = Match>(
   options?: TraceOptions<Scope, M>,
