@@ -14,7 +14,7 @@ export type { MemoizeStats } from './plugins/memoize/backend.js';
 export { memoize, type MemoizeOptions, type MemoizePlugin } from './plugins/memoize/index.js';
 export type { Serializer } from './plugins/memoize/store/codec.js';
 export type { MessageLogger } from './plugins/log/sinks.js';
-export type { Store } from './plugins/memoize/store/guarded-store.js';
+export type { Store } from './compat/stores.js';
 export { readonly, type ReadonlyOptions } from './plugins/readonly.js';
 export { requireOrder } from './plugins/require-order.js';
 export {

@@ -1,3 +1,4 @@
+import { weakRef, type WeakReference } from '../compat/weak.js';
 import { isObject } from './reflect.js';
 
 /** A Map takes 0 and -0 for one key, but a function can tell them apart. */
@@ -19,7 +20,7 @@ export class KeyTree<V> {
   #size = 0;
   #removed = 0;
   readonly #parent: KeyTree<V> | undefined;
-  /** This node's key in its parent. In a weak tree, an object is behind a WeakRef. */
+  /** This node's key in its parent. In a weak tree, an object is behind a weak reference. */
   readonly #key: unknown;
 
   constructor(parent?: KeyTree<V>, key?: unknown) {
@@ -57,12 +58,12 @@ export class KeyTree<V> {
     while (node) node = node.#detach();
   }
 
-  /** Takes this node out of its parent if it serves nothing, and then gives that parent. */
+  /** Takes this node out of its parent if it has no value and no children, and then returns the parent. */
   #detach(): KeyTree<V> | undefined {
     const parent = this.#parent;
     if (!parent || this.#size > 0 || this.value !== undefined) return undefined;
     if (!parent.#children?.delete(this.#key)) {
-      parent.#weakChildren?.delete((this.#key as WeakRef<object>).deref()!);
+      parent.#weakChildren?.delete((this.#key as WeakReference<object>).deref()!);
     }
     parent.#size--;
     // V8 links each outgrown table of a Map to the next, so one old table keeps all later ones alive.
@@ -76,7 +77,7 @@ export class KeyTree<V> {
   #add(given: unknown, weak: boolean): KeyTree<V> {
     const key = distinct(given);
     const isWeak = weak && isObject(key);
-    const node = new KeyTree(this, isWeak ? new WeakRef(key) : key);
+    const node = new KeyTree(this, isWeak ? weakRef(key) : key);
     if (isWeak) (this.#weakChildren ??= new WeakMap()).set(key, node);
     else (this.#children ??= new Map()).set(key, node);
     this.#size++;

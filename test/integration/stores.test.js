@@ -1,4 +1,4 @@
-// The real stores, and a rolling deploy beside a build of version 0.1.0.
+// The real stores, and a rolling deploy beside a build of each release.
 
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
@@ -12,9 +12,11 @@ import { buildSync } from 'esbuild';
 import Redis from 'ioredis';
 import Keyv from 'keyv';
 import Keyv6 from 'keyv6';
+import { LRUCache } from 'lru-cache';
 import pg from 'pg';
 import { delegate } from 'proxy-delegate';
 import { memoize } from 'proxy-delegate/plugins';
+import { createClient } from 'redis';
 import superjson from 'superjson';
 import { afterAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { createCache, createStorage, redisDriver } from '../real-packages/stores.js';
@@ -24,6 +26,7 @@ import { startMemcached, startPostgres, startRedis } from './tools.js';
 
 const current = { delegate, memoize };
 const released = build('940bd1f');
+const withStamps = build('ab597c4');
 
 function build(commit) {
   const folder = mkdtempSync(join(tmpdir(), 'proxy-delegate-released-'));
@@ -215,6 +218,54 @@ describe('beside version 0.1.0', () => {
     const { error } = await checkCacheRule(released, { health, forget: false, numRuns: 1500 });
     expect(error?.message).toMatch(/^Stale/);
   });
+});
+
+describe.each([
+  ['JSON', {}],
+  ['superjson', { serializer: superjson }],
+  ['a ttl and a namespace function', { ttl: 600_000, namespace: () => 'users' }],
+])('beside commit ab597c4, with %s', (_, options) => {
+  const wide = Object.fromEntries(Array.from({ length: 3000 }, (_, at) => [`k${at}`, at]));
+  const awkward = { ...wide, 'a b': 1, a: 2, 'a!': 3, 'a"': 4, é: 5, '\n': 6, '': 'x'.repeat(300) };
+  const args = [...ARGS, wide, awkward, Object.values(awkward), { b: [[{ c: 1 }]], 'a ': 1, a: 2 }];
+
+  it('each serves the entries of the other, and sees its invalidations', async () => {
+    const [{ port }, db] = [await startRedis(), { version: 0 }];
+    const [old, next] = [withStamps, current].map((one) =>
+      peer(one, ON_REDIS[0][1](port), db, options),
+    );
+    for (const [one, other] of [
+      [old, next],
+      [next, old],
+    ]) {
+      await other.p.save();
+      expect([await one.misses(args), await other.misses(args)]).toEqual([args.length, 0]);
+      await one.cache.forget('find', awkward);
+      expect([await other.misses(args), await one.misses(args)]).toEqual([1, 0]);
+      await one.cache.clear();
+      expect(await other.misses(args)).toBe(args.length);
+    }
+    expect([old.errors, next.errors]).toEqual([[], []]);
+  });
+});
+
+it('node-redis as the store serves entries, and all of them expire', async () => {
+  const { port } = await startRedis();
+  const store = closed(await createClient({ url: `redis://127.0.0.1:${port}` }).connect(), (one) =>
+    one.destroy(),
+  );
+  const a = peer(current, store, { version: 0 }, { ttl: 60_000 });
+  expect([await a.misses(), await a.misses(), a.errors]).toEqual([5, 0, []]);
+  const lives = await Promise.all((await store.keys('*')).map((key) => store.pTTL(key)));
+  expect(Math.min(...lives)).toBeGreaterThan(0);
+});
+
+it('an lru-cache as the store is given the ttl', async () => {
+  const store = new LRUCache({ max: 100 });
+  const a = peer(current, store, { version: 0 }, { ttl: 5000 });
+  expect([await a.misses([7]), await a.misses([7]), a.errors]).toEqual([1, 0, []]);
+  const entry = [...store.keys()].find((key) => key.includes(':entry:'));
+  expect(store.getRemainingTTL(entry)).toBeLessThan(5001);
 });
 
 it('a Redis client as the store gives all that is written an expiry', async () => {

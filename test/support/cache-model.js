@@ -36,7 +36,31 @@ function storeOver(data, scheduler, fates) {
   };
 }
 
-async function play({ delegate, memoize }, scheduler, setUp, scripts, fates, ticks, tally) {
+/** Puts two members with the same data behind a cache. While `peer.down` names one, its calls fail. */
+function overMembers({ delegate, selector, failover, route }, peer, target, order) {
+  const member = (name) => {
+    const guard = (method) => (arg) =>
+      peer.down === name ? Promise.reject(new Error('down')) : method(arg);
+    const { find, findPlain, save, savePlain } = target;
+    return {
+      name,
+      find: async (id) => guard(find)(id),
+      findPlain: guard(findPlain),
+      save: async (written) => guard(save)(written),
+      savePlain: guard(savePlain),
+    };
+  };
+  const members = selector({ a: member('a'), b: member('b') });
+  const later = {
+    route: () => route(members, ({ key }) => (key === 'findPlain' ? 'b' : undefined)),
+    failover: () => failover(members, { match: /^(find|save$)/, cooldown: 0 }),
+  };
+  members.onSwap(() => peer.switches++);
+  return delegate(members, { plugins: [peer.cache, ...order.map((name) => later[name]())] });
+}
+
+async function play(library, members, scheduler, setUp, scripts, fates, ticks, tally) {
+  const { delegate, memoize } = library;
   const turn = (label) => scheduler.schedule(Promise.resolve(), label);
   const store = storeOver(new Map(setUp.stored), scheduler, fates);
   /** For each id: its version in the database, and the oldest that a new call may get. */
@@ -53,7 +77,7 @@ async function play({ delegate, memoize }, scheduler, setUp, scripts, fates, tic
   }
 
   const peers = [0, 1, 2].map(() => {
-    const peer = { reports: 0 };
+    const peer = { reports: 0, switches: 0 };
     const { namespace } = setUp;
     const onError = () => peer.reports++;
     const options = { store, namespace, invalidateOn: /^save/, timeout: TIMEOUT, onError };
@@ -63,12 +87,17 @@ async function play({ delegate, memoize }, scheduler, setUp, scripts, fates, tic
       save: async (written) => write(IDS, written),
       savePlain: (written) => write(IDS, written),
     };
-    peer.cache = memoize(options);
-    return Object.assign(peer, { p: delegate(target, { plugins: [peer.cache] }) });
+    peer.cache = memoize({ ...options, ...members?.cache });
+    const p = members
+      ? overMembers(library, peer, target, members.order)
+      : delegate(target, { plugins: [peer.cache] });
+    return Object.assign(peer, { p });
   });
 
   async function perform({ at, action, id }) {
-    const peer = peers[at];
+    const peer = peers[members?.isAlone ? 0 : at];
+    if (action === 'fail') return void (peer.down = 'ab'[id]);
+    if (action === 'recover') return void (peer.down = undefined);
     if (action.startsWith('find')) {
       const floor = floors[id];
       const row = await peer.p[action](id);
@@ -92,7 +121,14 @@ async function play({ delegate, memoize }, scheduler, setUp, scripts, fates, tic
   let outcome;
   Promise.all(
     scripts.map(async (script) => {
-      for (const step of script) await turn(JSON.stringify(step)).then(() => perform(step));
+      for (const step of script) {
+        await turn(JSON.stringify(step));
+        await perform(step).catch((error) => {
+          if (!members || error.message.startsWith('Stale')) throw error;
+          // A call may meet only members that are down.
+          if ((error.errors?.[0] ?? error).message !== 'down') throw error;
+        });
+      }
     }),
   ).then(
     () => (outcome = {}),
@@ -109,12 +145,20 @@ async function play({ delegate, memoize }, scheduler, setUp, scripts, fates, tic
   }
   vi.clearAllTimers();
   if (outcome.error) throw outcome.error;
-  for (const { cache } of peers) tally.hits += cache.stats().hits;
+  for (const { cache, switches } of peers) {
+    tally.hits += cache.stats().hits;
+    tally.switches += switches;
+  }
 }
 
-/** Checks the rule on a build of the library. It gives fast-check's report, and what was exercised. */
-export async function checkCacheRule(library, { health, forget = true, numRuns }) {
+/**
+ * Checks the rule on a build of the library. It returns fast-check's report, and what was exercised.
+ * `members` has the `order` of the plugins after the cache, more options for the `cache`, and `isAlone`
+ * for a single process.
+ */
+export async function checkCacheRule(library, { health, forget = true, numRuns, members }) {
   const actions = ['find', 'find', 'findPlain', 'findPlain', 'save', 'savePlain'];
+  if (members) actions.push('fail', 'fail', 'recover', 'recover');
   const step = fc.record({
     at: fc.constantFrom(0, 1, 2),
     action: fc.constantFrom(...actions, ...(forget ? ['forget', 'forget'] : [])),
@@ -124,17 +168,20 @@ export async function checkCacheRule(library, { health, forget = true, numRuns }
     { arbitrary: fc.constant('ok'), weight: 5 },
     fc.constantFrom(...FATES[health]),
   );
-  const tally = { hits: 0, invalidations: 0 };
+  const tally = { hits: 0, invalidations: 0, switches: 0 };
   const property = fc.asyncProperty(
     fc.scheduler(),
     fc.record({
       namespace: fc.constantFrom('n', () => 'n'),
       stored: fc.constantFrom([], [['proxy-delegate:v1:generation:"n"', 'of-version-0-1']]),
     }),
-    fc.array(fc.array(step, { maxLength: 8 }), { minLength: 2, maxLength: 4 }),
+    fc.array(fc.array(step, { maxLength: members ? 16 : 8, size: members && 'max' }), {
+      minLength: 2,
+      maxLength: 4,
+    }),
     fc.array(fate, { maxLength: 200, size: 'max' }),
     fc.array(fc.nat(300), { maxLength: health === 'sound' ? 0 : 3 }),
-    (...drawn) => play(library, ...drawn, tally),
+    (...drawn) => play(library, members, ...drawn, tally),
   );
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date'] });
   try {

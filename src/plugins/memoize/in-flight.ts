@@ -1,37 +1,42 @@
-// Concurrent callers share one run of a method, but each has a wait of its own, which its
-// AbortSignal ends. So the method gets a signal that aborts only when nobody is left waiting.
+// Concurrent callers share one run of a method, in memory and with a store alike. Each caller's
+// AbortSignal ends only its own wait, so the method gets a signal that aborts once all callers have.
 
-import { watch, type CallOp } from '../../contract.js';
 import {
-  getOwnPropertyDescriptor,
   getPrototypeOf,
+  isFunction,
   isPlain,
   namesAndSymbols,
+  ownDataValue,
   ownKeys,
-  type Members,
+  type Key,
 } from '../../base/reflect.js';
+import { newAbortController } from '../../compat/globals.js';
+import { abortReason, isAbortSignal, onAbort } from '../../compat/signals.js';
+import { Finalizer } from '../../compat/weak.js';
+import { isProlonged, observe, transform, watch, type CallOp, type Op } from '../../contract.js';
+import { dataOfEnvelope, type ResultPolicy } from './results.js';
 
 export type Signals = readonly AbortSignal[];
 
-export function isSignal(value: unknown): value is AbortSignal {
-  return typeof value === 'object' && (value as Members)?.[Symbol.toStringTag] === 'AbortSignal';
-}
+export const NO_SIGNALS: Signals = [];
 
-/** The signals among the arguments and their options. It runs no getter. */
-export function signalsIn(args: readonly unknown[]): Signals {
+/** The signals among the arguments and their options. No getter runs. */
+export function signalArguments(args: readonly unknown[]): Signals {
   const signals: AbortSignal[] = [];
   for (const arg of args) {
-    for (const one of isPlain(arg) ? optionsOf(arg) : [arg]) if (isSignal(one)) signals.push(one);
+    if (isAbortSignal(arg)) signals.push(arg);
+    else if (isPlain(arg))
+      for (const one of optionsOf(arg)) if (isAbortSignal(one)) signals.push(one);
   }
   return signals;
 }
 
 function optionsOf(arg: object): unknown[] {
-  return namesAndSymbols(arg).map((key) => getOwnPropertyDescriptor(arg, key)!.value as unknown);
+  return namesAndSymbols(arg).map((key) => ownDataValue(arg, key));
 }
 
 export function throwIfAborted(signals: Signals): void {
-  for (const signal of signals) signal.throwIfAborted();
+  for (const signal of signals) if (signal.aborted) throw abortReason(signal);
 }
 
 /** Settles as `work` does, unless a signal aborts first. */
@@ -39,38 +44,55 @@ export function untilAborted<T>(signals: Signals, work: PromiseLike<T>): Promise
   if (signals.length === 0) return work;
   let stop: () => void;
   return new Promise<T>((resolve, reject) => {
-    stop = onAbort(signals, reject);
+    stop = onAnyAbort(signals, reject);
     work.then(resolve, reject);
   }).finally(() => stop());
 }
 
-/** One run of a method, and the count of those who want it. */
+const collected = /* @__PURE__ */ new Finalizer<() => void>((release) => release());
+
+/** One run of a method, and the callers that wait for it. */
 export class InFlightCall {
-  /** Told when all of them have aborted. What the run then gives may be partial. */
+  /** Is called when all callers have aborted. The run's result may then be partial. */
   onAbandon: (() => void) | undefined;
   isAbandoned = false;
+  readonly #results: ResultPolicy;
   #controller: AbortController | undefined;
   #callers = 0;
+  /** Whether a plugin further in has tied the call's end to a handle or a callback. */
+  #isProlonged = false;
 
-  /** Makes the call for the first caller, who can abort it to its end, as when it gives a stream. */
-  lead(op: CallOp, next: (op: CallOp) => unknown, signals: Signals): unknown {
-    const leave = this.join(signals);
-    if (signals.length === 0) return next(op);
-    const { signal } = (this.#controller = new AbortController());
-    const args = op.args.map((arg) => withSignal(arg, signal));
-    return watch({ ...op, args }, next, { onEnd: leave });
+  constructor(results: ResultPolicy) {
+    this.#results = results;
   }
 
-  /** Counts a caller in, until it aborts or the function that this gives is called. */
-  join(signals: Signals): () => void {
+  /** Makes the call for the first caller. */
+  start(op: CallOp, next: (op: CallOp) => unknown, signals: Signals): unknown {
+    if (signals.length === 0) return (this.addCaller(signals), next(op));
+    const { signal } = (this.#controller = newAbortController('Leave the member out of "match".'));
+    const leave = this.addCaller(signals);
+    // Nothing shows when these are done with, so the caller can abort for as long as they are in use.
+    let open: readonly object[] = [];
+    const onValue = (value: unknown, goesOn: boolean): void => {
+      if (goesOn) return;
+      const callback = value === undefined && op.args.at(-1);
+      open = isFunction(callback) ? [callback] : this.#results.singleUsePartsOf(value);
+    };
+    const onEnd = (): void => whenCollected(open, leave);
+    const args = op.args.map((arg) => withSignal(arg, signal));
+    return watch({ ...op, args }, next, { onValue, onEnd });
+  }
+
+  /** Counts a caller until it aborts, or until the returned function is called. */
+  addCaller(signals: Signals): () => void {
     this.#callers++;
-    let isIn = true;
+    let isWaiting = true;
     const leave = (): void => {
-      if (isIn) this.#callers--;
-      isIn = false;
+      if (isWaiting) this.#callers--;
+      isWaiting = false;
       stop();
     };
-    const stop = onAbort(signals, (reason) => {
+    const stop = onAnyAbort(signals, (reason) => {
       leave();
       if (this.#callers > 0) return;
       this.isAbandoned = true;
@@ -79,21 +101,52 @@ export class InFlightCall {
     });
     return leave;
   }
+
+  /** Whether the value of the run may be cached. `op` is the first caller's. */
+  isCacheable(op: Op, value: unknown): boolean {
+    this.#isProlonged = isProlonged(op);
+    return !this.isAbandoned && this.#isShareable(value) && !this.#results.isError(value);
+  }
+
+  /** A later caller's wait for `result`. If only one caller can use its value, `ownCall` is made. */
+  join(result: unknown, signals: Signals, ownCall: () => unknown): unknown {
+    const leave = this.addCaller(signals);
+    return transform(
+      observe(result, leave, leave),
+      (value) => (this.#isShareable(value) ? value : ownCall()),
+      undefined,
+      (value, helper) =>
+        this.#isShareable(dataOfEnvelope(value))
+          ? value
+          : (ownCall() as Record<Key, () => unknown>)[helper!]!(),
+    );
+  }
+
+  #isShareable(value: unknown): boolean {
+    return !this.#isProlonged && this.#results.isShareable(value);
+  }
 }
 
-function onAbort(signals: Signals, hear: (reason: unknown) => void): () => void {
-  const listener = (): void => hear(signals.find(({ aborted }) => aborted)?.reason);
-  for (const signal of signals) signal.addEventListener('abort', listener, { once: true });
-  return () => signals.forEach((signal) => signal.removeEventListener('abort', listener));
+/** Calls `callback` once all of the objects have been garbage-collected, or at once if there are none. */
+function whenCollected(objects: readonly object[], callback: () => void): void {
+  let left = objects.length;
+  if (left === 0) callback();
+  for (const object of objects) collected.register(object, () => void (--left || callback()));
 }
 
+function onAnyAbort(signals: Signals, callback: (reason: unknown) => void): () => void {
+  const stops = signals.map((signal) => onAbort(signal, callback));
+  return () => stops.forEach((stop) => stop());
+}
+
+/** An argument with `signal` in place of the signal that it is, or has as an option. */
 function withSignal(arg: unknown, signal: AbortSignal): unknown {
-  if (isSignal(arg)) return signal;
-  if (!isPlain(arg) || !optionsOf(arg).some(isSignal)) return arg;
+  if (isAbortSignal(arg)) return signal;
+  if (!isPlain(arg) || !optionsOf(arg).some(isAbortSignal)) return arg;
   const options = Object.getOwnPropertyDescriptors(arg);
   for (const key of ownKeys(options)) {
     const option = options[key as string]!;
-    if (isSignal(option.value)) option.value = signal;
+    if (isAbortSignal(option.value)) option.value = signal;
   }
   return Object.create(getPrototypeOf(arg), options);
 }

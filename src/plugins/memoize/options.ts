@@ -9,13 +9,13 @@ import {
 } from '../../base/checks.js';
 import { DelegateError, quote } from '../../base/errors.js';
 import { isAsync } from '../../compat/promises.js';
+import { isStore, type AnyStore } from '../../compat/stores.js';
 import { isFunction } from '../../base/reflect.js';
 import { KEYING } from '../../base/value-key.js';
 import type { ArgsAt, CallbackIn, Match, MatchIn } from '../../contract.js';
-import type { Copy } from './results.js';
+import type { Copy, ErrorIn } from './results.js';
 import { SERIALIZER, type Serializer } from './store/codec.js';
 import { NAMESPACE, type NameOf } from './store/names.js';
-import { STORE, type AnyStore } from './store/guarded-store.js';
 
 export interface StoreOptions {
   /** Shares the results of async methods between processes: Keyv, cache-manager or unstorage. */
@@ -26,7 +26,7 @@ export interface StoreOptions {
   serializer?: Serializer | undefined;
   /** How long to wait for each answer of the store, in ms. The default is 250. */
   timeout?: number | undefined;
-  /** Told when the store fails, or a result cannot be stored. By default the console is told. */
+  /** Is called when the store fails, or a result cannot be stored. The default warns on the console. */
   onError?: ((error: DelegateError) => unknown) | undefined;
 }
 
@@ -46,6 +46,8 @@ export interface MemoizeOptions<Scope = unknown, M = Match, Changes = Match> ext
   key?: 'value' | CallbackIn<Scope, [args: ArgsAt<Scope, M>]> | undefined;
   /** Gives each caller its own result: a `structuredClone`, or what this function makes of it. */
   copy?: Copy | undefined;
+  /** Returns the error that a result stands for, if any. Such a result is returned, and not cached. */
+  errorIn?: ErrorIn | undefined;
   /** Calls that empty their target's cache. They are never cached themselves. */
   invalidateOn?: MatchIn<Scope, Changes> | undefined;
 }
@@ -57,10 +59,17 @@ const FOR_A_STORE = {
   onError: FUNCTION,
 };
 
+const STORE: Check = ['an object with get(), set() and delete() or del(), such as a Keyv', isStore];
+/** The promise of an async function would count as true for every call. */
+const PREDICATE: Check = [
+  'a function that is not async',
+  (value) => isFunction(value) && !isAsync(value),
+];
+
 const OPTIONS: Record<string, Check> = {
   match: MATCH,
-  // Its promise would count as a yes for every call.
-  when: ['a function that is not async', (value) => isFunction(value) && !isAsync(value)],
+  when: PREDICATE,
+  errorIn: PREDICATE,
   max: COUNT,
   ttl: POSITIVE,
   key: KEYING,

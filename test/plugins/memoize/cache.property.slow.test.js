@@ -1,5 +1,5 @@
-import { delegate } from 'proxy-delegate';
-import { memoize } from 'proxy-delegate/plugins';
+import { delegate, selector } from 'proxy-delegate';
+import { failover, memoize, route } from 'proxy-delegate/plugins';
 import { expect, it } from 'vitest';
 import { checkCacheRule } from '../../support/cache-model.js';
 
@@ -15,3 +15,31 @@ it.each(['sound', 'faulty'])(
     expect(found.invalidations).toBeGreaterThan(RUNS);
   },
 );
+
+const IN_MEMORY = {
+  store: undefined,
+  namespace: undefined,
+  timeout: undefined,
+  onError: undefined,
+};
+
+it.each(
+  [['failover'], ['route', 'failover']].flatMap((order) => [
+    [order, 'in memory', { cache: IN_MEMORY, isAlone: true }],
+    [
+      order,
+      'with a namespace for each member',
+      { cache: { namespace: ({ name }) => name }, isAlone: true },
+    ],
+    [order, 'in three processes with one namespace', { cache: { namespace: () => 'n' } }],
+  ]),
+)('the rule holds ahead of %j while members fail and come back, %s', async (order, _, more) => {
+  const [library, numRuns] = [{ delegate, memoize, selector, failover, route }, 200];
+  const found = await checkCacheRule(library, {
+    health: 'sound',
+    numRuns,
+    members: { order, ...more },
+  });
+  expect(found.error).toBeFalsy();
+  for (const count of [found.hits, found.switches]) expect(count).toBeGreaterThan(numRuns / 10);
+});

@@ -26,6 +26,14 @@ describe('a result', () => {
     ['a bare iterator', () => ({ next() {} })],
     ['a stream beside a date', () => ({ at: new Holder(), body: new ReadableStream() })],
     ['a wrapped stream in a record', () => ({ body: delegate(locked()) })],
+    [
+      'a stream after 100 other fields',
+      () => [new Holder(many(60)), new Holder({ ...many(60), body: new ReadableStream() })],
+    ],
+    [
+      'a stream at the end of a large table',
+      () => ({ ...many(5000), last: [new ReadableStream()] }),
+    ],
   ])('is not cached if it is %s', (_, make) => {
     const { p } = cached(make);
     expect(p.find()).not.toBe(p.find());
@@ -41,10 +49,7 @@ describe('a result', () => {
       'a record with a response that has no body',
       () => ({ inner: new Holder({ response: new Response(null) }) }),
     ],
-    [
-      'searched no further than 100 fields',
-      () => [new Holder(many(60)), new Holder({ ...many(60), body: new ReadableStream() })],
-    ],
+    ['a large table', () => Array.from({ length: 2000 }, () => new Holder(many(60)))],
   ])('is cached if it is %s', (_, make) => {
     const { p } = cached(make);
     expect(p.find()).toBe(p.find());

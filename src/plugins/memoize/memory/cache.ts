@@ -1,5 +1,6 @@
 import { getOrCreate } from '../../../base/bounded.js';
 import type { KeyTree } from '../../../base/key-tree.js';
+import { weakRef, type WeakReference } from '../../../compat/weak.js';
 import type { SharedPromise } from './shared-promise.js';
 import type { InFlightCall } from '../in-flight.js';
 
@@ -9,13 +10,13 @@ const FIRST_SWEEP = 64;
 export class TargetEntries {
   readonly target: object;
   readonly entries: MemoryEntry[] = [];
-  readonly ref: WeakRef<TargetEntries> = new WeakRef(this);
+  readonly ref: WeakReference<TargetEntries> = weakRef(this);
   /** By the cache's clock: when the object last changed, and when its entries were last dropped. */
   changed = 0;
   emptied = 0;
   /** The objects that were reached through this one, and are emptied with it. */
-  dependents: Set<WeakRef<TargetEntries>> | undefined;
-  /** The size at which `below` is next rid of objects that are gone. */
+  dependents: Set<WeakReference<TargetEntries>> | undefined;
+  /** The size at which `below` is next cleared of objects that have no entries. */
   sweepAt: number = FIRST_SWEEP;
 
   constructor(target: object) {
@@ -24,30 +25,30 @@ export class TargetEntries {
 }
 
 /**
- * An entry's place in the queue for eviction. Only the target holds its entries strongly, so a cached
+ * An entry's node in the queue for eviction. Only the target holds its entries strongly, so a cached
  * value never keeps a replaced target alive.
  */
 class QueueNode {
   older: QueueNode = this;
   newer: QueueNode = this;
-  readonly scope: WeakRef<TargetEntries> | undefined;
-  /** Where the entry is in its scope. */
+  readonly holder: WeakReference<TargetEntries> | undefined;
+  /** Where the entry is in the list of its target. */
   index: number;
 
-  constructor(scope?: WeakRef<TargetEntries>, index = 0) {
-    this.scope = scope;
+  constructor(holder?: WeakReference<TargetEntries>, index = 0) {
+    this.holder = holder;
     this.index = index;
   }
 
-  /** It is gone once its target has been collected. */
+  /** Returns nothing once the entry's target has been garbage-collected. */
   entry(): MemoryEntry | undefined {
-    return this.scope?.deref()?.entries[this.index];
+    return this.holder?.deref()?.entries[this.index];
   }
 
   unlink(): void {
     this.older.newer = this.newer;
     this.newer.older = this.older;
-    // An old queued that is dead would keep every later one alive until a full collection.
+    // A dead node in the old generation would keep all later nodes alive until a full collection.
     this.older = this.newer = this;
   }
 
@@ -61,18 +62,20 @@ class QueueNode {
 
 export interface MemoryEntry {
   result: unknown;
-  /** Whether every caller can be given `result` as it is. */
+  /** Whether every caller can get `result` as it is. */
   isPlain: boolean;
   /** Present while the result is a promise that has not settled. */
   inFlight: InFlightCall | undefined;
   /** Present where the result is a promise with methods of its own. */
   sharedPromise: SharedPromise | undefined;
+  /** Present where no promise may be kept: makes a new one for each hit. */
+  replay: ((ownCall: () => unknown) => unknown) | undefined;
   /** By `Date.now()`. It is 0 where there is no `ttl`. */
   expires: number;
   /** Whether it has been served since it last joined the queue. */
   used: boolean;
   readonly node: KeyTree<MemoryEntry>;
-  readonly scope: TargetEntries;
+  readonly holder: TargetEntries;
   readonly queued: QueueNode;
 }
 
@@ -83,10 +86,10 @@ export interface MemoryEntry {
 export class MemoryCache {
   readonly #max: number;
   readonly #ttl: number | undefined;
-  readonly #scopes = new WeakMap<object, TargetEntries>();
-  /** The scopes that hold an entry. */
-  readonly #filled = new Set<WeakRef<TargetEntries>>();
-  /** The two ends of a ring: `newer` is the oldest queued, and `older` the newest. */
+  readonly #byTarget = new WeakMap<object, TargetEntries>();
+  /** The targets that have an entry. */
+  readonly #filled = new Set<WeakReference<TargetEntries>>();
+  /** The two ends of a ring: `newer` is the oldest node, and `older` the newest. */
   readonly #end = new QueueNode();
   #size = 0;
   #nextSweep = 0;
@@ -100,28 +103,28 @@ export class MemoryCache {
     this.#ttl = ttl;
   }
 
-  scopeOf(target: object): TargetEntries {
-    return getOrCreate(this.#scopes, target, () => new TargetEntries(target));
+  entriesFor(target: object): TargetEntries {
+    return getOrCreate(this.#byTarget, target, () => new TargetEntries(target));
   }
 
-  wasEmptied(scope: TargetEntries, since: number): boolean {
-    return scope.emptied > since || this.#emptied > since;
+  wasEmptied(holder: TargetEntries, since: number): boolean {
+    return holder.emptied > since || this.#emptied > since;
   }
 
   /** From now on, a change to any of its owners empties the cache of `target`. */
   link(target: object, owners: readonly object[]): void {
-    const scope = this.scopeOf(target);
+    const holder = this.entriesFor(target);
     for (const object of owners) {
-      const owner = this.scopeOf(object);
-      if (owner === scope || owner.dependents?.has(scope.ref)) continue;
+      const owner = this.entriesFor(object);
+      if (owner === holder || owner.dependents?.has(holder.ref)) continue;
       // The owner may have changed before it was known to share the target.
-      if (owner.changed > scope.emptied) this.#empty(scope);
+      if (owner.changed > holder.emptied) this.#empty(holder);
       const dependents = (owner.dependents ??= new Set());
       if (dependents.size >= owner.sweepAt) {
         for (const ref of dependents) if (!ref.deref()?.entries.length) dependents.delete(ref);
         owner.sweepAt = 2 * dependents.size + FIRST_SWEEP;
       }
-      dependents.add(scope.ref);
+      dependents.add(holder.ref);
     }
   }
 
@@ -135,7 +138,7 @@ export class MemoryCache {
   }
 
   add(
-    scope: TargetEntries,
+    holder: TargetEntries,
     tree: KeyTree<MemoryEntry>,
     keys: readonly unknown[],
     result: unknown,
@@ -143,20 +146,21 @@ export class MemoryCache {
     const expires = this.#ttl ? this.#now() + this.#ttl : 0;
     const node = tree.grow(keys);
     const replaced = node.value;
-    const queued = new QueueNode(scope.ref, scope.entries.length);
+    const queued = new QueueNode(holder.ref, holder.entries.length);
     const entry: MemoryEntry = {
       result,
       isPlain: true,
       inFlight: undefined,
       sharedPromise: undefined,
+      replay: undefined,
       expires,
       used: false,
       node,
-      scope,
+      holder,
       queued,
     };
     node.value = entry;
-    if (scope.entries.push(entry) === 1) this.#filled.add(scope.ref);
+    if (holder.entries.push(entry) === 1) this.#filled.add(holder.ref);
     if (replaced) this.drop(replaced);
     if (this.#size === this.#max) this.#evict();
     queued.linkBefore(this.#end);
@@ -169,12 +173,12 @@ export class MemoryCache {
   }
 
   drop(entry: MemoryEntry): void {
-    if (entry.scope.entries[entry.queued.index] === entry) this.#remove(entry.queued, entry);
+    if (entry.holder.entries[entry.queued.index] === entry) this.#remove(entry.queued, entry);
   }
 
   invalidate(owners: readonly object[]): void {
     for (const object of owners) {
-      const owner = this.scopeOf(object);
+      const owner = this.entriesFor(object);
       owner.changed = this.clock + 1;
       this.#empty(owner);
       owner.dependents?.forEach((ref) => this.#empty(ref.deref()));
@@ -182,12 +186,12 @@ export class MemoryCache {
     }
   }
 
-  /** Drops the entries that `entriesOf` gives for each target that has any. */
+  /** Drops the entries that `entriesOf` returns for each target that has any. */
   forget(entriesOf: (target: object) => readonly MemoryEntry[]): void {
     this.#emptied = ++this.clock;
     for (const ref of this.#filled) {
-      const scope = ref.deref();
-      if (scope) for (const entry of entriesOf(scope.target)) this.drop(entry);
+      const holder = ref.deref();
+      if (holder) for (const entry of entriesOf(holder.target)) this.drop(entry);
     }
   }
 
@@ -196,13 +200,13 @@ export class MemoryCache {
     this.#sweep(() => true);
   }
 
-  /** How many entries could be served. It drops the others on its way. */
+  /** How many entries could be served. It also drops the expired ones. */
   count(now: number = Date.now()): number {
     this.#sweep(({ expires }) => expires !== 0 && expires <= now);
     return this.#size;
   }
 
-  /** There is no timer, so whoever looks at the time frees what has expired, twice in each `ttl`. */
+  /** Returns the time. There is no timer, so this also frees expired entries, twice in each `ttl`. */
   #now(): number {
     const now = Date.now();
     if (now >= this.#nextSweep) {
@@ -221,10 +225,10 @@ export class MemoryCache {
     }
   }
 
-  #empty(scope: TargetEntries | undefined): void {
-    if (!scope) return;
-    scope.emptied = ++this.clock;
-    while (scope.entries.length > 0) this.drop(scope.entries.at(-1)!);
+  #empty(holder: TargetEntries | undefined): void {
+    if (!holder) return;
+    holder.emptied = ++this.clock;
+    while (holder.entries.length > 0) this.drop(holder.entries.at(-1)!);
   }
 
   #evict(): void {
@@ -242,11 +246,11 @@ export class MemoryCache {
     queued.unlink();
     this.#size--;
     if (entry) {
-      const { entries } = entry.scope;
+      const { entries } = entry.holder;
       const last = entries.pop()!;
       if (last !== entry) entries[(last.queued.index = queued.index)] = last;
       if (entry.node.value === entry) entry.node.prune();
     }
-    if (!entry?.scope.entries.length) this.#filled.delete(queued.scope!);
+    if (!entry?.holder.entries.length) this.#filled.delete(queued.holder!);
   }
 }

@@ -1,4 +1,7 @@
+import { getOrCreate } from '../../../base/bounded.js';
+import { ignore } from '../../../base/callbacks.js';
 import { KeyTree } from '../../../base/key-tree.js';
+import { isFunction } from '../../../base/reflect.js';
 import {
   isAsync,
   isPlainPromise,
@@ -6,37 +9,38 @@ import {
   isThenable,
   promiseLibraryOf,
 } from '../../../compat/promises.js';
-import { isFunction, type Key } from '../../../base/reflect.js';
+import { isSubscription, promiseForCaller } from '../../../compat/sdk-promises.js';
+import { canShareInFlight } from '../../../compat/workers.js';
 import {
   defer,
   fail,
   isProlonged,
   observe,
   ownersOf,
-  transform,
   type CallOp,
   type GetOp,
   type Site,
 } from '../../../contract.js';
-import type { CacheHandler } from '../backend.js';
+import type { CacheHandler, DelegateSettings } from '../backend.js';
+import { isDecorated, memoryKeysOf, partKeyOf, receiverOf } from '../identity.js';
 import {
   InFlightCall,
-  signalsIn,
+  NO_SIGNALS,
+  signalArguments,
   throwIfAborted,
   untilAborted,
   type Signals,
 } from '../in-flight.js';
-import { isDecorated, memoryKeysOf, receiverOf } from '../identity.js';
 import type { MemoizeOptions } from '../options.js';
-import { isEnvelope, isSingleUse, withCopy } from '../results.js';
+import { dataOfEnvelope } from '../results.js';
 import type { MemoryCache, MemoryEntry, TargetEntries } from './cache.js';
-import { SharedPromise } from './shared-promise.js';
+import { SharedPromise, standInByFirstUse } from './shared-promise.js';
 
-/** Comes between the arguments and the receiver among the keys, and cannot be taken for either. */
+/** Among an entry's keys, this separates the arguments from the receiver and the part. */
 export const THIS: unique symbol = Symbol('this');
-const NONE: readonly never[] = [];
+const NO_KEYS: readonly never[] = [];
 
-type Read = CallOp | GetOp;
+type ReadOp = CallOp | GetOp;
 
 /** The entries of one method or getter, for each real object. */
 export class CachedMember {
@@ -44,7 +48,7 @@ export class CachedMember {
   readonly isDecorated: boolean;
   readonly byTarget: WeakMap<object, MemberEntries> = new WeakMap();
   /** Whether a promise of this member has ever turned out to hold a stream. */
-  streams = false;
+  hasStreamed = false;
 
   constructor(site: Site, decorated: boolean) {
     this.site = site;
@@ -55,10 +59,10 @@ export class CachedMember {
 /** The entries of one member on one real object. */
 interface MemberEntries {
   readonly tree: KeyTree<MemoryEntry>;
-  readonly scope: TargetEntries;
+  readonly holder: TargetEntries;
 }
 
-/** What the memos of one plugin share. */
+/** What the handlers of one plugin share. */
 export interface MemoryState {
   hits: number;
   misses: number;
@@ -67,66 +71,88 @@ export interface MemoryState {
   memberAt(site: Site, decorated: boolean): CachedMember;
 }
 
-/** Answers the calls, or the reads, of one member from memory. */
+/** A call that missed the cache. */
+interface Miss {
+  readonly op: ReadOp;
+  readonly inFlight: InFlightCall;
+  /** Adds the call's entry, unless the call has been invalidated or aborted since it began. */
+  readonly add: (result: unknown) => MemoryEntry | undefined;
+  readonly ownCall: () => unknown;
+}
+
+/** Handles the calls, or the reads, of one member from memory. */
 export class MemoryHandler implements CacheHandler {
   readonly #memory: MemoryState;
   readonly #site: Site;
+  readonly #settings: DelegateSettings;
   readonly #key: MemoizeOptions['key'];
   readonly #when: MemoizeOptions['when'];
-  /** It is found at the first op, since only an op shows whether the member is decorated. */
+  /** Set at the first op, since only an op shows whether the member is decorated. */
   #member: CachedMember | undefined;
 
-  constructor(memory: MemoryState, site: Site) {
+  constructor(memory: MemoryState, site: Site, settings: DelegateSettings) {
     this.#memory = memory;
     this.#site = site;
+    this.#settings = settings;
     this.#key = memory.options.key;
     this.#when = memory.options.when;
   }
 
-  handle<O extends Read>(op: O, next: (op: O) => unknown): unknown {
+  handle<O extends ReadOp>(op: O, next: (op: O) => unknown): unknown {
     const memory = this.#memory;
     let keys: readonly unknown[] | undefined;
     try {
-      keys = op.kind === 'call' ? this.#keysOf(op) : NONE;
+      keys = op.kind === 'call' ? this.#keysOf(op) : NO_KEYS;
     } catch (error) {
       return fail(op, error as Error);
     }
     if (keys === undefined) return next(op);
-    if (op.thisArg !== op.target || op.root !== op.target) keys = this.#locate(op, keys);
+    let { target } = op;
+    if (op.thisArg !== target || op.root !== target) {
+      const part = partKeyOf(op);
+      // A client may make a new object for a part each time, so the entries of parts belong to the root.
+      if (part !== undefined) target = op.root;
+      keys = this.#locate(op, target, keys, part);
+    }
 
     const member = (this.#member ??= memory.memberAt(this.#site, isDecorated(op)));
-    const shelf = member.byTarget.get(op.target);
-    const entry = shelf?.tree.find(keys)?.value;
+    const entry = member.byTarget.get(target)?.tree.find(keys)?.value;
     const hit = entry !== undefined && memory.cache.use(entry) ? entry : undefined;
-    if (hit === undefined || !hit.isPlain) return this.#answer(op, next, shelf, keys, hit);
+    if (hit === undefined || !hit.isPlain) return this.#answer(op, next, target, keys, hit);
     memory.hits++;
     return hit.result;
   }
 
-  /** All but a plain hit. It stands apart so that `recall` is short enough to be inlined. */
-  #answer<O extends Read>(
+  /** Handles all but a plain hit. It is separate so that `handle` is short enough to be inlined. */
+  #answer<O extends ReadOp>(
     op: O,
     next: (op: O) => unknown,
-    shelf: MemberEntries | undefined,
+    target: object,
     keys: readonly unknown[],
     hit: MemoryEntry | undefined,
   ): unknown {
     // With the default key a signal is an argument like any other, so all who share a call share it.
-    const signals = this.#key !== undefined && op.kind === 'call' ? signalsIn(op.args) : NONE;
+    const signals =
+      this.#key !== undefined && op.kind === 'call' ? signalArguments(op.args) : NO_SIGNALS;
     if (signals.length > 0 && signals.some(({ aborted }) => aborted)) return next(op);
     const result = hit
       ? this.#serve(op, next, hit, signals)
-      : this.#compute(op, next, shelf ?? this.#newShelf(op.target), keys, signals);
+      : this.#compute(op, next, target, keys, signals);
     return signals.length > 0 && isPromise(result)
       ? abortable(op as CallOp, result, signals)
       : result;
   }
 
-  /** Lets a change to an owner empty the target's entries, and adds the call's receiver to the keys. */
-  #locate(op: Read, keys: readonly unknown[]): readonly unknown[] {
-    if (op.root !== op.target) this.#memory.cache.link(op.target, ownersOf(op));
+  /** Links the target to its owners, and returns the keys with the call's receiver and part. */
+  #locate(op: ReadOp, target: object, keys: readonly unknown[], part?: string): readonly unknown[] {
+    this.#link(op, target);
     const receiver = receiverOf(op);
+    if (part !== undefined) return [...keys, THIS, receiver, part];
     return receiver === undefined ? keys : [...keys, THIS, receiver];
+  }
+
+  #link(op: ReadOp, target: object): void {
+    if (op.root !== op.target) this.#memory.cache.link(target, ownersOf(op));
   }
 
   #keysOf(op: CallOp): readonly unknown[] | undefined {
@@ -134,115 +160,129 @@ export class MemoryHandler implements CacheHandler {
     return memoryKeysOf(this.#key, op.args);
   }
 
-  #newShelf(target: object): MemberEntries {
-    const shelf = { tree: new KeyTree<MemoryEntry>(), scope: this.#memory.cache.scopeOf(target) };
-    this.#member!.byTarget.set(target, shelf);
-    return shelf;
-  }
-
   /** A hit that needs more than the entry's result: a copy, or a wait of the caller's own. */
-  #serve<O extends Read>(
+  #serve<O extends ReadOp>(
     op: O,
     next: (op: O) => unknown,
     entry: MemoryEntry,
     signals: Signals,
   ): unknown {
-    const { copy } = this.#memory.options;
-    const { inFlight: flight, sharedPromise: claim, result } = entry;
+    const { results } = this.#settings;
+    const { inFlight, sharedPromise, replay, result } = entry;
     this.#memory.hits++;
     const ownCall = (): unknown => (throwIfAborted(signals), next(op));
+    if (replay) return results.withCopy(op.path, replay(ownCall));
     const share = (outcome: unknown): unknown => {
-      if (flight?.isAbandoned) return undefined;
-      return withCopy(copy, op.path, flight ? joined(outcome, flight, signals, ownCall) : outcome);
+      if (inFlight?.isAbandoned) return undefined;
+      return results.withCopy(
+        op.path,
+        inFlight ? inFlight.join(outcome, signals, ownCall) : outcome,
+      );
     };
-    if (claim) return claim.viewFor({ isFirst: false, share, ownCall });
+    if (sharedPromise) return sharedPromise.viewFor({ isFirst: false, share, ownCall });
     // A method that makes its own promise may count on callers getting that very one.
     const isOwnPromise = op.kind === 'get' || !isAsync(op.fn);
-    const isAsItIs = isOwnPromise && this.#key === undefined && !copy && !this.#member!.streams;
+    const isAsItIs =
+      isOwnPromise && this.#key === undefined && !results.copy && !this.#member!.hasStreamed;
     return isAsItIs && !promiseLibraryOf(result) ? result : share(result);
   }
 
-  #compute<O extends Read>(
+  #compute<O extends ReadOp>(
     op: O,
     next: (op: O) => unknown,
-    { tree, scope }: MemberEntries,
+    target: object,
     keys: readonly unknown[],
     signals: Signals,
   ): unknown {
-    const { cache, options } = this.#memory;
+    const { cache } = this.#memory;
+    const { results, noteRead } = this.#settings;
+    const { tree, holder } = getOrCreate(this.#member!.byTarget, target, () => ({
+      tree: new KeyTree<MemoryEntry>(),
+      holder: cache.entriesFor(target),
+    }));
     this.#memory.misses++;
+    noteRead(op);
     const began = cache.clock;
-    const flight = signals.length > 0 ? new InFlightCall() : undefined;
-    let result = flight ? flight.lead(op as CallOp, next as never, signals) : next(op);
-    if (result === op.self || !isReusable(result) || isProlonged(op)) return result;
-    // Such a call answers through its callback, which a hit would never call.
-    if (result === undefined && op.kind === 'call' && isFunction(op.args.at(-1))) return result;
+    const inFlight = new InFlightCall(results);
+    const result = inFlight.start(op as CallOp, next as never, signals);
+    if (result === op.self || isProlonged(op)) return result;
+    const add: Miss['add'] = (value) =>
+      cache.wasEmptied(holder, began) || inFlight.isAbandoned
+        ? undefined
+        : cache.add(holder, tree, keys, value);
 
-    if (!cache.wasEmptied(scope, began) && !flight?.isAbandoned) {
-      const entry = cache.add(scope, tree, keys, result);
-      entry.isPlain = !options.copy;
-      if (isThenable(result)) result = this.#await(entry, flight);
-      if (entry.sharedPromise) {
-        const share = (outcome: unknown): unknown => withCopy(options.copy, op.path, outcome);
-        return entry.sharedPromise.viewFor({ isFirst: true, share, ownCall: () => next(op) });
-      }
+    if (isThenable(result)) {
+      // A thenable that is no promise is a query that its caller may still change.
+      if (!isPromise(result) || Symbol.asyncIterator in result) return result;
+      const ownCall = (): unknown => next(op);
+      if (canShareInFlight()) return this.#cachePromise({ op, inFlight, add, ownCall }, result);
+      // A target that has no entry yet may lose its links while the call runs.
+      const addLater: Miss['add'] = (value) => (this.#link(op, target), add(value));
+      return this.#cacheValue({ op, inFlight, add: addLater, ownCall }, result);
     }
-    return withCopy(options.copy, op.path, result);
+    // Such a call delivers its result to its callback, which a hit would never call.
+    if (result === undefined && op.kind === 'call' && isFunction(op.args.at(-1))) return result;
+    const entry = inFlight.isCacheable(op, result) && add(result);
+    if (entry) entry.isPlain = !results.copy;
+    return results.copyOf(op.path, result);
   }
 
-  /** Keeps the entry of a promise unless that fails, is given up, or turns out to hold a stream. */
-  #await(entry: MemoryEntry, flight: InFlightCall | undefined): unknown {
+  /** Caches a promise at once, so that other calls can join it. It is dropped if it proves uncacheable. */
+  #cachePromise(miss: Miss, promise: Promise<unknown>): unknown {
     const { cache, options } = this.#memory;
+    const { results } = this.#settings;
+    const { op, inFlight } = miss;
+    const entry = miss.add(promise);
+    if (!entry) return results.withCopy(op.path, promise);
     const drop = (): void => cache.drop(entry);
-    const hasHelpers = !isPlainPromise(entry.result as object);
+    const hasHelpers = !isPlainPromise(promise);
     entry.isPlain = false;
-    entry.inFlight = flight ?? new InFlightCall();
-    // A first caller with no signal never leaves, so its flight cannot be abandoned.
-    if (flight) flight.onAbandon = drop;
-    else entry.inFlight.join(NONE);
-    const keep = (value: unknown): void => {
-      if (isSingleUse(hasHelpers && isEnvelope(value) ? value.data : value)) {
-        this.#member!.streams = true;
+    entry.inFlight = inFlight;
+    inFlight.onAbandon = drop;
+    const keep = (outcome: unknown): void => {
+      // A caller's signal may outlive the call, and must not keep the entry alive.
+      inFlight.onAbandon = undefined;
+      const value = hasHelpers ? dataOfEnvelope(outcome) : outcome;
+      if (!inFlight.isCacheable(op, value)) {
+        this.#member!.hasStreamed ||= !results.isShareable(value);
         return drop();
       }
-      if (flight) flight.onAbandon = undefined;
       entry.inFlight = undefined;
       entry.isPlain = !options.copy && options.key === undefined && !hasHelpers;
       cache.renew(entry);
     };
-    entry.result = observe(entry.result, keep, drop);
+    entry.result = observe(promise, keep, drop);
     if (hasHelpers) entry.sharedPromise = new SharedPromise(entry.result as object, drop);
-    // Bluebird cancels a promise only once all that were derived from it have been, so each caller gets one.
-    return promiseLibraryOf(entry.result)
-      ? (entry.result as Promise<unknown>).then()
-      : entry.result;
+    return this.#forFirstCaller(miss, entry.result, entry.sharedPromise);
+  }
+
+  /** Where requests may share no promise, caches the value once it is there. Each hit gets a new promise. */
+  #cacheValue(miss: Miss, promise: Promise<unknown>): unknown {
+    const hasHelpers = !isPlainPromise(promise);
+    const observed = observe(promise, (outcome) => {
+      const value = hasHelpers ? dataOfEnvelope(outcome) : outcome;
+      const isPlainUse = !shared || shared.isAwaited;
+      const entry = isPlainUse && miss.inFlight.isCacheable(miss.op, value) && miss.add(value);
+      if (!entry) return;
+      entry.isPlain = false;
+      entry.replay = replayOf(promise, hasHelpers, value);
+    });
+    const shared = hasHelpers ? new SharedPromise(observed, ignore) : undefined;
+    return this.#forFirstCaller(miss, observed, shared);
+  }
+
+  #forFirstCaller({ op, ownCall }: Miss, promise: unknown, shared?: SharedPromise): unknown {
+    const share = (outcome: unknown): unknown => this.#settings.results.withCopy(op.path, outcome);
+    return shared?.viewFor({ isFirst: true, share, ownCall }) ?? share(promiseForCaller(promise));
   }
 }
 
-/** A wait for a run that another caller began. If that gives a stream, this caller needs its own. */
-function joined(
-  result: unknown,
-  flight: InFlightCall,
-  signals: Signals,
-  ownCall: () => unknown,
-): unknown {
-  const leave = flight.join(signals);
-  return transform(
-    observe(result, leave, leave),
-    (value) => (isSingleUse(value) ? ownCall() : value),
-    undefined,
-    (value, helper) =>
-      isSingleUse(isEnvelope(value) ? value.data : value)
-        ? (ownCall() as Record<Key, () => unknown>)[helper!]!()
-        : value,
-  );
-}
-
-/** A thenable that is no promise is a query that its caller may still change, so it is not shared. */
-function isReusable(result: unknown): boolean {
-  return isThenable(result)
-    ? isPromise(result) && !(Symbol.asyncIterator in result)
-    : !isSingleUse(result);
+/** Makes promises of `value` that look like `original`. Using one of their helpers makes a real call. */
+function replayOf(original: object, hasHelpers: boolean, value: unknown): MemoryEntry['replay'] {
+  const resolved = (): unknown => (promiseLibraryOf(original) ?? Promise).resolve(value);
+  if (!hasHelpers) return resolved;
+  return (ownCall) =>
+    standInByFirstUse(original, (key) => (isSubscription(key) ? resolved() : ownCall()));
 }
 
 function abortable(op: CallOp, result: Promise<unknown>, signals: Signals): unknown {

@@ -1,7 +1,7 @@
 import { MAX_NAMES, setBounded } from '../../../base/bounded.js';
 import type { Key } from '../../../base/reflect.js';
 import { ownersOf, type Op, type Site } from '../../../contract.js';
-import type { Backend, CacheHandler, MemoizeStats } from '../backend.js';
+import type { Backend, CacheHandler, DelegateSettings, MemoizeStats } from '../backend.js';
 import { memoryKeysOf } from '../identity.js';
 import type { MemoizeOptions } from '../options.js';
 import { MemoryCache } from './cache.js';
@@ -15,7 +15,7 @@ export class MemoryBackend implements Backend, MemoryState {
   readonly options: MemoizeOptions;
   /** By path, so that a member keeps its entries when its pipeline is composed again. */
   readonly #members = new Map<Key, CachedMember[]>();
-  /** Whether that table has dropped a member, whose entries `forget` then cannot find. */
+  /** Whether `#members` has dropped a member, whose entries `forget` then cannot find. */
   #hasOverflowed = false;
 
   constructor(options: MemoizeOptions) {
@@ -23,8 +23,8 @@ export class MemoryBackend implements Backend, MemoryState {
     this.options = options;
   }
 
-  handlerFor(site: Site): CacheHandler {
-    return new MemoryHandler(this, site);
+  handlerFor(site: Site, settings: DelegateSettings): CacheHandler {
+    return new MemoryHandler(this, site, settings);
   }
 
   memberAt(site: Site, decorated: boolean): CachedMember {
@@ -42,9 +42,13 @@ export class MemoryBackend implements Backend, MemoryState {
     return member;
   }
 
-  invalidatorFor(op: Op): () => void {
+  invalidatorFor(op: Op): (others: readonly object[]) => void {
     const owners = ownersOf(op);
-    return () => this.cache.invalidate(owners);
+    return (others) => this.cache.invalidate(others.length ? [...owners, ...others] : owners);
+  }
+
+  untrack(root: object): void {
+    this.cache.invalidate([root]);
   }
 
   forget(path: Key, args: readonly unknown[]): void {

@@ -2,72 +2,88 @@
 // a response that they use up, as ky's `json()` does. So callers share it only if they use it alike.
 
 import { isFunction, type Key, type Members } from '../../../base/reflect.js';
+import { isBodyReader, isEnvelopeHelper, isSubscription } from '../../../compat/sdk-promises.js';
 import { delegate, type Plugin } from '../../../contract.js';
 
 type Methods = Record<Key, (...args: unknown[]) => unknown>;
 
-const AWAITS: readonly unknown[] = ['then', 'catch', 'finally', 'withResponse'];
-const READS: readonly unknown[] = ['json', 'text'];
-
-/** What one caller may be given. */
+/** One caller of a method that returns such a promise. */
 export interface PromiseCaller {
-  /** Whether the promise came of this caller's own call. */
+  /** Whether the promise came from this caller's own call. */
   readonly isFirst: boolean;
-  /** Gives the caller's own wait for a shared promise, or nothing if all others have given that up. */
+  /** Returns the caller's own wait for a shared promise, or nothing if all other callers have aborted. */
   share(promise: unknown): unknown;
   ownCall(): unknown;
 }
 
-/** How the promise of one entry was first used. */
+/** The promise of one entry, and the way in which it was first used. */
 export class SharedPromise {
   readonly #promise: object;
-  readonly #onSpent: () => void;
-  #use: Key | undefined;
-  /** What `json()` or `text()` gave, since a body can be read only once. */
+  readonly #onUnshareable: () => void;
+  #firstUse: Key | undefined;
+  /** What `json()` or `text()` returned, since a body can be read only once. */
   #body: unknown;
 
-  constructor(promise: object, onSpent: () => void) {
+  constructor(promise: object, onUnshareable: () => void) {
     this.#promise = promise;
-    this.#onSpent = onSpent;
+    this.#onUnshareable = onUnshareable;
   }
 
-  /** Its first call or write decides whether the caller shares the promise, or makes a call of its own. */
+  get isAwaited(): boolean {
+    return this.#firstUse === 'then';
+  }
+
+  /** A stand-in for the promise. Its first use decides whether the caller shares, or makes its own call. */
   viewFor(caller: PromiseCaller): object {
-    let chosen: unknown;
-    const choose = (key: Key): Methods =>
-      (chosen ??= this.#take(key, caller) ?? caller.ownCall()) as Methods;
-    const plugin: Plugin = {
-      prepare: ({ key }) => typeof key === 'string' && !(key in Object.prototype),
-      call: ({ key, args }) => {
-        const reads = !chosen && args.length === 0 && this.#reads(key!, caller);
-        const body = reads && caller.share(this.#body);
-        if (body) return body;
-        return choose(key!)[key!]!(...args);
-      },
-      set: ({ key, value }) => void ((choose(key) as Members)[key] = value),
-      get(op, next) {
-        const own = (chosen as Members | undefined)?.[op.key];
-        return own === undefined || isFunction(own) ? next(op) : own;
-      },
-    };
-    return delegate(this.#promise, { plugins: [plugin] });
+    return standInByFirstUse(
+      this.#promise,
+      (key) => this.#promiseFor(key, caller) ?? caller.ownCall(),
+      (key) => this.#sharesBody(key, caller) && caller.share(this.#body),
+    );
   }
 
-  #reads(key: Key, { isFirst }: PromiseCaller): boolean {
-    if (!READS.includes(key)) return false;
-    if (this.#use === undefined && isFirst)
-      this.#body = (this.#promise as Methods)[(this.#use = key)]!();
-    return this.#use === key;
+  #sharesBody(key: Key, { isFirst }: PromiseCaller): boolean {
+    if (!isBodyReader(key)) return false;
+    if (this.#firstUse === undefined && isFirst) {
+      this.#body = (this.#promise as Methods)[(this.#firstUse = key)]!();
+    }
+    return this.#firstUse === key;
   }
 
-  #take(key: Key, caller: PromiseCaller): unknown {
-    if (AWAITS.includes(key) && (this.#use ??= 'then') === 'then')
+  #promiseFor(key: Key, caller: PromiseCaller): unknown {
+    if ((isSubscription(key) || isEnvelopeHelper(key)) && (this.#firstUse ??= 'then') === 'then') {
       return caller.share(this.#promise);
+    }
     if (!caller.isFirst) return undefined;
     // The first caller may go on with a response whose body it has read, as it could with no cache.
-    if (this.#use !== undefined) return READS.includes(this.#use) ? this.#promise : undefined;
-    this.#use = key;
-    this.#onSpent();
+    if (this.#firstUse !== undefined)
+      return isBodyReader(this.#firstUse) ? this.#promise : undefined;
+    this.#firstUse = key;
+    this.#onUnshareable();
     return this.#promise;
   }
+}
+
+/**
+ * An object that looks like `promise`. At its first call or write, `choose` returns the object that gets
+ * that and all later ones. Until then, `answer` may return the result of a call with no arguments.
+ */
+export function standInByFirstUse(
+  promise: object,
+  choose: (key: Key) => unknown,
+  answer?: (key: Key) => unknown,
+): object {
+  let chosen: unknown;
+  const chosenFor = (key: Key): Methods => (chosen ??= choose(key)) as Methods;
+  const plugin: Plugin = {
+    prepare: ({ key }) => typeof key === 'string' && !(key in Object.prototype),
+    call: ({ key, args }) =>
+      (!chosen && args.length === 0 && answer?.(key!)) || chosenFor(key!)[key!]!(...args),
+    set: ({ key, value }) => void ((chosenFor(key) as Members)[key] = value),
+    get(op, next) {
+      const own = (chosen as Members | undefined)?.[op.key];
+      return own === undefined || isFunction(own) ? next(op) : own;
+    },
+  };
+  return delegate(promise, { plugins: [plugin] });
 }

@@ -1,6 +1,7 @@
-// One call's way to its answer: from the store, from a run that is under way, or from the method.
+// Answers a call from the store, from a call in flight, or from the method.
 
 import { setBounded } from '../../../base/bounded.js';
+import { ignore } from '../../../base/callbacks.js';
 import { DelegateError, quoteMember } from '../../../base/errors.js';
 import {
   isAsync,
@@ -9,40 +10,43 @@ import {
   isThenable,
   promiseLibraryOf,
 } from '../../../compat/promises.js';
-import { getOwnPropertyDescriptor, getPrototypeOf } from '../../../base/reflect.js';
-import { defer, isProlonged, type Asked, type CallOp, type Plan } from '../../../contract.js';
+import { blankLike } from '../../../compat/sdk-promises.js';
+import { canShareInFlight } from '../../../compat/workers.js';
+import { defer, isProlonged, type CallOp, type Plan } from '../../../contract.js';
 import type { MemoizeStats } from '../backend.js';
-import { InFlightCall, throwIfAborted, untilAborted, type Signals } from '../in-flight.js';
 import { storeKeyOf } from '../identity.js';
+import { InFlightCall, throwIfAborted, untilAborted, type Signals } from '../in-flight.js';
 import type { MemoizeOptions } from '../options.js';
-import { copied, isSingleUse, ownOf } from '../results.js';
+import type { ResultPolicy } from '../results.js';
 import { Codec } from './codec.js';
-import type { StoreEntries, EntryKeys } from './entries.js';
+import type { EntryKeys, StoreEntries } from './entries.js';
 import type { Tags } from './format.js';
 import { TimeBudget, type GuardedStore } from './guarded-store.js';
 
 export type Next = (op: CallOp) => unknown;
-/** Runs the method: for a flight that others may join, or for this caller alone. */
-type Attempt = (flight?: InFlightCall) => Promise<unknown>;
+/** Runs the method: as a call that others may join, or for this caller alone. */
+type RunMethod = (inFlight?: InFlightCall) => Promise<unknown>;
 
-/** One call, and its place in the store. */
+/** One call that is to be cached. */
 export interface StoreCall {
   readonly op: CallOp;
+  /** The key of its arguments. */
   readonly args: string;
   readonly entryKeys: EntryKeys;
   readonly signals: Signals;
+  readonly results: ResultPolicy;
 }
 
-/** A run of the method that other calls in this process may share. */
-interface Run {
-  readonly flight: InFlightCall;
-  /** By the clock of `Calls`. */
+/** A call in flight, with what decides whether a later call may join it. */
+interface Joinable {
+  readonly inFlight: InFlightCall;
+  /** By the clock of `StoreCalls`. */
   readonly began: number;
-  /** For a method's first call, which begins before they are read, this is a promise until they are. */
+  /** A method's first call begins before its tags are read. This is a promise until they are. */
   tags: Tags | undefined | Promise<Tags | undefined>;
   readonly expires: number;
-  /** Settles once the result has been offered to the store. */
-  readonly outcome: Promise<{ value: unknown; isShared: boolean }>;
+  /** Resolves to the value, once that has been written to the store. */
+  readonly outcome: Promise<unknown>;
 }
 
 /** How many times `timeout` one call waits for the store, at most. */
@@ -53,10 +57,12 @@ export class StoreCalls {
   readonly #store: GuardedStore;
   readonly #entries: StoreEntries;
   readonly #codec: Codec;
-  readonly #runs = new Map<string, Run>();
-  /** What each method that is not `async` gave at first. An object is the likeness of a query. */
-  readonly #gives = new WeakMap<object, 'promise' | 'value' | object>();
-  /** Puts the beginnings of calls and runs in order. */
+  readonly #joinable = new Map<string, Joinable>();
+  /** What each method that is not `async` returns: a native promise, or something like this object. */
+  readonly #returns = new WeakMap<object, 'promise' | object>();
+  /** For a method that has returned no promise yet, the key of the last call that was refused. */
+  readonly #refused = new WeakMap<object, string>();
+  /** Puts the beginnings of calls in order. */
   #clock = 0;
   #hits = 0;
   #misses = 0;
@@ -69,138 +75,143 @@ export class StoreCalls {
   }
 
   stats(): MemoizeStats {
-    return { hits: this.#hits, misses: this.#misses, size: this.#runs.size };
+    return { hits: this.#hits, misses: this.#misses, size: this.#joinable.size };
   }
 
-  handle(request: StoreCall, next: Next): unknown {
-    const { op } = request;
-    const gives = isAsync(op.fn) ? 'promise' : this.#gives.get(op.fn);
-    if (gives === undefined) return this.#firstCall(request, next);
-    if (gives === 'value') refuseSynchronous(op);
-    if (gives !== 'promise') return this.#defer(request, next, gives);
-    return Promise.resolve(this.#defer(request, next));
+  handle(call: StoreCall, next: Next): unknown {
+    const { fn } = call.op;
+    const returns = isAsync(fn) ? 'promise' : this.#returns.get(fn);
+    if (returns === undefined) return this.#firstCall(call, next);
+    if (returns !== 'promise') return this.#defer(call, next, returns);
+    return Promise.resolve(this.#defer(call, next));
   }
 
   /** `like` is present for an SDK's promise or a query, which the caller may do more with than await. */
-  #defer(request: StoreCall, next: Next, like?: object): unknown {
-    const { op, signals } = request;
+  #defer(call: StoreCall, next: Next, like?: object): unknown {
+    const { op, signals } = call;
     let step = next;
     const plan: Plan = async (run, asked) => {
       // A filter or a raw response is no part of the key, so such a call is made at once, and not cached.
       let own: Promise<unknown> | undefined;
       if (like) await asked((how) => void (own = how === 'member' ? run() : undefined));
-      const attempt: Attempt = (flight) => {
-        step = flight ? (one) => flight.lead(one, next, signals) : next;
+      const runMethod: RunMethod = (inFlight) => {
+        step = inFlight ? (one) => inFlight.start(one, next, signals) : next;
         return run();
       };
-      return own ?? untilAborted(signals, this.#answer(request, attempt));
+      return own ?? untilAborted(signals, this.#answer(call, runMethod));
     };
     return defer(op, (one) => step(one), plan, like);
   }
 
-  /** Only a run shows whether a method that is not `async` gives a promise, so its first call is a miss. */
-  #firstCall(request: StoreCall, next: Next): unknown {
-    const { op, entryKeys, signals } = request;
-    const [flight, began] = [new InFlightCall(), ++this.#clock];
-    const result = flight.lead(op, next, signals);
-    if (isProlonged(op)) return result;
+  /** A method that is not `async` has to run to show whether it returns a promise. So this is a miss. */
+  #firstCall(call: StoreCall, next: Next): unknown {
+    const { op, entryKeys, signals, results } = call;
+    if (this.#refused.get(op.fn) === entryKeys.key) refuseSynchronous(op);
+    const [inFlight, began] = [new InFlightCall(results), ++this.#clock];
+    const result = inFlight.start(op, next, signals);
+    // An early exit, as in `if (!id) return null`, says nothing about the method's other calls.
+    if (isProlonged(op) || result === undefined || result === null) return result;
     if (result === op.self || !isThenable(result)) {
-      this.#gives.set(op.fn, 'value');
+      this.#refused.set(op.fn, entryKeys.key);
       refuseSynchronous(op);
     }
     const isNative = isPlainPromise(result) && !promiseLibraryOf(result);
-    this.#gives.set(op.fn, isNative ? 'promise' : likenessOf(result));
+    this.#returns.set(op.fn, isNative ? 'promise' : blankLike(result));
     this.#misses++;
     const budget = new TimeBudget(WAITS * this.#store.timeout);
     const tags = budget.wait(this.#entries.tagsAfterStart(entryKeys));
     const plan: Plan = async (run, asked) => {
-      const attempt = run();
-      let answer = attempt;
+      const running = run();
+      let answer = running;
       // A filter or a raw response is no part of the key, and a query that nobody awaits never ends.
-      const share = (how: Asked): void => {
+      const used = asked((how) => {
         if (how === 'member') return;
-        const outcome = this.#share(request, attempt, { flight, began, tags }, budget);
-        answer = outcome.then(({ value }) => ownOf(this.#options.copy, op.path, value));
-        // If the attempt fails, the caller hears of that.
-        answer.catch(() => {});
-      };
+        const outcome = this.#track(call, running, { inFlight, began, tags }, budget);
+        answer = outcome.then((value) => results.copyOf(op.path, value));
+        // A failure reaches the caller through `running`.
+        answer.catch(ignore);
+      });
       return untilAborted(
         signals,
-        Promise.all([attempt, asked(share)]).then(() => answer),
+        Promise.all([running, used]).then(() => answer),
       );
     };
     return defer(op, () => result, plan);
   }
 
-  async #answer(request: StoreCall, attempt: Attempt): Promise<unknown> {
-    const { op, entryKeys, signals } = request;
-    const { copy } = this.#options;
+  async #answer(call: StoreCall, runMethod: RunMethod): Promise<unknown> {
+    const { op, entryKeys, signals, results } = call;
     const id = idOf(entryKeys);
     const began = ++this.#clock;
     throwIfAborted(signals);
-    // A run may end while the store is asked, and its entry come too late for that answer.
-    const earlier = this.#runs.get(id);
+    // A call in flight may end while the store is being read, too late for that read to find its entry.
+    const earlier = this.#joinable.get(id);
     const budget = new TimeBudget(WAITS * this.#store.timeout);
-    // A first call may still be making the tokens that show whether it can be joined.
+    // A first call may still be creating the tokens that show whether it can be joined.
     if (isPromise(earlier?.tags)) await budget.wait(earlier.tags);
     const found = await budget.wait(this.#entries.find(entryKeys));
     const stored = found?.payload && this.#codec.unpack(found.payload);
-    if (stored) {
+    if (stored && !results.isError(stored.value)) {
       this.#hits++;
-      return copied(copy, op.path, stored.value);
+      return results.copyOfStored(op.path, stored.value);
     }
     const tags = found && (await budget.wait(found.tags()));
     throwIfAborted(signals);
 
-    const run = [this.#runs.get(id), earlier].find((one) => mayShare(one, began, found?.current));
-    if (!run) {
-      this.#misses++;
-      const { value } = await this.#start(request, attempt, tags, budget);
-      return ownOf(this.#options.copy, op.path, value);
-    }
-    this.#hits++;
-    const { value, isShared } = await run.outcome.finally(run.flight.join(signals));
-    if (isShared) return copied(copy, op.path, value);
-    throwIfAborted(signals);
-    return attempt();
+    const other = [this.#joinable.get(id), earlier].find((one) =>
+      mayJoin(one, began, found?.current),
+    );
+    if (other) this.#hits++;
+    else this.#misses++;
+    const ownCall = (): unknown => (throwIfAborted(signals), runMethod());
+    const value = other
+      ? other.inFlight.join(other.outcome, signals, ownCall)
+      : this.#start(call, runMethod, tags, budget);
+    return results.copyOf(op.path, await value);
   }
 
   #start(
-    request: StoreCall,
-    attempt: Attempt,
+    call: StoreCall,
+    runMethod: RunMethod,
     tags: Tags | undefined,
     budget: TimeBudget,
-  ): Run['outcome'] {
-    // The caller may have changed an argument while the store was asked.
-    if (storeKeyOf(this.#options.key, request.op.args) !== request.args)
-      return attempt().then((value) => ({ value, isShared: false }));
-    const [flight, began] = [new InFlightCall(), ++this.#clock];
-    return this.#share(request, attempt(flight), { flight, began, tags }, budget);
+  ): Promise<unknown> {
+    // The caller may have changed an argument while the store was being read.
+    if (storeKeyOf(this.#options.key, call.op.args) !== call.args) return runMethod();
+    const [inFlight, began] = [new InFlightCall(call.results), ++this.#clock];
+    return this.#track(call, runMethod(inFlight), { inFlight, began, tags }, budget);
   }
 
-  /** Lets other calls join a run, and offers its result to the store. */
-  #share(
+  /** Lets other calls join a running one, and writes its value to the store. */
+  #track(
     { op, entryKeys }: StoreCall,
-    attempt: Promise<unknown>,
-    start: Pick<Run, 'flight' | 'began' | 'tags'>,
+    running: Promise<unknown>,
+    start: Pick<Joinable, 'inFlight' | 'began' | 'tags'>,
     budget: TimeBudget,
-  ): Run['outcome'] {
-    const { flight } = start;
+  ): Promise<unknown> {
+    const { inFlight } = start;
     const id = idOf(entryKeys);
-    const end = (): void => void (this.#runs.get(id) === run && this.#runs.delete(id));
-    const outcome = attempt
+    const end = (): void => {
+      inFlight.onAbandon = undefined;
+      if (this.#joinable.get(id) === joinable) this.#joinable.delete(id);
+    };
+    const outcome = running
       .then(async (value) => {
-        const isShared = !isSingleUse(value) && !isProlonged(op);
-        const tags = isShared && (await start.tags);
-        if (tags && !flight.isAbandoned)
+        const tags = inFlight.isCacheable(op, value) && (await start.tags);
+        if (tags && !inFlight.isAbandoned)
           await budget.wait(this.#put(op.path, entryKeys, tags, value));
-        return { value, isShared };
+        return value;
       })
       .finally(end);
-    const run: Run = { ...start, expires: Date.now() + (this.#options.ttl ?? Infinity), outcome };
-    if (isPromise(start.tags)) void start.tags.then((tags) => (run.tags = tags));
-    flight.onAbandon = end;
-    return setBounded(this.#runs, id, run).outcome;
+    const joinable: Joinable = {
+      ...start,
+      expires: Date.now() + (this.#options.ttl ?? Infinity),
+      outcome,
+    };
+    if (isPromise(start.tags)) void start.tags.then((tags) => (joinable.tags = tags));
+    inFlight.onAbandon = end;
+    if (canShareInFlight()) setBounded(this.#joinable, id, joinable);
+    return outcome;
   }
 
   async #put(path: string, entryKeys: EntryKeys, tags: Tags, value: unknown): Promise<void> {
@@ -216,24 +227,13 @@ export class StoreCalls {
   }
 }
 
-/** An object with a result's class and brands, but not its data. A driver knows a subquery by those. */
-function likenessOf(result: object): object {
-  const Library = promiseLibraryOf(result);
-  if (Library && isPlainPromise(result)) return Library.resolve();
-  const brands = Object.getOwnPropertySymbols(result)
-    .filter((key) => getOwnPropertyDescriptor(result, key)?.value === true)
-    .map((key) => [key, { value: true }] as const);
-  const prototype = Object.create(getPrototypeOf(result), Object.fromEntries(brands)) as object;
-  return Object.create(prototype) as object;
-}
-
 const idOf = ({ fullKey, key }: EntryKeys): string => fullKey ?? key;
 
-/** A run that began before the call may be from before an invalidation, unless its tags still hold. */
-function mayShare(run: Run | undefined, began: number, current: Tags | undefined): boolean {
-  if (!run || run.flight.isAbandoned || run.expires <= Date.now()) return false;
-  if (run.began > began) return true;
-  const { tags } = run;
+/** A call that began before this one may be from before an invalidation, unless its tags are current. */
+function mayJoin(other: Joinable | undefined, began: number, current: Tags | undefined): boolean {
+  if (!other || other.inFlight.isAbandoned || other.expires <= Date.now()) return false;
+  if (other.began > began) return true;
+  const { tags } = other;
   if (!current || !tags || isPromise(tags)) return false;
   return tags.generation === current.generation && tags.stamp === current.stamp;
 }

@@ -1,11 +1,14 @@
 // A result is stored only if it comes back as it is. Serializers change what they do not know
-// without a word, so each result makes the round trip once before it is written.
+// silently, so each result makes the round trip once before it is written.
 
 import type { Check } from '../../../base/checks.js';
 import { SizeBudget } from '../../../base/value-key.js';
 import { isFunction, isObject, isPlain, type Members } from '../../../base/reflect.js';
+import { bufferFromBase64, bufferToBase64 } from '../../../compat/buffer.js';
+import { hasDroppedMember } from '../../../compat/stores.js';
+import { exceededLimit, NOT_JSON } from '../measure.js';
 import { digest, type Payload } from './format.js';
-import { excessOf, isSameData } from './data.js';
+import { isSameData } from './same-data.js';
 
 /** superjson, devalue, or anything with their two methods. */
 export interface Serializer {
@@ -19,18 +22,10 @@ export const SERIALIZER: Check = [
     isObject(value) && ['stringify', 'parse'].every((name) => isFunction((value as Members)[name])),
 ];
 
-/** A store that parses JSON itself may drop these members, as unstorage does. */
-const SUSPECT = /"(__proto__|constructor)":/;
 const JSON_FORMAT = 'json';
 /** Ends the name of a format whose text holds Buffers as `{ [BUFFER]: base64 }`. */
 const WITH_BUFFERS = '+buffers';
 const BUFFER = 'proxy-delegate:Buffer';
-
-interface NodeBuffer {
-  isBuffer(value: unknown): boolean;
-  from(text: string, encoding: 'base64'): unknown;
-}
-const { Buffer: Bytes } = globalThis as unknown as { Buffer?: NodeBuffer };
 
 /** Turns results into what an entry holds, and back. */
 export class Codec {
@@ -44,16 +39,17 @@ export class Codec {
   /** Throws an error that says why, if the value cannot be stored. */
   pack(value: unknown): Payload {
     if (value === undefined) return {};
-    const excess = excessOf(value, new SizeBudget(), this.#serializer !== undefined);
-    if (excess) throw new Error(`it holds ${excess}`);
-    const payload = this.#serializer ? this.#asText(this.#serializer, value) : asJson(value);
-    if (isSameData(value, this.#read(payload))) return payload;
+    const limit = exceededLimit(value, this.#serializer ? 'serializer' : 'json', new SizeBudget());
+    if (limit && limit !== NOT_JSON) throw new Error(`it holds ${limit}`);
+    const payload =
+      !limit && (this.#serializer ? this.#asText(this.#serializer, value) : asJson(value));
+    if (payload && isSameData(value, this.#read(payload))) return payload;
     throw new Error(
       `it would not come back from ${this.#serializer ? 'the serializer' : 'JSON'} as it is`,
     );
   }
 
-  /** Gives nothing for a text that is damaged, or that another serializer wrote. */
+  /** Returns nothing for a text that is damaged, or that another serializer wrote. */
   unpack(payload: Payload): { value: unknown } | undefined {
     try {
       return { value: this.#read(payload) };
@@ -63,12 +59,13 @@ export class Codec {
   }
 
   #asText(serializer: Serializer, value: unknown): Payload {
-    // superjson cannot read a Buffer back, and devalue gives a Uint8Array for it.
+    // superjson cannot read a Buffer back, and devalue returns a Uint8Array for it.
     let format = this.#formatOf(serializer);
     const plain = replaced(value, (one) => {
-      if (!Bytes?.isBuffer(one)) return undefined;
+      const base64 = bufferToBase64(one);
+      if (base64 === undefined) return undefined;
       format = this.#formatOf(serializer) + WITH_BUFFERS;
-      return { [BUFFER]: (one as { toString(encoding: string): string }).toString('base64') };
+      return { [BUFFER]: base64 };
     });
     const text = serializer.stringify(plain);
     if (typeof text !== 'string') throw new Error('stringify() gave no string');
@@ -86,7 +83,7 @@ export class Codec {
     const value = serializer.parse(text);
     if (!format.endsWith(WITH_BUFFERS)) return value;
     return replaced(value, (one) =>
-      isPlain(one) && BUFFER in one ? Bytes!.from(one[BUFFER] as string, 'base64') : undefined,
+      isPlain(one) && BUFFER in one ? bufferFromBase64(one[BUFFER] as string) : undefined,
     );
   }
 
@@ -98,10 +95,10 @@ export class Codec {
 
 function asJson(value: unknown): Payload {
   const text = JSON.stringify(value) ?? 'null';
-  return SUSPECT.test(text) ? { format: JSON_FORMAT, text } : { value: JSON.parse(text) };
+  return hasDroppedMember(text) ? { format: JSON_FORMAT, text } : { value: JSON.parse(text) };
 }
 
-/** A copy of the arrays and plain objects in a value, with what `replace` gives for their members. */
+/** A copy of the arrays and plain objects in a value, with what `replace` returns for their members. */
 function replaced(value: unknown, replace: (value: object) => unknown): unknown {
   const copies = new Map<object, unknown>();
   function copyOf(one: unknown): unknown {

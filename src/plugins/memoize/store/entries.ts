@@ -1,4 +1,5 @@
 import { setBounded } from '../../../base/bounded.js';
+import { canShareInFlight } from '../../../compat/workers.js';
 import {
   decode,
   encode,
@@ -20,22 +21,22 @@ import { Tokens, type TokenReading } from './tokens.js';
 export interface EntryKeys extends Address {
   readonly generationKey: string;
   readonly stampKey: string;
-  /** Whether any process that forgets the call knows its namespace, as with a string. */
-  readonly isWellKnown: boolean;
+  /** Whether the namespace is a string, so that every process which forgets the call knows it. */
+  readonly hasFixedNamespace: boolean;
 }
 
 export interface Lookup {
   readonly payload?: Payload | undefined;
   /** What the store held at some time after the look-up began. */
   readonly current?: Tags | undefined;
-  /** Gives the tags for a new entry, and creates those that are missing. */
+  /** Returns the tags for a new entry, and creates those that are missing. */
   readonly tags: () => Promise<Tags | undefined>;
 }
 
 /** Longer than memcached allows. */
 const LONG_KEY = 300;
 
-/** The entries in a shared store, and what it takes to trust them. */
+/** Reads and writes the entries in a store, and checks each against its tokens. */
 export class StoreEntries {
   readonly #store: GuardedStore;
   readonly #quietStore: GuardedStore;
@@ -43,7 +44,7 @@ export class StoreEntries {
   readonly #ttl: number | undefined;
   /** The generations that this process has seen or made. */
   readonly #known = new Map<string, true>();
-  #takesLongKeys: Promise<boolean> | undefined;
+  #takesLongKeys: Promise<boolean> | boolean | undefined;
 
   constructor(store: GuardedStore, ttl: number | undefined) {
     this.#store = store;
@@ -52,11 +53,11 @@ export class StoreEntries {
     this.#ttl = ttl;
   }
 
-  /** Looks for an entry. It gives nothing if the store is out of reach. */
+  /** Looks for an entry. It returns nothing if the store is out of reach. */
   async find(entryKeys: EntryKeys): Promise<Lookup | undefined> {
     const tokens = this.#tokens;
     const keys = [entryKeys.generationKey, entryKeys.stampKey];
-    const due = keys.flatMap((key) => tokens.due(key) ?? []);
+    const due = tokens.pendingRenewals(entryKeys.generationKey, entryKeys.stampKey);
     if (due.length > 0 && (await Promise.all(due)).includes(false)) return undefined;
 
     const read = (): Promise<TokenReading[]> => Promise.all(keys.map((key) => tokens.read(key)));
@@ -72,7 +73,7 @@ export class StoreEntries {
     const tags: Lookup['tags'] = () => this.#complete(entryKeys, generation, stamp, wasThere);
     if (!generation) return { tags };
     const current = { generation, stamp };
-    if (!entry || !isCurrent(entry, current)) entry = await this.#former(entryKeys, current);
+    if (!entry || !isCurrent(entry, current)) entry = await this.#legacyEntry(entryKeys, current);
     return { payload: entry, current, tags };
   }
 
@@ -80,7 +81,7 @@ export class StoreEntries {
   async tagsAfterStart(entryKeys: EntryKeys): Promise<Tags | undefined> {
     const tags = await (await this.find(entryKeys))?.tags();
     const isUntouched = tags && isFirst(tags.generation) && isFirst(tags.stamp ?? '');
-    return isUntouched && (await this.#tokens.isCalm()) ? tags : undefined;
+    return isUntouched && (await this.#tokens.hasNoMark()) ? tags : undefined;
   }
 
   async put(entryKeys: EntryKeys, tags: Tags, payload: Payload): Promise<void> {
@@ -91,7 +92,7 @@ export class StoreEntries {
     await this.#tokens.renew(generationKey(namespace));
   }
 
-  /** Drops the entries that carry a stamp. `places` are those of them that this process can name. */
+  /** Drops the entries that carry a stamp. `known` has the keys of those that this process can name. */
   async forget(stampKey: string, known: readonly EntryKeys[]): Promise<void> {
     await Promise.all([this.#tokens.renew(stampKey), ...known.map((one) => this.#erase(one))]);
   }
@@ -119,7 +120,8 @@ export class StoreEntries {
     wasThere: boolean,
   ): Promise<Tags | undefined> {
     // Where `forget` knows a generation of version 0.1.0, it renews that, so no stamp is needed.
-    const needsStamp = !foundGeneration || !isLegacy(foundGeneration) || !entryKeys.isWellKnown;
+    const needsStamp =
+      !foundGeneration || !isLegacy(foundGeneration) || !entryKeys.hasFixedNamespace;
     const [generation, stamp] = await Promise.all([
       foundGeneration ?? this.#tokens.create(entryKeys.generationKey, wasThere),
       foundStamp ?? (needsStamp ? this.#tokens.create(entryKeys.stampKey) : undefined),
@@ -128,16 +130,18 @@ export class StoreEntries {
   }
 
   /** What version 0.1.0 wrote under a key that not every store takes as it is. */
-  async #former(
+  async #legacyEntry(
     { legacyKey: formerKey }: EntryKeys,
     current: Tags,
   ): Promise<(Tags & Payload) | undefined> {
     const store = this.#quietStore;
     if (!formerKey) return undefined;
     if (isLong(formerKey)) {
-      // memcached hangs up on a long key, so one is tried only where that version was at work.
+      // memcached hangs up on a long key, so one is tried only under a generation that version 0.1.0 wrote.
       if (!isLegacy(current.generation)) return undefined;
-      if (!(await (this.#takesLongKeys ??= store.echoes(probeKey(LONG_KEY))))) return undefined;
+      const probe = this.#takesLongKeys ?? store.echoes(probeKey(LONG_KEY));
+      if (canShareInFlight()) this.#takesLongKeys = probe;
+      if (!(this.#takesLongKeys = await probe)) return undefined;
     }
     const entry = decode(await store.get(formerKey));
     if (!entry || !isCurrent(entry, current)) return undefined;

@@ -2,6 +2,8 @@
 // here may be added to but never changed. docs/caching.md describes it.
 
 import { isPlain } from '../../../base/reflect.js';
+import { randomWords, utf8Length } from '../../../compat/globals.js';
+import { isRewrittenKey } from '../../../compat/stores.js';
 
 const PREFIX = 'proxy-delegate:v1:';
 
@@ -9,8 +11,6 @@ const PREFIX = 'proxy-delegate:v1:';
 const MAX_BYTES = 240;
 /** Short enough for a longer prefix, and with no space or other character outside printable ASCII. */
 const PORTABLE = /^[!-~]{1,200}$/;
-/** unstorage cuts a key at `?`, and makes one colon of slashes and colons. */
-const REWRITTEN = /[?/\\]|::/;
 const STAMPS = 65_536;
 
 /** Where one entry is kept. */
@@ -33,10 +33,10 @@ export type Payload = { readonly value?: unknown } | { readonly text: string; fo
 
 type StoredEntry = Tags & Payload & { v: unknown; expires?: number; key?: string };
 
-/** `call` is the path and the arguments. `variant` sets apart what only shares a path. */
+/** `call` is the path and the arguments. `variant` tells apart objects that have the same path. */
 export function addressOf(namespace: string, call: string, variant = ''): Address {
   const key = `${PREFIX}entry:${JSON.stringify(namespace)}:${call}`;
-  if (!variant && PORTABLE.test(key) && !REWRITTEN.test(key)) {
+  if (!variant && PORTABLE.test(key) && !isRewrittenKey(key)) {
     return { key, fullKey: undefined, legacyKey: undefined };
   }
   const fullKey = key + variant;
@@ -67,7 +67,7 @@ export function probeKey(length = 0): string {
 }
 
 export function isLong(key: string): boolean {
-  return key.length > MAX_BYTES || new TextEncoder().encode(key).length > MAX_BYTES;
+  return key.length > MAX_BYTES || utf8Length(key) > MAX_BYTES;
 }
 
 /** Keys that nobody writes, and that a store which cuts or rewrites keys takes for this one. */
@@ -107,15 +107,16 @@ export function decode(answer: unknown, fullKey?: string): (Tags & Payload) | un
   }
 }
 
-/** Whether nothing has invalidated an entry. One with no stamp lasts until `forget` renews that. */
+/** Whether nothing has invalidated an entry. One with no stamp is current until `forget` renews the stamp. */
 export function isCurrent(entry: Tags, { generation, stamp }: Tags): boolean {
   if (entry.generation !== generation) return false;
   return entry.stamp === undefined ? !stamp?.startsWith('renewed.') : entry.stamp === stamp;
 }
 
 export function randomId(): string {
-  const words = crypto.getRandomValues(new Uint32Array(4));
-  return Array.from(words, (word) => word.toString(36)).join('-');
+  return randomWords(4)
+    .map((word) => word.toString(36))
+    .join('-');
 }
 
 /** Short and well spread. It need not resist an attacker, since a collision costs only a miss. */

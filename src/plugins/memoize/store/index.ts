@@ -4,51 +4,62 @@ import {
   fail,
   isBorrowed,
   isProlonged,
+  partsOf,
   type CallOp,
   type Op,
   type Site,
 } from '../../../contract.js';
-import { warnSeldom } from '../../../base/warn.js';
-import type { Backend, CacheHandler, MemoizeStats } from '../backend.js';
-import { signalsIn } from '../in-flight.js';
+import { adaptStore, type AnyStore } from '../../../compat/stores.js';
+import type { Backend, CacheHandler, DelegateSettings, MemoizeStats } from '../backend.js';
+import { signalArguments } from '../in-flight.js';
 import { storeKeyOf } from '../identity.js';
 import type { MemoizeOptions } from '../options.js';
 import { StoreCalls, type Next, type StoreCall } from './calls.js';
 import { StoreEntries, type EntryKeys } from './entries.js';
 import { addressOf, callText, generationKey, stampKey } from './format.js';
 import { EntryNames } from './names.js';
-import { GuardedStore, type AnyStore } from './guarded-store.js';
+import { GuardedStore } from './guarded-store.js';
 
 /** Keeps results in a store that many processes share. */
 export class StoreBackend implements Backend {
   readonly #options: MemoizeOptions;
+  readonly #store: GuardedStore;
   readonly #entries: StoreEntries;
   readonly #names: EntryNames;
   readonly #calls: StoreCalls;
+  #hasLostStandbys = false;
 
-  constructor(store: AnyStore, options: MemoizeOptions) {
-    const guarded = new GuardedStore(
-      store,
-      options.timeout ?? 250,
-      options.onError ?? warnSeldom(),
-    );
+  constructor(store: AnyStore, options: MemoizeOptions, report: (error: DelegateError) => void) {
+    const guarded = new GuardedStore(adaptStore(store), options.timeout ?? 250, report);
     this.#options = options;
+    this.#store = guarded;
     this.#entries = new StoreEntries(guarded, options.ttl);
     this.#names = new EntryNames(options.namespace!);
     this.#calls = new StoreCalls(guarded, this.#entries, options);
   }
 
-  handlerFor(site: Site): CacheHandler {
+  handlerFor(site: Site, settings: DelegateSettings): CacheHandler {
     // Neither a symbol nor a path that was cut is a name that another process would know.
     if (typeof site.key === 'symbol' || site.path.includes('…')) {
       return { handle: (op, next) => next(op) };
     }
-    return { handle: (op, next) => this.#handle(op as CallOp, next as Next, site) };
+    return { handle: (op, next) => this.#handle(op as CallOp, next as Next, site, settings) };
   }
 
-  invalidatorFor(op: Op): () => Promise<unknown> {
-    const own = this.#names.namespacesToEmpty(op);
-    return () => this.#invalidate(new Set([...own, ...this.#names.readersOf(op)]));
+  invalidatorFor(op: Op): (others: readonly object[]) => Promise<unknown> {
+    const names = this.#names;
+    const own = names.namespacesToEmpty(op);
+    return (others) => {
+      if (names.hasLostReaders(op)) this.#reportLost('share this object');
+      if (this.#hasLostStandbys) this.#reportLost('a source has switched between');
+      const standbys = others.flatMap((root) => names.tryNamespaceOf(root) ?? []);
+      return this.#invalidate(new Set([...own, ...names.readersOf(op), ...standbys]));
+    };
+  }
+
+  untrack(): void {
+    // With one name for all targets, every write reaches it anyway.
+    this.#hasLostStandbys ||= this.#names.known.size > 1;
   }
 
   async forget(path: Key, given: readonly unknown[]): Promise<void> {
@@ -62,11 +73,17 @@ export class StoreBackend implements Backend {
   }
 
   async clear(): Promise<void> {
+    if (this.#names.hasLostNamespaces) this.#reportLost('this process has used');
     await this.#invalidate(this.#names.known.keys());
   }
 
   stats(): MemoizeStats {
     return this.#calls.stats();
+  }
+
+  #reportLost(which: string): void {
+    const message = `Cannot empty all the namespaces that ${which}: memoize() remembers only 1,000. Use fewer namespaces, or set "ttl" so that the others expire.`;
+    this.#store.report(new DelegateError('STORE_FAILED', message));
   }
 
   #invalidate(namespaces: Iterable<string>): Promise<unknown> {
@@ -78,7 +95,7 @@ export class StoreBackend implements Backend {
       ...addressOf(namespace, call, variant),
       generationKey: generationKey(namespace),
       stampKey: this.#stampKey(call),
-      isWellKnown: typeof this.#options.namespace === 'string',
+      hasFixedNamespace: typeof this.#options.namespace === 'string',
     };
   }
 
@@ -88,31 +105,36 @@ export class StoreBackend implements Backend {
     return stampKey(typeof namespace === 'string' ? namespace : '', call);
   }
 
-  #handle(op: CallOp, next: Next, site: Site): unknown {
-    let request: StoreCall | undefined;
+  #handle(op: CallOp, next: Next, site: Site, settings: DelegateSettings): unknown {
+    let call: StoreCall | undefined;
     try {
-      request = this.#requestFor(op, site);
+      call = this.#storeCallFor(op, site, settings);
     } catch (error) {
       return fail(op, error as Error);
     }
-    return request ? this.#calls.handle(request, next) : next(op);
+    return call ? this.#calls.handle(call, next) : next(op);
   }
 
-  /** Gives nothing for a call that is not to be cached. */
-  #requestFor(op: CallOp, site: Site): StoreCall | undefined {
+  /** Returns nothing for a call that is not to be cached. */
+  #storeCallFor(
+    op: CallOp,
+    site: Site,
+    { results, noteRead }: DelegateSettings,
+  ): StoreCall | undefined {
     const { key, when } = this.#options;
     // The namespace names the target, and says nothing of another `this`.
     if ((op.key !== undefined && isBorrowed(op)) || isProlonged(op)) return undefined;
     const args = when && !when(op.args) ? undefined : storeKeyOf(key, op.args);
     if (args === undefined) return undefined;
-    // The path of a child that a call returned leaves out that call's arguments.
-    if (op.path.includes('()')) refuseResultOf(op.path);
-    const signals = signalsIn(op.args);
+    // A path leaves out the arguments of the calls in it. Only those of a profile's parts are known.
+    if (op.path.includes('()') && !partsOf(op)?.length) refuseResultOf(op.path);
+    const signals = signalArguments(op.args);
     if (signals.some(({ aborted }) => aborted)) return undefined;
     const namespace = this.#names.namespaceToRead(op);
     const variant = this.#names.variantOf(op, namespace, site);
     const entryKeys = this.#entryKeysOf(namespace, callText(op.path, args), variant);
-    return { op, args, entryKeys, signals };
+    noteRead(op);
+    return { op, args, entryKeys, signals, results };
   }
 }
 

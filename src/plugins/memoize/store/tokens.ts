@@ -9,7 +9,8 @@
 // first tokens, and since one of those may have been written over an invalidation, only if the mark
 // that each invalidation leaves is absent after that.
 
-import { setBounded } from '../../../base/bounded.js';
+import { MAX_NAMES, setBounded } from '../../../base/bounded.js';
+import { canShareInFlight } from '../../../compat/workers.js';
 import { MARK_KEY, newToken, probeKey } from './format.js';
 import { FAILED, LONGEST_MS, type GuardedStore } from './guarded-store.js';
 
@@ -24,14 +25,18 @@ const SHORTEST_MS = 60_000;
 export class Tokens {
   readonly #store: GuardedStore;
   readonly #lifetime: number;
-  /** The newest renewal of each key, while it is under way. */
+  readonly #ttl: number;
+  /** The newest renewal and the creation of each key, while in flight, where calls may share them. */
   readonly #renewals = new Map<string, Promise<boolean>>();
   readonly #creations = new Map<string, Promise<string | undefined>>();
-  /** The keys whose renewal failed, so that what the store holds under them may be stale. */
-  readonly #owed = new Map<string, true>();
+  /** For each key, its last invalidation, until a renewal has carried that out. The token is stale meanwhile. */
+  readonly #unconfirmed = new Map<string, object>();
+  /** Once `#unconfirmed` has overflowed, only generations renewed since are trusted, until stale entries expire. */
+  #overflow: { readonly until: number; readonly renewed: Map<string, true> } | undefined;
 
   constructor(store: GuardedStore, ttl: number | undefined) {
     this.#store = store;
+    this.#ttl = ttl ?? Infinity;
     // With no lifetime of its own, a token would get the store's default, and die before its entries.
     this.#lifetime = ttl ? Math.max(ttl * LIFETIMES, SHORTEST_MS) : LONGEST_MS;
   }
@@ -41,32 +46,52 @@ export class Tokens {
     return answer === FAILED || typeof answer === 'string' ? answer : undefined;
   }
 
-  /** Invalidates what carries this token. If it gives false, `onError` has been told. */
+  /** Invalidates the entries that carry a token. If it resolves to false, `onError` has been called. */
   renew(key: string): Promise<boolean> {
-    const renewal = this.#change(key).then((changed) => {
-      if (this.#renewals.get(key) !== renewal) return changed;
-      this.#renewals.delete(key);
-      if (changed) this.#owed.delete(key);
-      else setBounded(this.#owed, key, true);
-      return changed;
-    });
-    this.#renewals.set(key, renewal);
-    return renewal;
+    this.#unconfirmed.set(key, {});
+    return this.#confirm(key);
   }
 
-  /** The renewal that this process has to see through before it may trust the token, if any. */
-  due(key: string): Promise<boolean> | undefined {
-    return this.#renewals.get(key) ?? (this.#owed.has(key) ? this.renew(key) : undefined);
+  /** The renewals that must succeed before this process may trust a generation and a stamp. */
+  pendingRenewals(generationKey: string, stampKey: string): Promise<boolean>[] {
+    const overflow = this.#overflow;
+    if (overflow && Date.now() < overflow.until && !overflow.renewed.has(generationKey)) {
+      setBounded(overflow.renewed, generationKey, true);
+      this.#unconfirmed.set(generationKey, {});
+    }
+    return [generationKey, stampKey]
+      .filter((key) => this.#unconfirmed.has(key))
+      .map((key) => this.#renewals.get(key) ?? this.#confirm(key));
   }
 
-  /** Gives a key its first token. With `wasThere`, it first makes sure that the last one is gone. */
+  /** Writes a key's first token. With `wasThere`, it first makes sure that the last one is gone. */
   create(key: string, wasThere = false): Promise<string | undefined> {
     let creation = this.#creations.get(key);
     if (!creation) {
       creation = this.#create(key, wasThere).finally(() => this.#creations.delete(key));
-      this.#creations.set(key, creation);
+      if (canShareInFlight()) this.#creations.set(key, creation);
     }
     return creation;
+  }
+
+  /** Carries out the last invalidation of a key. */
+  #confirm(key: string): Promise<boolean> {
+    const invalidation = this.#unconfirmed.get(key);
+    const renewal = this.#change(key).then((changed) => {
+      if (this.#renewals.get(key) === renewal) this.#renewals.delete(key);
+      if (changed && this.#unconfirmed.get(key) === invalidation) this.#unconfirmed.delete(key);
+      this.#checkOverflow();
+      return changed;
+    });
+    if (canShareInFlight()) this.#renewals.set(key, renewal);
+    return renewal;
+  }
+
+  #checkOverflow(): void {
+    if (this.#unconfirmed.size - this.#renewals.size <= MAX_NAMES) return;
+    for (const key of this.#unconfirmed.keys())
+      if (!this.#renewals.has(key)) this.#unconfirmed.delete(key);
+    this.#overflow = { until: Date.now() + this.#ttl, renewed: new Map() };
   }
 
   async #create(key: string, wasThere: boolean): Promise<string | undefined> {
@@ -96,7 +121,7 @@ export class Tokens {
     return false;
   }
 
-  /** Writes a token, and gives what the store holds after that. With `marks`, it leaves the mark too. */
+  /** Writes a token, and returns what the store holds after that. With `marks`, it leaves the mark too. */
   async #write(key: string, token: string, marks = false): Promise<TokenReading> {
     const store = this.#store;
     const writes = [store.set(key, token, this.#lifetime)];
@@ -107,8 +132,8 @@ export class Tokens {
     return mark === FAILED ? FAILED : after;
   }
 
-  /** Whether nobody has invalidated anything of late. One read may fail silently, so there are two. */
-  async isCalm(): Promise<boolean> {
+  /** Whether nobody has invalidated anything in the last minute. One read may fail silently, so there are two. */
+  async hasNoMark(): Promise<boolean> {
     return (await this.read(MARK_KEY)) === undefined && (await this.read(MARK_KEY)) === undefined;
   }
 }
