@@ -14,7 +14,7 @@ import {
 } from '../contract.js';
 import { isThenable } from '../compat/promises.js';
 import { isObject } from '../base/reflect.js';
-import { callWhenReady, givesPromise, refuseCall } from './waiting.js';
+import { callWhenReady, returnsPromise, refuseCall } from './waiting.js';
 
 type Hooked<Args = readonly unknown[]> = CallOp<Args> | ConstructOp<Args>;
 
@@ -81,7 +81,7 @@ export function hooks(options: HooksOptions): Plugin {
       return refuseCall(op, error, options.wait);
     }
     if (!isThenable(ready)) return proceed();
-    if (!givesPromise(op, options.wait)) return (reportUnawaited(op, ready), proceed());
+    if (!returnsPromise(op, options.wait)) return (reportUnawaited(op, ready), proceed());
     return callWhenReady(
       op,
       proceed,

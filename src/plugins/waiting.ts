@@ -2,7 +2,7 @@ import { isAsync } from '../compat/promises.js';
 import { defer, fail, type CallOp, type ConstructOp } from '../contract.js';
 
 /** Whether a guard may wait before a call: its method is `async`, or the option `wait` declares a promise. */
-export function givesPromise(op: CallOp | ConstructOp, wait: boolean | undefined): op is CallOp {
+export function returnsPromise(op: CallOp | ConstructOp, wait: boolean | undefined): op is CallOp {
   return op.kind === 'call' && (!!wait || isAsync(op.fn));
 }
 

@@ -52,7 +52,16 @@ export class DeferredValue implements Subject {
     if (isProbe(key)) return ((this.object ?? this.prototype) as Members)[key];
     this.#call.ask('member');
     const { object } = this;
-    return object ? (object as Members)[key] : new Proxy(() => {}, { set: () => refuseWrite(key) });
+    if (!object) return new Proxy(() => {}, { set: () => refuseWrite(key) });
+    const value = (object as Members)[key];
+    // A getter that returns its own query, as `not` does in knex, is a step that other attempts need too.
+    if (value === object)
+      this.#call.take(
+        this.#index,
+        (real) => (real === object ? real : (real as Members)[key]),
+        this,
+      );
+    return value;
   }
 
   write(key: Key, value: unknown): boolean {

@@ -1,3 +1,4 @@
+import { ignore } from '../../base/callbacks.js';
 import { Finalizer } from '../../compat/weak.js';
 import { leases } from '../target/lease.js';
 import type { Binding } from '../wrapper/binding.js';
@@ -22,4 +23,12 @@ export function holdTargets(binding: Binding | undefined): (() => void) | undefi
   if (!binding?.sourced.length) return undefined;
   const releases = binding.sourced.map((object) => leases.get(object)?.hold());
   return () => releases.forEach((release) => release?.());
+}
+
+/**
+ * Runs a task after two microtasks. A caller that awaits its result at once has subscribed by then, so the
+ * task can skip the costly provisions for results that nobody awaits.
+ */
+export function afterAwait(task: () => void): void {
+  void Promise.resolve().then(ignore).then(task);
 }

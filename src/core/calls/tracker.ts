@@ -4,8 +4,7 @@ import { isPagedList } from '../../compat/promises.js';
 import { streamKindOf } from '../../compat/streams.js';
 import type { Binding } from '../wrapper/binding.js';
 import type { CallState, Within } from '../wrapper/call-state.js';
-import { afterAwait } from './after-await.js';
-import { abandoned, holdTargets } from './end.js';
+import { abandoned, afterAwait, holdTargets } from './end.js';
 import { patchable } from './frozen.js';
 import { ongoingIn } from './ongoing.js';
 import { findParts, type PartWatcher } from './parts.js';
@@ -57,7 +56,7 @@ export class Tracker implements Stage {
     this.#lazyResult = result;
     afterAwait(() => {
       if (this.#isStarted) return;
-      this.#hasFinalizer = this.#calls.some(({ watcher }) => watcher.onEnd);
+      this.#hasFinalizer = !!this.state;
       if (this.#hasFinalizer) abandoned.register(this, dropperOf(this.#calls), this);
       onUnawaitedOutcome(result, (outcome) => {
         this.onSubscribe();

@@ -61,7 +61,7 @@ export function callStateOf(op: BoundOp): CallState {
   return state;
 }
 
-/** The last step of a call passes its result through this, so that each plugin can tell a declared builder. */
+/** The last step of a call passes its result through this, so that each plugin recognises a declared builder. */
 export function markIfBuilder(op: BoundOp, result: unknown): unknown {
   const mark = op.$state?.markBuilder;
   return mark === undefined || result === op.self ? result : mark(result);

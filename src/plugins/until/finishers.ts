@@ -9,19 +9,19 @@ import {
   type CallOp,
   type Plugin,
 } from '../../contract.js';
-import { errorAmong, takesCallback, tapCallback } from './callback.js';
+import { errorAmong, interceptCallback, takesCallback } from './callback.js';
 
 type Next = (op: CallOp) => unknown;
-type End = (error?: unknown) => void;
+type EndCall = (error?: unknown) => void;
 
 /** The plugin on the handles of one call. Only they hold it, so the call is dropped when they are. */
-export class Handles implements Plugin {
+export class HandlePlugin implements Plugin {
   /** The call that returned the handles. */
   readonly #origin: CallOp;
   readonly #names: readonly Key[];
-  readonly #end: End;
+  readonly #end: EndCall;
 
-  constructor(origin: CallOp, names: readonly Key[], end: End) {
+  constructor(origin: CallOp, names: readonly Key[], end: EndCall) {
     this.#origin = origin;
     this.#names = names;
     this.#end = end;
@@ -42,7 +42,7 @@ export class Handles implements Plugin {
     warnIfRetired(this.#origin, key);
     if (key !== undefined && this.#names.includes(key)) return this.#finish(op, next);
     const result = next(op);
-    // A handle that never changes gives a new one of its class at each step.
+    // A handle that never changes returns a new one of its class at each step.
     const isNext =
       result !== op.self &&
       this.isHandle(result) &&
@@ -51,22 +51,19 @@ export class Handles implements Plugin {
   }
 
   #finish(op: CallOp, next: Next): unknown {
-    return watch(op, takesCallback(op) ? (given) => withCallback(given, next) : next, {
+    return watch(op, takesCallback(op) ? (inner) => withCallback(inner, next) : next, {
       onEnd: ({ failed, error }) => this.#end(failed ? error : undefined),
     });
   }
 }
 
-/** A function that a finishing method takes is its callback, unless the method gives a promise too. */
+/** A function that a finishing method takes is its callback, unless the method returns a promise too. */
 function withCallback(op: CallOp, next: Next): unknown {
   const end = prolong(op);
   let early: unknown[] | undefined;
   let onCalled = (values: unknown[]): void => void (early = values);
-  const tapped = tapCallback(op, (values) => {
-    onCalled(values);
-    return values;
-  });
-  const result = endingOnThrow(end, () => next(tapped));
+  const intercepted = interceptCallback(op, (values) => (onCalled(values), values));
+  const result = endingOnThrow(end, () => next(intercepted));
   if (result !== op.self && isThenable(result)) {
     onCalled = ([error]) => void (error instanceof Error && end(error, true));
     return observe(result, () => end(), end);
@@ -76,7 +73,7 @@ function withCallback(op: CallOp, next: Next): unknown {
   return result;
 }
 
-export function endingOnThrow(end: End, run: () => unknown): unknown {
+export function endingOnThrow(end: EndCall, run: () => unknown): unknown {
   try {
     return run();
   } catch (error) {

@@ -2,10 +2,10 @@ import { quote } from '../../base/errors.js';
 import { isThenable } from '../../compat/promises.js';
 import { isFunction, isObject, type Key, type Members } from '../../base/reflect.js';
 import { DelegateError, prolong, transform, type CallOp } from '../../contract.js';
-import { takesCallback, tapCallback } from './callback.js';
-import { endingOnThrow, Handles } from './finishers.js';
+import { interceptCallback, takesCallback } from './callback.js';
+import { endingOnThrow, HandlePlugin } from './finishers.js';
 
-/** A list of methods: the call ends when one of them, on the handle that it gave, has settled. */
+/** A list of methods: the call ends when one of them, on the handle that it returned, has settled. */
 export function untilFinished(
   op: CallOp,
   next: (op: CallOp) => unknown,
@@ -13,13 +13,13 @@ export function untilFinished(
   warn: (error: Error) => void,
 ): unknown {
   const end = prolong(op, { instead: true });
-  const handles = new Handles(op, names, end);
+  const handles = new HandlePlugin(op, names, end);
   const hasCallback = takesCallback(op);
-  /** What the caller's function has been given: a handle to finish, or one to work with meanwhile. */
-  let callbackGot: 'handle' | 'work' | undefined;
-  let givesPromise = false;
+  /** What the caller's function has received: a handle to finish, or one to work with meanwhile. */
+  let received: 'handle' | 'work' | undefined;
+  let returnsPromise = false;
 
-  function handOut(value: unknown): unknown {
+  function wrapOrEnd(value: unknown): unknown {
     if (!isObject(value) || value === op.self) {
       end();
       return value;
@@ -32,20 +32,20 @@ export function untilFinished(
     const [first, second] = values;
     // The function may be the work itself, as in `transaction((tx) => …)`, and no callback.
     if (first instanceof Error) end(first, true);
-    else if (handles.isHandle(first) || (givesPromise && !handles.isHandle(second)))
-      callbackGot = 'work';
+    else if (handles.isHandle(first) || (returnsPromise && !handles.isHandle(second)))
+      received = 'work';
     else if (first) end(first, true);
     else {
-      callbackGot = 'handle';
-      return withHandle(values, handOut(second), names);
+      received = 'handle';
+      return withHandle(values, wrapOrEnd(second), names);
     }
     return values;
   }
 
   /** For a value that need not be the handle, since the caller may have had that in another way. */
-  function handOutIfHandle(value: unknown): unknown {
-    if (handles.isHandle(value)) return handOut(value);
-    if (callbackGot !== 'handle') end();
+  function wrapIfHandle(value: unknown): unknown {
+    if (handles.isHandle(value)) return wrapOrEnd(value);
+    if (received !== 'handle') end();
     return value;
   }
 
@@ -54,20 +54,18 @@ export function untilFinished(
     throw error;
   }
 
-  const result = endingOnThrow(end, () => next(hasCallback ? tapCallback(op, onCallback) : op));
-  givesPromise = result !== op.self && isThenable(result);
+  const result = endingOnThrow(end, () =>
+    next(hasCallback ? interceptCallback(op, onCallback) : op),
+  );
+  returnsPromise = result !== op.self && isThenable(result);
   const isHandle = result !== op.self && handles.isHandle(result);
-  if (givesPromise) {
-    const promised = transform(
-      result,
-      hasCallback || isHandle ? handOutIfHandle : handOut,
-      onError,
-    );
+  if (returnsPromise) {
+    const promised = transform(result, hasCallback || isHandle ? wrapIfHandle : wrapOrEnd, onError);
     // A knex transaction is both: it can be awaited, and it can be committed.
-    return isHandle ? handOut(promised) : promised;
+    return isHandle ? wrapOrEnd(promised) : promised;
   }
-  if (!hasCallback || isHandle) return handOut(result);
-  return callbackGot === 'work' ? handOutIfHandle(result) : result;
+  if (!hasCallback || isHandle) return wrapOrEnd(result);
+  return received === 'work' ? wrapIfHandle(result) : result;
 }
 
 /** As in `pool.connect((error, client, release) => …)`, where `release` is the client's own. */

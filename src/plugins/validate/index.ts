@@ -13,7 +13,7 @@ import {
   type Plugin,
   type SetOp,
 } from '../../contract.js';
-import { callWhenReady, givesPromise, refuseCall } from '../waiting.js';
+import { callWhenReady, returnsPromise, refuseCall } from '../waiting.js';
 import { mayBeCreated } from '../writable-paths.js';
 import { ValidatorTables, type MemberValidators, type ValidateOptions } from './options.js';
 import { asyncSchemaError, invalidValueError, RESULT } from './refusal.js';
@@ -83,7 +83,7 @@ function checkCall<O extends CallOrConstruct>(
     const validations = validators.map((validator, index) =>
       validator ? runValidator(validator, op.args[index]) : { value: op.args[index] },
     );
-    if (validations.some(isThenable) && givesPromise(op, member.wait)) {
+    if (validations.some(isThenable) && returnsPromise(op, member.wait)) {
       const all = Promise.all(validations.map((validation) => Promise.resolve(validation)));
       const ready = all.then((done) => ({ ...op, args: validatedArguments(op, member, done) }));
       return callWhenReady(op, checked as (op: CallOp) => unknown, ready);

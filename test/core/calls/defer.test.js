@@ -194,3 +194,19 @@ describe('a deferred call', () => {
     expect(retired).toEqual([1]);
   });
 });
+
+it('a getter that changes its query is read once for each attempt', async () => {
+  class Negatable extends Query {
+    get not() {
+      return this.where('not');
+    }
+  }
+  const queries = [new Negatable(new Error('Down')), new Negatable()];
+  let calls = 0;
+  const db = delegate(
+    { find: () => queries[calls++] },
+    { plugins: [timing(), retrying, timing()] },
+  );
+  expect(await db.find().not.where('a')).toEqual(['not', 'a']);
+  expect(queries[0].filters).toEqual(['not', 'a']);
+});

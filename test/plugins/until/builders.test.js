@@ -1,7 +1,7 @@
 import { delegate, observe, transform } from 'proxy-delegate';
 import { hooks, log, until, validate } from 'proxy-delegate/plugins';
-import { describe, expect, it } from 'vitest';
-import { Builder, LazyBuilder } from '../../support/ends.js';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { Builder, counting, LazyBuilder, read, rotating } from '../../support/ends.js';
 import { pause, recorder, tiers } from '../../support/index.js';
 
 const run = async (steps) => steps;
@@ -55,4 +55,30 @@ it('a declared builder is still a child under returns, and its rows are not', as
   const db = delegate(database(), { returns: 'select', plugins: [ends(), calls] });
   expect(structuredClone(await db.select().execute())).toEqual([]);
   expect(calls.seen).toEqual(['call select', 'call select().execute']);
+});
+
+it('a declared builder that is a part of another holds its target only shortly after that has run', async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  const errors = [];
+  const options = { plugins: [ends()], onError: (error) => errors.push(error) };
+  const { p, replace, retired } = rotating(delegate, database(), options);
+  const query = p.select().where(p.select().where('a'));
+  replace();
+  await query.execute();
+  expect(retired).toEqual([]);
+  vi.advanceTimersByTime(2000);
+  expect([retired.length, errors]).toEqual([1, []]);
+});
+
+it('a handle ends with a loop over it, if its iterator is listed', async () => {
+  const find = () => ({ close() {}, [Symbol.asyncIterator]: counting });
+  const plugins = [until({ find: ['close', Symbol.asyncIterator] })];
+  const { p, seen } = rotating(delegate, { find }, { plugins });
+  const cursor = p.find();
+  expect(seen).toEqual(['value']);
+  expect([await read(cursor), seen]).toEqual([
+    [1, 2],
+    ['value', 'done'],
+  ]);
 });
