@@ -21,18 +21,22 @@ export type AnyStore =
   | { get(key: string): unknown; getRemainingTTL(key: string): unknown }
   | { setItem(key: string, value: string): unknown; getMount(key: string): unknown };
 
-type Methods = Record<string, (...args: unknown[]) => unknown>;
+type StoreMethods = Record<string, (...args: unknown[]) => unknown>;
 
-const has = (value: object, name: string): boolean => isFunction((value as Members)[name]);
+const hasFunction = (value: object, name: string): boolean => isFunction((value as Members)[name]);
 
 export function isStore(value: unknown): boolean {
   if (!isObject(value)) return false;
-  return has(value, 'get') && has(value, 'set') && (has(value, 'delete') || has(value, 'del'));
+  return (
+    hasFunction(value, 'get') &&
+    hasFunction(value, 'set') &&
+    (hasFunction(value, 'delete') || hasFunction(value, 'del'))
+  );
 }
 
 /** Puts Keyv's methods in front of any supported store. */
 export function adaptStore(store: AnyStore): Store {
-  const methods = store as unknown as Methods;
+  const methods = store as unknown as StoreMethods;
   return {
     get: (key) => methods.get!(key),
     set: (key, value, ttl) =>
@@ -41,14 +45,14 @@ export function adaptStore(store: AnyStore): Store {
   };
 }
 
-function setExpiring(store: Methods, key: string, value: string, ttl: number): unknown {
+function setExpiring(store: StoreMethods, key: string, value: string, ttl: number): unknown {
   // Keyv on memcached rounds down to seconds, and 0 means for ever there.
   const seconds = Math.ceil(ttl / 1000);
   const ms = seconds * 1000;
-  if (has(store, 'pSetEx')) return store.pSetEx!(key, ms, value); // node-redis
-  if (has(store, 'psetex')) return store.psetex!(key, ms, value); // ioredis
-  if (has(store, 'getRemainingTTL')) return store.set!(key, value, { ttl: ms }); // lru-cache
-  const isUnstorage = has(store, 'setItem') && has(store, 'getMount');
+  if (hasFunction(store, 'pSetEx')) return store.pSetEx!(key, ms, value); // node-redis
+  if (hasFunction(store, 'psetex')) return store.psetex!(key, ms, value); // ioredis
+  if (hasFunction(store, 'getRemainingTTL')) return store.set!(key, value, { ttl: ms }); // lru-cache
+  const isUnstorage = hasFunction(store, 'setItem') && hasFunction(store, 'getMount');
   return store.set!(key, value, isUnstorage ? { ttl: seconds } : ms);
 }
 

@@ -36,7 +36,7 @@ describe.each([
     };
   }
 
-  describe.each(['memory', 'store'])('a cache in %s', (backend) => {
+  describe.each(['memory', 'store', 'failover'])('the cache %j', (backend) => {
     it('answers and caches after requests that ended at each stage of a call', async () => {
       const ask = start(backend);
       for (const method of ['find', 'plain']) {

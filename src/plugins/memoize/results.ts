@@ -27,7 +27,7 @@ export interface ResultOptions {
 /** A result in memory may be this many times as large as one in a store. A Set holds 2²⁴ objects at most. */
 const IN_MEMORY = 8;
 /** A result with more values than this is searched only once. */
-const SMALL = 100;
+const SMALL_RESULT = 100;
 
 /** What a search for streams and iterators came to, with the objects that it found. */
 interface StreamSearch {
@@ -103,7 +103,7 @@ export class ResultPolicy {
     if (!isObject(value)) return NO_STREAMS;
     const known = this.#searched.get(value);
     if (known) return known;
-    const small = searchForStreams(value, SMALL);
+    const small = searchForStreams(value, SMALL_RESULT);
     if (small.result === 'none') return small;
     return getOrCreate(this.#searched, value, () =>
       small.result === 'found' ? small : this.#searchLarge(value),
@@ -141,7 +141,8 @@ function searchForStreams(value: object, limit: number): StreamSearch {
     const isWrapped = isDelegate(one);
     if (isWrapped ? isOngoing(one) : isUnread(one)) return parts.push(one) > 0;
     // Stop here, rather than read `limit` items to learn the same.
-    return (isTooLong = !isWrapped && limit > SMALL && Array.isArray(one) && one.length > limit);
+    return (isTooLong =
+      !isWrapped && limit > SMALL_RESULT && Array.isArray(one) && one.length > limit);
   };
   const enters = (one: object): boolean => {
     if (isPlainData(one)) return true;

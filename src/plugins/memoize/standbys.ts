@@ -42,14 +42,14 @@ export class Standbys {
         if (isSwitched(op) && this.#reads.get(op.root)?.reader !== reader) this.#add(op, reader);
       },
       standbysOf: (op) =>
-        isSwitched(op) && !isRouted(op, realObjectOf(op.self))
+        isSwitched(op) && !isRouted(op, unwrapFully(op.self))
           ? () => this.#find(op, reader)
           : () => [],
     };
   }
 
   #add(op: Op, reader: object): void {
-    const current = realObjectOf(op.self);
+    const current = unwrapFully(op.self);
     if (isRouted(op, current)) return;
     if (!this.#reads.has(op.root)) {
       if (this.#roots.length >= MAX_NAMES) this.#roots = this.#roots.filter((ref) => ref.deref());
@@ -69,7 +69,7 @@ export class Standbys {
       const root = ref.deref();
       if (!root || root === op.root) return !!root;
       const read = this.#reads.get(root)!;
-      if (read.reader !== reader && realObjectOf(read.self) === read.current) return true;
+      if (read.reader !== reader && unwrapFully(read.self) === read.current) return true;
       standbys.push(root);
       return !(this.#isLocal && this.#reads.delete(root));
     });
@@ -84,9 +84,9 @@ function hasSwitchingSource(self: object): boolean {
 }
 
 /** The object behind all wrappers, or `undefined` if a source has none. */
-function realObjectOf(self: unknown): unknown {
+function unwrapFully(self: unknown): unknown {
   const inner = tryOr(() => unwrap(self), undefined);
-  return inner === self ? self : realObjectOf(inner);
+  return inner === self ? self : unwrapFully(inner);
 }
 
 function isRouted(op: Op, current: unknown): boolean {

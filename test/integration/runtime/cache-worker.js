@@ -1,7 +1,7 @@
 // A Worker whose caches outlive its requests. `?cut=ms` ends a request while its call is in flight.
 
-import { delegate } from 'proxy-delegate';
-import { memoize } from 'proxy-delegate/plugins';
+import { delegate, lazy, selector } from 'proxy-delegate';
+import { failover, memoize } from 'proxy-delegate/plugins';
 
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const data = new Map();
@@ -13,7 +13,7 @@ const errors = [];
 const onError = ({ message }) => errors.push(message);
 const versions = new Map();
 
-function service(name, options) {
+function service(name, options, wrap = (target, plugins) => delegate(target, { plugins })) {
   const read = async (id) => {
     const version = versions.get(name) ?? 0;
     runs++;
@@ -22,11 +22,24 @@ function service(name, options) {
   };
   const save = async () => versions.set(name, (versions.get(name) ?? 0) + 1).get(name);
   const cache = memoize({ invalidateOn: 'save', ...options });
-  return delegate({ find: read, plain: (id) => read(id), save }, { plugins: [cache] });
+  return wrap({ find: read, plain: (id) => read(id), save }, [cache]);
+}
+
+/** Two members that load late. Every seventh read of the first one fails. */
+function withFailover(target, plugins) {
+  let reads = 0;
+  const find = async (id) => (++reads % 7 ? target.find(id) : Promise.reject(new Error('Down')));
+  const late = (member) => lazy(async () => (await pause(20), member));
+  const members = selector({ main: late({ ...target, find }), backup: late({ ...target }) });
+  return delegate(members, {
+    shape: Object.keys(target),
+    plugins: [...plugins, failover(members, { match: 'find', cooldown: 50 })],
+  });
 }
 
 const services = {
   memory: service('memory'),
+  failover: service('failover', {}, withFailover),
   store: service('store', { store, namespace: 'n', timeout: 60_000, onError }),
 };
 

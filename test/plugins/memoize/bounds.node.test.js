@@ -34,6 +34,12 @@ describe('a key by value', () => {
     expect(keys.map((one) => count(Object.fromEntries(one)))).toEqual([1, 1, 2]);
   });
 
+  it('has up to 2,000,000 values, the argument among them', () => {
+    const { count } = counter({ key: 'value' });
+    expect(count(Array(1_999_999).fill(0))).toBe(1);
+    expectRefusal(() => count(Array(2e6).fill(0)), 'INVALID_ARGUMENT', /2,000,000 values/);
+  });
+
   it('refuses a long array with a named property', () => {
     const list = Object.assign(range(100), { name: 1 });
     expectRefusal(

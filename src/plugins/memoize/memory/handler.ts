@@ -87,6 +87,7 @@ export class MemoryHandler implements CacheHandler {
   readonly #settings: DelegateSettings;
   readonly #key: MemoizeOptions['key'];
   readonly #when: MemoizeOptions['when'];
+  readonly #mayBeInPart: boolean;
   /** Set at the first op, since only an op shows whether the member is decorated. */
   #member: CachedMember | undefined;
 
@@ -96,6 +97,7 @@ export class MemoryHandler implements CacheHandler {
     this.#settings = settings;
     this.#key = memory.options.key;
     this.#when = memory.options.when;
+    this.#mayBeInPart = site.path.includes('()');
   }
 
   handle<O extends ReadOp>(op: O, next: (op: O) => unknown): unknown {
@@ -109,7 +111,7 @@ export class MemoryHandler implements CacheHandler {
     if (keys === undefined) return next(op);
     let { target } = op;
     if (op.thisArg !== target || op.root !== target) {
-      const part = partKeyOf(op);
+      const part = this.#mayBeInPart ? partKeyOf(op) : undefined;
       // A client may make a new object for a part each time, so the entries of parts belong to the root.
       if (part !== undefined) target = op.root;
       keys = this.#locate(op, target, keys, part);

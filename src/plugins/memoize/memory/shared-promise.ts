@@ -5,7 +5,7 @@ import { isFunction, type Key, type Members } from '../../../base/reflect.js';
 import { isBodyReader, isEnvelopeHelper, isSubscription } from '../../../compat/sdk-promises.js';
 import { delegate, type Plugin } from '../../../contract.js';
 
-type Methods = Record<Key, (...args: unknown[]) => unknown>;
+type PromiseMethods = Record<Key, (...args: unknown[]) => unknown>;
 
 /** One caller of a method that returns such a promise. */
 export interface PromiseCaller {
@@ -45,7 +45,7 @@ export class SharedPromise {
   #sharesBody(key: Key, { isFirst }: PromiseCaller): boolean {
     if (!isBodyReader(key)) return false;
     if (this.#firstUse === undefined && isFirst) {
-      this.#body = (this.#promise as Methods)[(this.#firstUse = key)]!();
+      this.#body = (this.#promise as PromiseMethods)[(this.#firstUse = key)]!();
     }
     return this.#firstUse === key;
   }
@@ -74,7 +74,7 @@ export function standInByFirstUse(
   answer?: (key: Key) => unknown,
 ): object {
   let chosen: unknown;
-  const chosenFor = (key: Key): Methods => (chosen ??= choose(key)) as Methods;
+  const chosenFor = (key: Key): PromiseMethods => (chosen ??= choose(key)) as PromiseMethods;
   const plugin: Plugin = {
     prepare: ({ key }) => typeof key === 'string' && !(key in Object.prototype),
     call: ({ key, args }) =>

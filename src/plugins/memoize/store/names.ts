@@ -13,16 +13,16 @@ import { isAtItsPath, isDecorated, partKeyOf, receiverOf } from '../identity.js'
 /** Written as a method, so that the function may declare the type of its target. */
 export type NameOf = { name(target: object): string }['name'];
 
-const NAME: Check = [
+const NAMESPACE_TEXT: Check = [
   'a string that is not empty',
   (value) => typeof value === 'string' && value !== '',
 ];
 export const NAMESPACE: Check = [
   'a name for the target, or a function that gives one',
-  (value) => NAME[1](value) || isFunction(value),
+  (value) => NAMESPACE_TEXT[1](value) || isFunction(value),
 ];
 
-const newTable = <V>(): Map<string, V> => new Map();
+const newNameTable = <V>(): Map<string, V> => new Map();
 
 export class EntryNames {
   /** The namespaces that this process has used. */
@@ -50,7 +50,7 @@ export class EntryNames {
     if (typeof namespace === 'string') return this.#serve(op, namespace);
     // As with any member of a composition, the first part that has a name supplies it.
     const name = namespace(op.root) || this.#namesOfParts(op)[0];
-    checkArgument('the result of "namespace"', name, NAME);
+    checkArgument('the result of "namespace"', name, NAMESPACE_TEXT);
     setBounded(this.known, name!, true, () => (this.hasLostNamespaces = true));
     return name!;
   }
@@ -60,7 +60,7 @@ export class EntryNames {
     const name = this.namespaceOf(op);
     if (op.target === op.root) return name;
     for (const owner of ownersOf(op))
-      setBounded(getOrCreate(this.#readers, owner, newTable), name, true, () =>
+      setBounded(getOrCreate(this.#readers, owner, newNameTable), name, true, () =>
         this.#overflowed.add(owner),
       );
     return name;
@@ -107,7 +107,7 @@ export class EntryNames {
 
   /** Returns nothing for the first object that uses a name on a target, and an id for any other. */
   #variantOfUser(target: object, name: string, user: object): string {
-    const users = getOrCreate(this.#firstUsers, target, newTable<string>);
+    const users = getOrCreate(this.#firstUsers, target, newNameTable<string>);
     const id = this.#idOf(user);
     // A full table takes no more names. Dropping one would let a second object have its entries.
     if (!users.has(name) && users.size < MAX_NAMES) users.set(name, id);
@@ -146,6 +146,6 @@ export class EntryNames {
     const namespace = this.#namespace;
     const name =
       typeof namespace === 'string' ? undefined : tryOr(() => namespace(object), undefined);
-    return NAME[1](name) ? name : undefined;
+    return NAMESPACE_TEXT[1](name) ? name : undefined;
   }
 }

@@ -17,11 +17,11 @@ export function isSameData(original: unknown, copy: unknown): boolean {
   function isSame(one: unknown, other: unknown): boolean {
     if (!isObject(one) || !isObject(other)) return Object.is(one, other);
     if (above.has(one)) return above.get(one) === other;
-    if (classOf(one) !== classOf(other)) return false;
+    if (classIdentityOf(one) !== classIdentityOf(other)) return false;
     if (isBinary(one)) return isSameBytes(one, other as Binary);
     // If the serializer restored a user's class, it is trusted with that class's fields.
     if (isInstance(one)) return true;
-    const [ours, theirs] = [contentsOf(one), contentsOf(other)];
+    const [ours, theirs] = [comparablesOf(one), comparablesOf(other)];
     let same = ours.length === theirs.length;
     above.set(one, other);
     for (let at = 0; same && at < ours.length; at++) same = isSame(ours[at], theirs[at]);
@@ -36,7 +36,7 @@ const GETTER = Symbol('getter');
 const HOLE = Symbol('hole');
 
 /** The items of an array, and then names and values in turn. It runs no getter. */
-function contentsOf(value: object): unknown[] {
+function comparablesOf(value: object): unknown[] {
   const isArray = Array.isArray(value);
   const parts = isArray
     ? new Array<unknown>(value.length).fill(HOLE)
@@ -55,7 +55,7 @@ function contentsOf(value: object): unknown[] {
 }
 
 /** The name of a built-in class, which is the same in every realm, or else the prototype. */
-function classOf(value: object): unknown {
+function classIdentityOf(value: object): unknown {
   const prototype = getPrototypeOf(value);
   if (!prototype) return null;
   const Class: unknown = getOwnPropertyDescriptor(prototype, 'constructor')?.value;
