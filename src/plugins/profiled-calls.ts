@@ -1,8 +1,16 @@
 // What a profile changes for the plugins that report calls: `log`, `timing` and `trace`.
 
 import { callSafely } from '../base/callbacks.js';
+import { isFunction } from '../base/reflect.js';
 import { warnSeldom } from '../base/warn.js';
-import { matches, type Match, type ProfileFacts, type Site } from '../contract.js';
+import {
+  isProlonged,
+  matches,
+  type Match,
+  type Op,
+  type ProfileFacts,
+  type Site,
+} from '../contract.js';
 
 /** What a profile says about the calls of one member. */
 export interface CallFacts {
@@ -38,6 +46,14 @@ export function callFactsOf(
       profile.errorIn &&
       ((result) => callSafely(() => profile.errorIn!(result), warn) || undefined),
   };
+}
+
+/**
+ * Whether the error with which a call ends after its value may repeat a secret that cannot be masked. The
+ * steps on a handle, as in `multi().auth(password).exec()`, pass no plugin, so their arguments are unknown.
+ */
+export function hasSecretSteps(op: Op, { hasSecrets }: CallFacts): boolean {
+  return !!hasSecrets && op.kind === 'call' && isProlonged(op) && !isFunction(op.args.at(-1));
 }
 
 /** Runs a call that only returns a part of the client. `onError` is called if it throws. */

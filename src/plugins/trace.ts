@@ -21,7 +21,8 @@ import {
 } from '../contract.js';
 import { KnownSecrets } from './log/known-secrets.js';
 import { SecretNames } from './log/names.js';
-import { callFactsOf, runPart, type CallFacts } from './profiled-calls.js';
+import { withheldError } from './log/stack.js';
+import { callFactsOf, hasSecretSteps, runPart, type CallFacts } from './profiled-calls.js';
 
 type OfCall<Args, Result> = (op: CallOp<Args>) => Result;
 
@@ -76,7 +77,7 @@ export function trace(options: TraceOptions = {}): Plugin {
     return (tracer ?? tracing.getTracer('proxy-delegate', VERSION)).startActiveSpan(
       typeof given === 'string' ? given : op.path || op.fn.name || 'call',
       { attributes: attributes && safely(() => attributes(op)) },
-      (span) => spanWatcher(span, safely, facts.errorIn, facts.hasSecrets ? op.args : undefined),
+      (span) => spanWatcher(span, safely, op, facts),
     );
   }
 
@@ -99,31 +100,36 @@ export function trace(options: TraceOptions = {}): Plugin {
   };
 }
 
-/** `secretArgs` are masked in the recorded error. */
-function spanWatcher(
-  span: Span,
-  safely: Safely,
-  errorIn: CallFacts['errorIn'],
-  secretArgs: readonly unknown[] | undefined,
-): Watcher {
+function spanWatcher(span: Span, safely: Safely, op: CallOp, facts: CallFacts): Watcher {
+  const { errorIn } = facts;
+  const secretArgs = facts.hasSecrets ? op.args : undefined;
   const active = context.active();
   let lastSeen = span.isRecording() ? Date.now() : undefined;
   let errorInResult: unknown;
+  let withholdsError = false;
   return {
     within: (run) => context.with(active, run),
     onValue(value, goesOn) {
       errorInResult = errorIn?.(value);
       if (goesOn) lastSeen = Date.now();
+      withholdsError = goesOn && hasSecretSteps(op, facts);
     },
     onEnd({ failed, error, dropped }) {
       if (failed || errorInResult)
-        safely(() => recordError(span, errorInResult ?? error, secretArgs));
+        safely(() =>
+          recordError(
+            span,
+            errorInResult ?? (withholdsError ? withheldError(error) : error),
+            secretArgs,
+          ),
+        );
       // The time at which work was dropped is unknown, so its span ends at its value or its start.
       safely(() => span.end(dropped && lastSeen ? new Date(lastSeen) : undefined));
     },
   };
 }
 
+/** `secretArgs` are masked in the recorded error. */
 function recordError(span: Span, error: unknown, secretArgs: readonly unknown[] | undefined): void {
   // Reading the error may throw, and the span must show the failure even so. `_OTHER` is the
   // conventions' value for an error of no known type.

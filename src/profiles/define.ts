@@ -1,9 +1,13 @@
 import { checkArgument, checkOptions, FUNCTION, MATCH, type Check } from '../base/checks.js';
-import { isFunction, isPlain } from '../base/reflect.js';
+import { quoteMember } from '../base/errors.js';
+import { isFunction } from '../base/reflect.js';
+import { warnOnce } from '../base/warn.js';
 import { isAsync } from '../compat/promises.js';
 import { matches, type Match } from '../core/pipeline/match.js';
 import { pluginEntry, type PluginEntry } from '../core/pipeline/pipeline.js';
 import type { Plugin, Site } from '../core/pipeline/plugin.js';
+import type { UntilPairs } from '../core/pipeline/profile.js';
+import { canMove, type BoundOp } from '../core/wrapper/binding.js';
 import { isBorrowed } from '../core/wrapper/receiver.js';
 import { wrapParts } from '../options/children/parts.js';
 import {
@@ -12,7 +16,7 @@ import {
   type ProfileDefinition,
   type ProfileOptions,
 } from '../options/profile.js';
-import { until } from '../plugins/until/index.js';
+import { TABLE, until } from '../plugins/until/index.js';
 
 /** The promise that an `async` function returns would count as an answer. */
 const SYNCHRONOUS: Check = [
@@ -23,8 +27,10 @@ const SYNCHRONOUS: Check = [
 const FIELDS: Record<keyof ProfileDefinition, Check> = {
   parts: MATCH,
   helpers: MATCH,
-  until: ['an object that says for each path how its calls end', isPlain],
+  until: TABLE,
   repeatable: MATCH,
+  repeatableSteps: MATCH,
+  stateful: MATCH,
   isOutage: SYNCHRONOUS,
   retryAfter: SYNCHRONOUS,
   errorIn: SYNCHRONOUS,
@@ -45,7 +51,7 @@ export function defineProfile(definition: ProfileDefinition): Profile {
     value: 'Profile',
   }) as Profile;
   // A wrong entry is refused here, and not at the first delegate.
-  if (profile.until) until(profile.until);
+  if (profile.until) until(profile.until as UntilPairs);
   profiles.set(Object.freeze(profile), applyProfile);
   return profile;
 }
@@ -56,7 +62,8 @@ function applyProfile(entries: PluginEntry[], options: ProfileOptions): PluginEn
   checkArgument('the result of "plugins" of a profile', own, ['a list of plugins', Array.isArray]);
   const outer = [
     profile.parts !== undefined && unlessGiven('returns', entries, wrapParts(profile.parts)),
-    profile.until && unlessGiven('until', entries, until(profile.until)),
+    profile.until && unlessGiven('until', entries, until(profile.until as UntilPairs)),
+    profile.stateful !== undefined && options.strict !== false && warnOutsideJob(profile.stateful),
   ];
   const inner = [...own, profile.helpers !== undefined && runOnDelegate(profile.helpers)];
   const entriesOf = (plugins: (Plugin | false | undefined)[]): PluginEntry[] =>
@@ -77,5 +84,23 @@ function runOnDelegate(match: Match): Plugin {
     name: 'helpers',
     match,
     call: (op, next) => next(isBorrowed(op) ? op : { ...op, thisArg: op.self }),
+  };
+}
+
+/** A pinned delegate cannot move, and neither can one without a source. */
+function warnOutsideJob(match: Match): Plugin {
+  return {
+    name: 'stateful',
+    match,
+    call(op, next) {
+      const { $binding: binding, $state: state } = op as BoundOp;
+      const front = state?.front ?? binding;
+      if (front && canMove(front)) {
+        warnOnce(
+          `${quoteMember(op.path)} leaves state on one connection, which the next switch loses. Call it inside pin() with the calls that depend on it, call it on each client when that connects, or pass "strict: false".`,
+        );
+      }
+      return next(op);
+    },
   };
 }

@@ -3,7 +3,7 @@
 // these are taken on the real result of each attempt.
 
 import { ignore } from '../../base/callbacks.js';
-import { hasOwnMethod, isObject, isPlain, tagOf } from '../../base/reflect.js';
+import { hasOwnMethod, isObject, isPlain, tagOf, type Key } from '../../base/reflect.js';
 import { isAsync, isPromise, isThenable, promiseLibraryOf } from '../../compat/promises.js';
 import type { CallOp } from '../pipeline/plugin.js';
 import { bindingOfOp, type BoundOp } from '../wrapper/binding.js';
@@ -26,12 +26,14 @@ export type Run = (op?: CallOp, onStart?: () => void) => Promise<unknown>;
 /**
  * Decides when and how often a call is made. What it resolves to is the caller's result. `asked` waits
  * for the caller's first use of that. Its listener is called at once, in time to `run` for that use.
- * `stepArgs` returns the arguments of the caller's steps so far, which each attempt gets again.
+ * `stepArgs` returns the arguments of the caller's steps so far, which each attempt gets again, and
+ * `stepKeys` the names of the methods that those steps have called.
  */
 export type Plan = (
   run: Run,
   asked: (listener?: (how: Asked) => void) => Promise<Asked>,
   stepArgs: () => readonly unknown[],
+  stepKeys: () => readonly Key[],
 ) => unknown;
 
 type Next = (op: CallOp) => unknown;
@@ -69,7 +71,8 @@ export class DeferredCall {
     if (this.#steps.length) this.ask('member');
     else if (isAsync(op.fn)) this.#await(0);
     const stepArgs = (): unknown[] => this.#steps.flatMap(([, step]) => step.snapshot?.all() ?? []);
-    this.#planned = promiseOf(() => plan(this.#run, this.#whenAsked, stepArgs));
+    const stepKeys = (): Key[] => this.#steps.flatMap(([, step]) => step.key ?? []);
+    this.#planned = promiseOf(() => plan(this.#run, this.#whenAsked, stepArgs, stepKeys));
     this.#finished = this.#planned.then(
       (value) => (this.#end(this.#attemptThatReturned(value)), value),
       (error) => {

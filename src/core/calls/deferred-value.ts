@@ -13,7 +13,10 @@ import type { DeferredCall } from './defer.js';
 import type { OutcomeListener, Subject } from './subject.js';
 
 /** Something that the caller does to a result, and that can be done to another attempt's result too. */
-export type Step = ((value: unknown) => unknown) & { readonly snapshot?: ArgumentSnapshot };
+export type Step = ((value: unknown) => unknown) & {
+  readonly key?: Key;
+  readonly snapshot?: ArgumentSnapshot;
+};
 
 const callMethod = (value: unknown, key: Key, args: unknown[]): unknown =>
   (value as Record<Key, Callable>)[key]!(...args);
@@ -79,7 +82,7 @@ export class DeferredValue implements Subject {
     let isLate = false;
     const step: Step = (real) =>
       isLate ? snapshot.replay((old) => callMethod(real, key, old)) : callMethod(real, key, args);
-    const result = this.#call.take(this.#index, Object.assign(step, { snapshot }), this);
+    const result = this.#call.take(this.#index, Object.assign(step, { key, snapshot }), this);
     isLate = true;
     return result;
   }

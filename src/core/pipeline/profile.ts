@@ -4,6 +4,9 @@ import type { Match } from './match.js';
 /** How a call ends: at its callback, when its builder has run, or at one of its handle's methods. */
 export type Until = 'callback' | 'await' | readonly Key[];
 
+/** How calls end, for paths that only a pattern can name. The first pair that matches a member counts. */
+export type UntilPairs = readonly (readonly [Match, Until])[];
+
 /** The facts about a kind of client that plugins can read. */
 export interface ProfileFacts {
   /** Methods that only lead to a part of the client, such as `'db'` and `'db().collection'`. */
@@ -11,9 +14,16 @@ export interface ProfileFacts {
   /** Methods that work by calling the client's other methods. Their inner calls pass the plugins. */
   readonly helpers?: Match | undefined;
   /** The table of the plugin `until`. */
-  readonly until?: Readonly<Record<Key, Until>> | undefined;
+  readonly until?: Readonly<Record<Key, Until>> | UntilPairs | undefined;
   /** Calls that are safe to run twice. */
   readonly repeatable?: Match | undefined;
+  /**
+   * The methods of a repeatable call's builder that keep it safe to run twice, by name. After any other,
+   * as in `find().deleteMany()`, the call is not repeated. The default is all of them.
+   */
+  readonly repeatableSteps?: Match | undefined;
+  /** Calls that leave state on one connection, which a switch loses. Outside a job they are warned of. */
+  readonly stateful?: Match | undefined;
   /** Whether an error is the server's fault. */
   isOutage?(error: unknown): unknown;
   /** How long the server asks to be left alone, in ms, if the error says so. */

@@ -2,7 +2,7 @@
 // the members' health. How the outcome of each kind of result is found is in results.ts.
 
 import { ignore } from '../../base/callbacks.js';
-import { isFunction } from '../../base/reflect.js';
+import { isFunction, type Key } from '../../base/reflect.js';
 import { startTimer } from '../../base/timeout.js';
 import type { CallOp } from '../../contract.js';
 import { isAborted, isRepeatable } from './arguments.js';
@@ -31,6 +31,8 @@ export class FailoverCall {
   attempt: Attempt;
   /** The arguments of the caller's steps on a builder or a cursor. The next member gets those too. */
   stepArgs: (() => readonly unknown[]) | undefined;
+  /** The names of the methods that those steps have called. */
+  stepKeys: (() => readonly Key[]) | undefined;
   /** The member that the call is meant for: the active one, or where `route` has sent it. */
   readonly #home: string;
   readonly #isRouted: boolean;
@@ -154,9 +156,10 @@ export class FailoverCall {
     // A call inside a job may have failed with the same error.
     if (this.method || !policy.wasReported(error, member)) policy.report(error, attempt);
     this.#failed = [...this.#failed, member];
-    const next = isRepeatable(args)
-      ? policy.health.next(this.#home, this.#failed, policy)
-      : undefined;
+    const next =
+      isRepeatable(args) && policy.canRepeatSteps(this.stepKeys?.() ?? [])
+        ? policy.health.next(this.#home, this.#failed, policy)
+        : undefined;
     attempt.end(next === undefined && thrown instanceof ErrorResult ? 'kept' : 'lost');
     if (next === undefined) return false;
     this.#inPlace = undefined;

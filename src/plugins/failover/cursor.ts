@@ -195,6 +195,7 @@ class CursorCall {
     this.#isRead = true;
     this.#real.closeOnLoss();
     call.stepArgs = () => steps.flatMap(({ args }) => args);
+    call.stepKeys = () => steps.flatMap(({ key, isWrite }) => (isWrite ? [] : key));
     if (this.#hasCalledBack) call.keep();
     return (op) => (call.attempt === firstAttempt ? first : this.#rebuild(op).take(read));
   }

@@ -1,9 +1,9 @@
 import { getOrCreate } from '../../base/bounded.js';
 import { callSafely } from '../../base/callbacks.js';
-import { isObject } from '../../base/reflect.js';
+import { isObject, type Key } from '../../base/reflect.js';
 import { warnSeldom } from '../../base/warn.js';
 import { isUserAbort } from '../../compat/abort-errors.js';
-import { DelegateError, type NamedMembers, type ProfileFacts } from '../../contract.js';
+import { DelegateError, matches, type NamedMembers, type ProfileFacts } from '../../contract.js';
 import { isAborted } from './arguments.js';
 import { healthOf, type Health } from './health.js';
 import type { Durations, Failure } from './member-state.js';
@@ -63,6 +63,14 @@ export class Policy implements Durations {
   errorIn(result: unknown): unknown {
     const errorIn = this.#options.errorIn ?? this.#profile.errorIn;
     return (errorIn && this.safely(() => errorIn(result))) || undefined;
+  }
+
+  /** A step can turn a read into a write. A symbol, such as that of `for await`, only reads the result. */
+  canRepeatSteps(keys: readonly Key[]): boolean {
+    const { repeatableSteps } = this.#profile;
+    return keys.every(
+      (key) => typeof key === 'symbol' || matches(repeatableSteps, { path: key, key }),
+    );
   }
 
   /** If `when` throws, as on an error with no `response`, the default rules decide. */

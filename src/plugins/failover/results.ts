@@ -79,11 +79,12 @@ function awaiting(call: FailoverCall, next: Next): Send {
 /** An SDK's promise or a query: what the caller does to it is done again on the next member. */
 function followDeferred(first: FailoverCall, next: Next, result: object): unknown {
   let plans = 0;
-  return defer(first.op, startingWith(result, next), (run, asked, stepArgs) => {
+  return defer(first.op, startingWith(result, next), (run, asked, stepArgs, stepKeys) => {
     // A lazy query that has failed on every member is planned again when it is awaited again.
     const isFirst = plans++ === 0;
     const call = isFirst ? first : new FailoverCall(first.policy, first.op, first.method, true);
     call.stepArgs = stepArgs;
+    call.stepKeys = stepKeys;
     const send: Send = (op, attempt, onStart) =>
       run(op, onStart).then((value) =>
         isOngoing(value)

@@ -16,7 +16,7 @@ import {
   type Site,
   type Watcher,
 } from '../../contract.js';
-import { callFactsOf, runPart, type CallFacts } from '../profiled-calls.js';
+import { callFactsOf, hasSecretSteps, runPart, type CallFacts } from '../profiled-calls.js';
 import {
   createLogEntry,
   type LogEntry,
@@ -30,6 +30,7 @@ import { isSecretMember } from './named-values.js';
 import { SecretNames } from './names.js';
 import { maskText } from './secrets-in-text.js';
 import { lineSinkFor, type Logger, type MessageLogger } from './sinks.js';
+import { withheldError } from './stack.js';
 
 export type { LogEntry, Logger };
 
@@ -91,7 +92,11 @@ class LogWatcher implements Watcher {
   }
 
   onEnd(end: End): void {
-    if (this.#hasSucceeded && end.failed) this.#finish(true, end.error);
+    if (!this.#hasSucceeded || !end.failed) return;
+    this.#finish(
+      true,
+      hasSecretSteps(this.#op, this.#member) ? withheldError(end.error) : end.error,
+    );
   }
 
   #finish(failed: boolean, value: unknown): void {
@@ -182,6 +187,7 @@ export function log(options: LogOptions = {}): Plugin {
       isHidden: isHidden || !!facts?.hasSecrets,
       isSecret: isSecretMember(site, names),
       isPart: facts?.isPart,
+      hasSecrets: facts?.hasSecrets,
       errorIn: facts?.errorIn,
     };
   }

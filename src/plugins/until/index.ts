@@ -1,7 +1,14 @@
-import { checkArgument, type Check } from '../../base/checks.js';
+import { checkArgument, MATCH, type Check } from '../../base/checks.js';
 import { quote } from '../../base/errors.js';
 import { isKey, isPlain, ownKeys, type Key } from '../../base/reflect.js';
-import { matches, type EntryIn, type Plugin, type TableIn, type Until } from '../../contract.js';
+import {
+  matches,
+  type EntryIn,
+  type Plugin,
+  type TableIn,
+  type Until,
+  type UntilPairs,
+} from '../../contract.js';
 import { warnSeldom } from '../../base/warn.js';
 import { untilRun } from './builder.js';
 import { untilCalledBack } from './callback.js';
@@ -9,7 +16,13 @@ import { untilFinished } from './handle.js';
 
 export type { Until };
 
-const TABLE: Check = ['an object that says for each path how its calls end', isPlain];
+const isPair = (pair: unknown): boolean =>
+  Array.isArray(pair) && pair.length === 2 && MATCH[1](pair[0]);
+
+export const TABLE: Check = [
+  'an object that says for each path how its calls end, or a list of pairs [match, how]',
+  (value) => isPlain(value) || (Array.isArray(value) && value.length > 0 && value.every(isPair)),
+];
 const HOW: Check = [
   '"callback", "await", or a list of the methods that end its handle, such as ["release"]',
   (value) =>
@@ -19,6 +32,13 @@ const HOW: Check = [
 ];
 
 /**
+ * The form of `until` for paths that only a pattern can name. The first pair that matches counts.
+ *
+ * @example
+ * until([[/(^|\.)multi$/, ['exec']]]);
+ */
+export function until(ends: UntilPairs): Plugin;
+/**
  * Says when the calls end whose value does not show it, for `retire` and for every other plugin.
  *
  * @example
@@ -27,25 +47,19 @@ const HOW: Check = [
 export function until<Scope = unknown, Paths extends PropertyKey = Key>(
   ends: TableIn<Scope, { readonly [P in Paths]: EntryIn<Scope, P, Until> }>,
 ): Plugin<unknown, Scope>;
-export function until(ends: Readonly<Record<Key, Until>>): Plugin {
+export function until(ends: Readonly<Record<Key, Until>> | UntilPairs): Plugin {
   checkArgument('the argument of until()', ends, TABLE);
-  const table = ownKeys(ends).map((path) => {
-    const how = ends[path]!;
-    checkArgument(`${quote(path)} of until()`, how, HOW);
-    return [path, typeof how === 'string' ? how : [...how]] as const;
+  const table = (isPlain(ends) ? pairsOf(ends) : (ends as UntilPairs)).map(([match, how]) => {
+    checkArgument(`${quote(match)} of until()`, how, HOW);
+    return [match, typeof how === 'string' ? how : [...how]] as const;
   });
-  // Of two patterns that cover a path, the longer one is the nearer.
-  table.sort(([a], [b]) => String(b).length - String(a).length);
   const warn = warnSeldom();
 
   const plugin: Plugin<Until> = {
     name: 'until',
     outermost: true,
-    match: table.map(([path]) => path),
-    // A whole path comes before a pattern that covers it.
-    prepare: (site) =>
-      (table.find(([path]) => path === site.path) ??
-        table.find(([path]) => matches(path, site)))![1],
+    match: table.map(([match]) => match),
+    prepare: (site) => table.find(([match]) => matches(match, site))![1],
     call(op, next, how) {
       if (how === 'await') return untilRun(op, next);
       if (how === 'callback') return untilCalledBack(op, next);
@@ -53,4 +67,12 @@ export function until(ends: Readonly<Record<Key, Until>>): Plugin {
     },
   };
   return plugin;
+}
+
+/** A whole path comes before a pattern that covers it, and a longer pattern before a shorter one. */
+function pairsOf(ends: object): UntilPairs {
+  const rankOf = (path: Key): number =>
+    String(path).endsWith('.*') ? String(path).length : Number.MAX_SAFE_INTEGER;
+  const paths = ownKeys(ends).sort((a, b) => rankOf(b) - rankOf(a));
+  return paths.map((path) => [path, (ends as Record<Key, Until>)[path]!]);
 }

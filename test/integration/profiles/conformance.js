@@ -165,7 +165,8 @@ export function conformance(client) {
       it('name only paths that the client has', async () => {
         const bare = await open();
         const { parts, helpers, repeatable, secrets, until = {} } = profile;
-        const named = entriesOf([parts, helpers, repeatable, secrets, Object.keys(until)]);
+        const ended = Array.isArray(until) ? until.map(([match]) => match) : Object.keys(until);
+        const named = entriesOf([parts, helpers, repeatable, secrets, profile.stateful, ended]);
         const missing = named.filter(
           (path) =>
             typeof path === 'string' && memberAt(bare, path, client.partArguments) === undefined,
