@@ -3,6 +3,7 @@
 // gRPC calls, HTTP requests, database cursors and SDK streams use them. Work that offers none of them
 // cannot be stopped, and runs until its client gives up.
 
+import { getOrCreate } from '../base/bounded.js';
 import { callSafely, ignore } from '../base/callbacks.js';
 import {
   apply,
@@ -16,7 +17,7 @@ import {
   type Key,
   type Members,
 } from '../base/reflect.js';
-import { search } from '../base/search.js';
+import { isPlainData } from '../base/search.js';
 import { isAbortSignal } from './signals.js';
 import { streamKindOf } from './streams.js';
 
@@ -33,23 +34,27 @@ export function isListenerMethod(key: Key): boolean {
 }
 
 /** The streams that a value is or holds. A `Response` beside another stream is only that stream's source. */
-export function streamsIn(value: unknown): object[] {
-  if (isObject(value) && streamKindOf(value)) return [value];
-  const streams: object[] = [];
-  search([value], (object) => !!streamKindOf(object) && !streams.push(object), { depth: 1 });
+export function streamsOf(value: unknown): object[] {
+  if (!isObject(value)) return [];
+  if (streamKindOf(value)) return [value];
+  // A stream in a hidden property, such as a socket, is not the caller's.
+  const fields: unknown[] = tryOr(() => (isPlainData(value) ? enumerableValues(value) : []), []);
+  const streams = fields.filter(
+    (field): field is object => isObject(field) && !!streamKindOf(field),
+  );
   const others = streams.filter((stream) => streamKindOf(stream) !== 'response');
   return others.length ? others : streams;
 }
 
 /** Closes the streams of a value that nobody will read. It never throws. */
 export function closeStreams(value: unknown): void {
-  for (const stream of streamsIn(value)) callSafely(() => close(stream), ignore);
+  for (const stream of streamsOf(value)) callSafely(() => close(stream), ignore);
 }
 
 function close(stream: object): void {
   const kind = streamKindOf(stream);
   if (kind === 'response') return closeStreams((stream as Members).body);
-  if (kind === 'web stream') return callIfPresent(stream, 'cancel');
+  if (kind === 'web stream') return cancellerOf(stream)();
   // Closing may emit an error, which must not go unhandled.
   callIfPresent(stream, 'on', 'error', ignore);
   if (kind === 'async iterable') {
@@ -75,15 +80,16 @@ function callIfPresent(object: object, key: Key, ...args: unknown[]): void {
   if (isFunction(method)) callSafely(() => apply(method, object, args), ignore);
 }
 
+const enumerableValues = (object: object): unknown[] =>
+  Object.keys(object).map((key) => ownDataValue(object, key));
+
 function controllersOf(stream: object): AbortController[] {
-  return Object.keys(stream)
-    .map((key) => ownDataValue(stream, key))
-    .filter(
-      (field): field is AbortController =>
-        isObject(field) &&
-        isFunction(dataValue(field, 'abort')) &&
-        isAbortSignal((field as Members).signal),
-    );
+  return enumerableValues(stream).filter(
+    (field): field is AbortController =>
+      isObject(field) &&
+      isFunction(dataValue(field, 'abort')) &&
+      isAbortSignal((field as Members).signal),
+  );
 }
 
 /**
@@ -129,28 +135,32 @@ export function forwardCancel(handle: object, current: () => unknown): void {
  * their own making, as those of gRPC do. The test does not hold the stream.
  */
 export function noticeCancel(value: unknown): () => boolean {
-  const seen = { isCancelled: false, signals: [] as AbortSignal[] };
-  for (const stream of streamsIn(value)) tryOr(() => watchCancellers(stream, seen), undefined);
-  return testOf(seen);
+  const all = streamsOf(value).map((stream) =>
+    getOrCreate(cancellations, stream, () => new Cancellation(stream)),
+  );
+  return () => all.some((one) => one.hasHappened);
 }
 
-interface Cancellation {
-  isCancelled: boolean;
-  readonly signals: AbortSignal[];
-}
+/** A method may return the same stream again and again, which is then watched only once. */
+const cancellations = /* @__PURE__ */ new WeakMap<object, Cancellation>();
 
-function testOf(seen: Cancellation): () => boolean {
-  return () => seen.isCancelled || seen.signals.some(({ aborted }) => aborted);
-}
+class Cancellation {
+  #isCalled = false;
+  #signals: AbortSignal[] = [];
 
-function watchCancellers(stream: object, seen: Cancellation): void {
-  const kind = streamKindOf(stream);
-  if (kind === 'web stream' || kind === 'response') return;
-  for (const key of [...CANCELLERS, 'throw']) {
-    replaceMethod(stream, key, (run) => ((seen.isCancelled = true), run()));
+  constructor(stream: object) {
+    const kind = streamKindOf(stream);
+    if (kind === 'web stream' || kind === 'response') return;
+    for (const key of [...CANCELLERS, 'throw']) {
+      replaceMethod(stream, key, (run) => ((this.#isCalled = true), run()));
+    }
+    // A stream that is only iterated also aborts its own controller when it fails.
+    if ('on' in stream) this.#signals = controllersOf(stream).map(({ signal }) => signal);
   }
-  // A stream that is only iterated also aborts its own controller when it fails.
-  if ('on' in stream) seen.signals.push(...controllersOf(stream).map(({ signal }) => signal));
+
+  get hasHappened(): boolean {
+    return this.#isCalled || this.#signals.some(({ aborted }) => aborted);
+  }
 }
 
 /** Whether a Node stream has failed because its reader has stopped, as `pipeline()` reports that. */

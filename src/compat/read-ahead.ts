@@ -8,6 +8,7 @@
 import { ignore } from '../base/callbacks.js';
 import {
   dataValue,
+  emptyLike,
   getPrototypeOf,
   isExtensible,
   isFunction,
@@ -15,17 +16,16 @@ import {
   type Key,
   type Members,
 } from '../base/reflect.js';
-import { replaceMethod, streamsIn } from './closing.js';
+import { replaceMethod, streamsOf } from './closing.js';
+import { ITERATOR_FACTORIES } from './iterables.js';
 import { streamKindOf } from './streams.js';
 
 const OTHER_READERS = ['next', 'read', 'on', 'toArray', 'forEach', 'all', 'collect', 'subscribe'];
 
-/** `iterator` is what `tee()` calls on the streams of openai and @anthropic-ai/sdk, and on Node's. */
-const ITERATOR_FACTORIES: readonly Key[] = [Symbol.asyncIterator, 'iterator'];
-
 /** The part of a Node `Readable` that is used here. */
 export interface NodeReadable {
   readonly readableFlowing?: boolean | null;
+  readonly readableEnded?: boolean;
   readonly readableLength?: number;
   readonly readableObjectMode?: boolean;
   readonly readableEncoding?: string | null;
@@ -43,7 +43,7 @@ export interface NodeReadable {
 /** Registers the function that stops the wait, should the stream turn out not to be needed. */
 type OnClose = (close: () => unknown) => void;
 
-const has = (object: object, key: Key): boolean => isFunction(dataValue(object, key));
+const hasFunction = (object: object, key: Key): boolean => isFunction(dataValue(object, key));
 
 /**
  * How a stream can be read on its caller's behalf. It returns `undefined` for one that can be written to,
@@ -51,16 +51,21 @@ const has = (object: object, key: Key): boolean => isFunction(dataValue(object, 
  */
 export function sourceKindOf(value: object): 'node' | 'web' | 'iterable' | undefined {
   const kind = streamKindOf(value);
-  if (kind === 'web stream') return (value as ReadableStream).locked ? undefined : 'web';
+  if (kind === 'web stream') return isFreeToRead(value) ? 'web' : undefined;
   if (kind === 'async iterable') {
-    return has(value, 'next') || !has(value, 'on') ? 'iterable' : undefined;
+    return hasFunction(value, 'next') || !hasFunction(value, 'on') ? 'iterable' : undefined;
   }
-  return kind === 'node stream' && isUnstarted(value) && !has(value, 'write') ? 'node' : undefined;
+  return kind === 'node stream' && isUnstarted(value) && !hasFunction(value, 'write')
+    ? 'node'
+    : undefined;
 }
+
+const isFreeToRead = (stream: object): boolean =>
+  hasFunction(stream, 'tee') && !(stream as ReadableStream).locked;
 
 /** A Node stream that is also a cursor may be read with `next()`, which would miss what is buffered. */
 function isUnstarted(stream: object): boolean {
-  return (stream as NodeReadable).readableFlowing === null && !has(stream, 'next');
+  return (stream as NodeReadable).readableFlowing === null && !hasFunction(stream, 'next');
 }
 
 /**
@@ -68,13 +73,13 @@ function isUnstarted(stream: object): boolean {
  * stream fails first. The result is the value itself, except that a web stream is replaced by another.
  */
 export async function readAhead(value: object, onClose: OnClose): Promise<object> {
-  const [stream, ...others] = streamsIn(value);
+  const [stream, ...others] = streamsOf(value);
   if (!stream || others.length) return value;
   const kind = streamKindOf(stream);
   if (kind === 'node stream') await awaitReadable(stream as NodeReadable);
   else if (kind === 'response') await awaitBody(stream as Response, onClose);
   else if (kind === 'async iterable') await awaitItem(stream as AsyncIterable<unknown>);
-  else if (kind === 'web stream' && !(stream as ReadableStream).locked) {
+  else if (kind === 'web stream' && isFreeToRead(stream)) {
     return replaceIn(value, stream, await awaitChunk(stream as ReadableStream, onClose));
   }
   return value;
@@ -128,15 +133,19 @@ function replaceIn(value: object, stream: object, replacement: object): object {
   if (value === stream) return replacement;
   const key = Object.keys(value).find((one) => ownDataValue(value, one) === stream)!;
   if (Reflect.set(value, key, replacement)) return value;
-  return Object.assign(Array.isArray(value) ? [] : {}, value, { [key]: replacement });
+  return Object.assign(emptyLike(value), value, { [key]: replacement });
 }
 
 async function awaitItem(iterable: AsyncIterable<unknown>): Promise<void> {
-  if (has(iterable, 'hasNext')) return void (await (iterable as Cursor).hasNext());
-  const isIterator = has(iterable, 'next') && has(iterable, 'return') && !has(iterable, 'close');
-  const readers = OTHER_READERS.filter((key) => has(iterable, key));
+  if (hasFunction(iterable, 'hasNext')) return void (await (iterable as Cursor).hasNext());
+  const isIterator =
+    hasFunction(iterable, 'next') &&
+    hasFunction(iterable, 'return') &&
+    !hasFunction(iterable, 'close');
+  const readers = OTHER_READERS.filter((key) => hasFunction(iterable, key));
   // The helpers of an iterator, such as `toArray()`, call its `next()`.
-  if (!isExtensible(iterable) || (isIterator ? has(iterable, 'on') : readers.length > 0)) return;
+  if (!isExtensible(iterable) || (isIterator ? hasFunction(iterable, 'on') : readers.length > 0))
+    return;
   const iterator = iterable[Symbol.asyncIterator]();
   if (isIterator && iterator !== (iterable as unknown)) return;
   const first = await iterator.next();
@@ -159,7 +168,7 @@ function putBack(iterator: object, first: IteratorResult<unknown>): void {
 function resumed(rest: AsyncIterator<unknown>, first: IteratorResult<unknown>): object {
   const iterator: AsyncIterableIterator<unknown> = {
     next: (...args) => rest.next(...args),
-    return: (value) => rest.return?.(value) ?? Promise.resolve({ done: true, value }),
+    return: (value: unknown) => rest.return?.(value) ?? Promise.resolve({ done: true, value }),
     throw: (error: Error) => rest.throw?.(error) ?? Promise.reject(error),
     [Symbol.asyncIterator]: () => iterator,
   };

@@ -4,7 +4,7 @@
 
 import { ignore } from '../base/callbacks.js';
 import { isFunction, prototypeChain, type Callable, type Members } from '../base/reflect.js';
-import { closeStreams, replaceMethod } from './closing.js';
+import { closeStreams, isClosingMethod, replaceMethod } from './closing.js';
 import type { NodeReadable } from './read-ahead.js';
 import { streamKindOf } from './streams.js';
 
@@ -17,14 +17,20 @@ export interface StreamRelay {
   fail(error: unknown): void;
 }
 
-/** Makes a stream of the same kind as `like`. `onCancel` is called if its reader stops it. */
-export function relayStream(like: object, onCancel: () => void): StreamRelay {
+/**
+ * Is called when the reader stops the stream. Without `isGone`, that was through a method of the
+ * candidate, which then ends or fails in its own way.
+ */
+type OnCancel = (isGone: boolean) => void;
+
+/** Makes a stream of the same kind as `like`. */
+export function relayStream(like: object, onCancel: OnCancel): StreamRelay {
   return streamKindOf(like) === 'web stream'
     ? relayWebStream(onCancel)
     : relayNodeStream(like as NodeReadable, onCancel);
 }
 
-function relayWebStream(onCancel: () => void): StreamRelay {
+function relayWebStream(onCancel: OnCancel): StreamRelay {
   let connect!: StreamRelay['connect'];
   let fail!: StreamRelay['fail'];
   const reader = new Promise<object>((...settlers) => ([connect, fail] = settlers)).then((source) =>
@@ -38,7 +44,7 @@ function relayWebStream(onCancel: () => void): StreamRelay {
       else controller.enqueue(value);
     },
     cancel(reason) {
-      onCancel();
+      onCancel(true);
       reader.then((one) => one.cancel(reason)).catch(ignore);
     },
   };
@@ -53,7 +59,7 @@ function relayWebStream(onCancel: () => void): StreamRelay {
 /** The events that a relay emits by itself. Others, such as gRPC's 'metadata', are passed on from the source. */
 const OWN_EVENTS = /^(data|end|error|close|readable|pause|resume|(new|remove)Listener)$/;
 
-function relayNodeStream(like: NodeReadable, onCancel: () => void): StreamRelay {
+function relayNodeStream(like: NodeReadable, onCancel: OnCancel): StreamRelay {
   const base = prototypeChain(like)
     .reverse()
     .find((link) => Object.hasOwn(link, 'read'))!;
@@ -68,7 +74,7 @@ function relayNodeStream(like: NodeReadable, onCancel: () => void): StreamRelay 
     encoding: like.readableEncoding ?? undefined,
     read: () => source?.resume(),
     destroy(error: unknown, done: (error: unknown) => void) {
-      if (!isEnded) onCancel();
+      if (!isEnded) onCancel(true);
       if (!isEnded) closeStreams(source);
       done(error);
     },
@@ -82,10 +88,10 @@ function relayNodeStream(like: NodeReadable, onCancel: () => void): StreamRelay 
 
   const forward = (key: string): unknown => {
     if (!isFunction((candidate as Members)[key])) return (candidate as Members)[key];
-    return (...args: unknown[]) =>
-      !source && (key === 'cancel' || key === 'abort')
-        ? void relay.destroy()
-        : (candidate as Record<string, Callable>)[key]!(...args);
+    return (...args: unknown[]) => {
+      if (isClosingMethod(key)) onCancel(false);
+      return (candidate as Record<string, Callable>)[key]!(...args);
+    };
   };
   for (const key of prototypeChain(like).flatMap((link) => Object.getOwnPropertyNames(link))) {
     if (key in relay || key.startsWith('_')) continue;
@@ -114,7 +120,9 @@ function relayNodeStream(like: NodeReadable, onCancel: () => void): StreamRelay 
       const from = (source = given as NodeReadable);
       flush();
       from.on('error', fail);
-      from.on('end', () => ((isEnded = true), relay.push(null)));
+      const end = (): void => ((isEnded = true), void relay.push(null));
+      if (from.readableEnded) return end();
+      from.on('end', end);
       from.on('close', () => isEnded || relay.destroy());
       from.on('data', (chunk) => relay.push(chunk) || from.pause());
       from.resume();

@@ -6,9 +6,9 @@ import type { Op } from '../core/pipeline/plugin.js';
 import type { NamedMembers, Rescue } from '../core/pipeline/named-members.js';
 import { Slot, slots, type SwitchListener, type Source } from '../core/target/slot.js';
 import type { TargetOf } from '../options/types.js';
+import { bondOf, sourceObjectOf } from './bond.js';
 import { isReleased, release, retain } from './lease.js';
 import { checkMember, createSource } from './source.js';
-import { bondOf, objectOf } from './standing.js';
 import { Switch } from './switch.js';
 
 /** `Empty` is `undefined` where a member is a source, which may have no object yet. */
@@ -18,13 +18,13 @@ export interface Selector<T, Name extends string = string, Empty = never>
   add<Added extends string>(name: Added, member: T | Source<T>): Selector<T, Name | Added, Empty>;
   /** Removes a member that is not the active one. */
   remove(name: Name): void;
-  /** Adds a listener that is told after each switch, and returns its remover. */
+  /** Adds a listener that is called after each switch, and returns the function that removes it. */
   onSwap(listener: (next: T | Empty, previous: T | Empty) => void): () => void;
 }
 
 type EmptyOf<Member> = Member extends Source<unknown> ? undefined : never;
 
-const NAME: Check = ['a string', (value) => typeof value === 'string'];
+const MEMBER_NAME: Check = ['a string', (value) => typeof value === 'string'];
 
 /**
  * A source with named members, one of them active. A member may be another source.
@@ -78,7 +78,7 @@ export function selector(given: Record<string, object>, initial?: string): Selec
       active.to(member);
     },
     add(name: string, member: object): Selector<object> {
-      checkArgument('the name of a member', name, NAME);
+      checkArgument('the name of a member', name, MEMBER_NAME);
       if (members.has(name)) {
         throw new DelegateError(
           'INVALID_ARGUMENT',
@@ -115,10 +115,13 @@ export function selector(given: Record<string, object>, initial?: string): Selec
     nameOf(op: Op): string | undefined {
       if (isReleased(op)) return undefined;
       if (op.root === active.slot.object) return activeName;
-      const object = objectOf(op);
-      const gives = (name: string): boolean => slots.get(sourceOf(name))!.ifLoaded() === object;
+      const object = sourceObjectOf(op);
+      const holdsObject = (name: string): boolean =>
+        slots.get(sourceOf(name))!.ifLoaded() === object;
       // Several names may stand for one object.
-      return object && (gives(activeName) ? activeName : [...members.keys()].find(gives));
+      return (
+        object && (holdsObject(activeName) ? activeName : [...members.keys()].find(holdsObject))
+      );
     },
     bondOf: (op: Op) => bondOf(op, active.slot),
     release,
@@ -129,7 +132,7 @@ export function selector(given: Record<string, object>, initial?: string): Selec
 
 const sources = new WeakMap<object, Source<object>>();
 
-/** An op whose `root` is a source is always placed anew, even if it comes back to where it began. */
+/** Wraps a plain member in a source, so that an op that is sent to it is bound again even if it began there. */
 function asSource(member: object): Source<object> {
   if (slots.has(member)) return member as Source<object>;
   return getOrCreate(sources, member, () => createSource(new Slot(member), { current: member }));

@@ -1,6 +1,7 @@
 // What the arguments of a call say about sending it again.
 
 import { isPlainData, search, type SearchResult } from '../../base/search.js';
+import { isMap, isSet } from '../../compat/realms.js';
 import { isAbortSignal } from '../../compat/signals.js';
 import { isConsumable } from '../../compat/streams.js';
 import { isDelegate, isOngoing } from '../../contract.js';
@@ -28,8 +29,9 @@ function findConsumable(args: readonly unknown[]): SearchResult {
   const collections = new Set<Map<unknown, unknown> | Set<unknown>>();
   const isMatch = (object: object): boolean => {
     if (isDelegate(object)) return isOngoing(object);
-    if (object instanceof Map || object instanceof Set) collections.add(object);
-    return !isPlainData(object) ? isConsumable(object) : isPlainStream(object);
+    if (isPlainData(object)) return isPlainStream(object);
+    if (isMap(object) || isSet(object)) collections.add(object);
+    return isConsumable(object);
   };
   let result = search([...args, ...commandInputs(args)], isMatch, { limit: MAX_SEARCHED });
   // The loop also visits the collections that it finds on its way.

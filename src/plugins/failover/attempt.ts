@@ -4,7 +4,7 @@ import { DelegateError, type CallOp } from '../../contract.js';
 import type { Placement } from './policy.js';
 
 /** One try of a call on one member. */
-export class Attempt implements Placement {
+export class MemberAttempt implements Placement {
   readonly member: string;
   readonly startedAt: number;
   /** Whether the member was down, and due to be tried again. */

@@ -6,7 +6,7 @@ import { isFunction, type Key } from '../../base/reflect.js';
 import { startTimer } from '../../base/timeout.js';
 import type { CallOp } from '../../contract.js';
 import { isAborted, isRepeatable } from './arguments.js';
-import { Attempt, ErrorResult, stillLoading, timedOut, Unreachable } from './attempt.js';
+import { MemberAttempt, ErrorResult, stillLoading, timedOut, Unreachable } from './attempt.js';
 import { checkedBond, isPathMissing, pathMissing, type Next } from './members.js';
 import type { Policy } from './policy.js';
 
@@ -19,7 +19,7 @@ export interface MethodFacts {
 }
 
 /** Makes an attempt, and returns the promise of its outcome. It calls `onStart` when the work starts. */
-export type Send = (op: CallOp, attempt: Attempt, onStart: () => void) => Promise<unknown>;
+export type Send = (op: CallOp, attempt: MemberAttempt, onStart: () => void) => Promise<unknown>;
 
 const NOBODY: readonly string[] = [];
 
@@ -28,7 +28,7 @@ export class FailoverCall {
   readonly op: CallOp;
   /** `undefined` for a job. */
   readonly method: MethodFacts | undefined;
-  attempt: Attempt;
+  attempt: MemberAttempt;
   /** The arguments of the caller's steps on a builder or a cursor. The next member gets those too. */
   stepArgs: (() => readonly unknown[]) | undefined;
   /** The names of the methods that those steps have called. */
@@ -52,7 +52,7 @@ export class FailoverCall {
     if (name === active && method?.isChecked && health.isSettled) {
       this.#home = active;
       this.#isRouted = false;
-      this.attempt = new Attempt(active, health.now(), false);
+      this.attempt = new MemberAttempt(active, health.now(), false);
       return;
     }
     const bond = checkedBond('failover', selector, op);
@@ -196,12 +196,12 @@ export class FailoverCall {
   }
 
   /** An attempt on a member that is due restarts its cooldown, so that only one call probes it. */
-  #attemptOn(member: string, mayProbe = true): Attempt {
+  #attemptOn(member: string, mayProbe = true): MemberAttempt {
     const { policy } = this;
     const state = mayProbe ? policy.health.stateOf(member) : undefined;
     const isProbe = !!state && state.timeLeft(policy) === 0;
     if (isProbe) state.restartCooldown();
-    return new Attempt(member, policy.health.now(), isProbe);
+    return new MemberAttempt(member, policy.health.now(), isProbe);
   }
 
   /** The outcome of the current attempt. Its time runs from `onStart`, since a lazy query waits until it is run. */

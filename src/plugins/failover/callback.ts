@@ -9,19 +9,19 @@ import {
   isFunction,
   isObject,
   isPlain,
-  tagOf,
   type Callable,
 } from '../../base/reflect.js';
 import { cancellerOf, closeStreams, forwardCancel } from '../../compat/closing.js';
 import { isPromise, isThenable } from '../../compat/promises.js';
+import { isError } from '../../compat/realms.js';
 import { isOngoing, isProlonged, type CallOp } from '../../contract.js';
-import { ErrorResult, type Attempt } from './attempt.js';
+import { ErrorResult, type MemberAttempt } from './attempt.js';
 import type { FailoverCall, Send } from './call.js';
 import type { Next } from './members.js';
 import { monitorCall } from './monitor.js';
 import { followResult, keepUnproven, runCall } from './results.js';
 
-export function takesCallback(op: CallOp): boolean {
+export function isCallbackCall(op: CallOp): boolean {
   return isFunction(op.args[op.args.length - 1]) && isProlonged(op);
 }
 
@@ -87,7 +87,7 @@ function keepStreamingCall(
 
 /** One attempt, with the callback that it gets in place of the caller's. */
 class CallbackAttempt {
-  readonly attempt: Attempt;
+  readonly attempt: MemberAttempt;
   /** Resolves to this object when the callback gets a result, and rejects when it gets an error. */
   readonly outcome: Promise<unknown>;
   result: unknown;
@@ -147,7 +147,7 @@ class CallbackAttempt {
     if (!this.#held) return deliver();
     if (this.#held.length) return void this.#held.push(deliver);
     if (this.attempt.status === 'lost') return closeStreams(values[1]);
-    if (values[0] && !isError(values[0])) this.isWork = true;
+    if (values[0] && !isErrorArgument(values[0])) this.isWork = true;
     if (this.isWork) return deliver();
     const error = values[0] || policy.errorIn(values[1]);
     if (error) {
@@ -165,7 +165,7 @@ class CallbackAttempt {
 }
 
 /** An error may be a text or a record, but it is no object to work with. */
-function isError(value: unknown): boolean {
-  if (!isObject(value) || value instanceof Error || tagOf(value) === 'Error') return true;
+function isErrorArgument(value: unknown): boolean {
+  if (!isObject(value) || isError(value)) return true;
   return isPlain(value) && !hasOwnMethod(value);
 }

@@ -21,7 +21,7 @@ import { closeStreams, isClosingMethod, isListenerMethod } from '../../compat/cl
 import { isThenable } from '../../compat/promises.js';
 import { sourceKindOf } from '../../compat/read-ahead.js';
 import { isOngoing, isProlonged, prolong, type CallOp, type End } from '../../contract.js';
-import type { Attempt } from './attempt.js';
+import type { MemberAttempt } from './attempt.js';
 import type { FailoverCall, Send } from './call.js';
 import type { Next } from './members.js';
 import { monitorCursor, watchAlone } from './monitor.js';
@@ -30,7 +30,7 @@ import { monitorCursor, watchAlone } from './monitor.js';
 type Relay = (call: FailoverCall, open: Next, first: object) => object;
 
 /** A call of a method on one of a cursor's objects, or with `isWrite` an assignment. */
-interface Step {
+interface CursorStep {
   /** 0 is the cursor. Each step that returns another cursor or an iterator adds the next index. */
   readonly index: number;
   readonly key: Key;
@@ -43,17 +43,17 @@ interface Step {
 /** The real objects of one attempt. */
 class RealCursor {
   readonly objects: object[];
-  readonly #attempt: Attempt;
+  readonly #attempt: MemberAttempt;
   readonly #onItem: () => void;
   readonly #wrappers = new WeakMap<Callable, Callable>();
 
-  constructor(cursor: object, attempt: Attempt, onItem: () => void) {
+  constructor(cursor: object, attempt: MemberAttempt, onItem: () => void) {
     this.objects = [cursor];
     this.#attempt = attempt;
     this.#onItem = onItem;
   }
 
-  take({ index, key, args, isWrite }: Step): unknown {
+  take({ index, key, args, isWrite }: CursorStep): unknown {
     const object = this.objects[index] as Members;
     if (isWrite) return (object[key] = args[0]);
     const wrap = (arg: unknown): unknown => (isFunction(arg) ? this.#wrap(arg, key) : arg);
@@ -97,7 +97,7 @@ class CursorCall {
   readonly #relay: Relay;
   /** Ends the call for `retire` and the other plugins, which cannot see the real cursor. */
   readonly #end: (end: End) => void;
-  readonly #steps: Step[] = [];
+  readonly #steps: CursorStep[] = [];
   readonly #standIns: object[] = [];
   #real: RealCursor;
   /** The first read, while it is under way. */
@@ -141,7 +141,7 @@ class CursorCall {
     }));
   }
 
-  #use(step: Step): unknown {
+  #use(step: CursorStep): unknown {
     const reading = this.#reading;
     if (reading?.key === step.key) return reading.done.then(() => this.#use(step));
     const isClosing = isClosingMethod(step.key);
@@ -157,14 +157,15 @@ class CursorCall {
       return result;
     }
     if (this.#isRead && !reading) return known < 0 ? result : this.standIn(known);
-    const kind = known < 0 && !step.isWrite && isObject(result) ? kindOf(result, step) : undefined;
+    const kind =
+      known < 0 && !step.isWrite && isObject(result) ? stepResultKind(result, step) : undefined;
     if (kind === 'stream' && isFirstRead) return this.#streamFirst(step, result as object);
     const returns = kind === 'cursor' ? this.#real.objects.push(result as object) - 1 : undefined;
     this.#steps.push({ ...step, returns });
     return known < 0 && returns === undefined ? result : this.standIn(returns ?? known);
   }
 
-  #readFirst(step: Step, first: PromiseLike<unknown>): Promise<unknown> {
+  #readFirst(step: CursorStep, first: PromiseLike<unknown>): Promise<unknown> {
     const open = this.#startReading(step, first);
     const send: Send = async (op, _, onStart) => (onStart(), await open(op));
     const done = this.#call.retry(send, true).then(
@@ -182,13 +183,13 @@ class CursorCall {
   }
 
   /** The caller reads the cursor through a stream that one of its methods has returned. */
-  #streamFirst(step: Step, first: object): object {
+  #streamFirst(step: CursorStep, first: object): object {
     const stream = this.#relay(this.#call, this.#startReading(step, first), first);
     return watchAlone(this.#call.op, stream, { onEnd: this.#end });
   }
 
   /** Returns the function that makes the first read on the member of the current attempt. */
-  #startReading(read: Step, first: unknown): Next {
+  #startReading(read: CursorStep, first: unknown): Next {
     const call = this.#call;
     const firstAttempt = call.attempt;
     const steps = [...this.#steps, read];
@@ -232,7 +233,7 @@ function endOf(op: CallOp): (end: End) => void {
   return ({ failed, error, dropped }) => void (dropped || end?.(failed ? error : undefined));
 }
 
-function kindOf(result: object, { key }: Step): 'cursor' | 'stream' | undefined {
+function stepResultKind(result: object, { key }: CursorStep): 'cursor' | 'stream' | undefined {
   if (key === Symbol.asyncIterator) return 'cursor';
   const kind = isOngoing(result) ? sourceKindOf(result) : undefined;
   return kind && (kind === 'iterable' ? 'cursor' : 'stream');

@@ -2,7 +2,7 @@ import { getOrCreate } from '../../base/bounded.js';
 import type { NamedMembers } from '../../contract.js';
 import { MemberState, type Durations, type Failure } from './member-state.js';
 
-interface Member {
+interface MemberRecord {
   readonly state: MemberState;
   /** Tells the member from a later one that is added under the same name. */
   readonly source: object;
@@ -22,7 +22,7 @@ export class Health {
   /** The selector's own count after the last `select()` seen here. */
   #selections: number;
   /** Holds only members that have failed at some time and are still in the selector. */
-  readonly #members = new Map<string, Member>();
+  readonly #members = new Map<string, MemberRecord>();
   readonly #selector: NamedMembers;
 
   constructor(selector: NamedMembers) {

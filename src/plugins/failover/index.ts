@@ -24,7 +24,7 @@ import {
   type Site,
 } from '../../contract.js';
 import { FailoverCall, type MethodFacts } from './call.js';
-import { runWithCallback, takesCallback } from './callback.js';
+import { runWithCallback, isCallbackCall } from './callback.js';
 import { SELECTOR, type Next } from './members.js';
 import { monitorCall, monitorStream } from './monitor.js';
 import { checkFailoverOptions, checkMatch, type FailoverOptions } from './options.js';
@@ -82,11 +82,12 @@ export function failover(selector: NamedMembers, given: FailoverOptions = {}): F
       rescueUnder(policy, onError);
       return { ...this, ...hooksOf(policy, match ?? profile.repeatable!, profile) };
     },
-    health: () => Object.fromEntries(selector.names.map((name) => [name, healthOf(policy, name)])),
+    health: () =>
+      Object.fromEntries(selector.names.map((name) => [name, memberHealth(policy, name)])),
   };
 }
 
-function healthOf(policy: Policy, name: string): MemberHealth {
+function memberHealth(policy: Policy, name: string): MemberHealth {
   const state = policy.health.stateOf(name);
   if (!state) return { up: true };
   return { up: false, until: Date.now() + state.timeLeft(policy), error: state.failure?.error };
@@ -118,7 +119,7 @@ function hooksOf(
   function save(op: CallOp, next: Next, method?: MethodFacts): unknown {
     try {
       const call = new FailoverCall(policy, op, method);
-      return method && takesCallback(op) ? runWithCallback(call, next) : runCall(call, next);
+      return method && isCallbackCall(op) ? runWithCallback(call, next) : runCall(call, next);
     } catch (error) {
       return fail(op, error as Error);
     }

@@ -4,7 +4,7 @@ import { isFunction } from '../../base/reflect.js';
 import { isCallersEnd, noticeCancel } from '../../compat/closing.js';
 import { watch, type CallOp, type End, type Watcher } from '../../contract.js';
 import { isAborted } from './arguments.js';
-import type { Attempt } from './attempt.js';
+import type { MemberAttempt } from './attempt.js';
 import type { Next } from './members.js';
 import type { Placement, Policy } from './policy.js';
 
@@ -78,7 +78,7 @@ export function monitorStream(
 export function monitorCursor(
   policy: Policy,
   op: CallOp,
-  attempt: Attempt,
+  attempt: MemberAttempt,
   cursor: object,
   onEnd: (end: End) => void,
 ): object {

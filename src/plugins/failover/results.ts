@@ -10,7 +10,7 @@ import { relayStream } from '../../compat/stream-relay.js';
 import { streamKindOf } from '../../compat/streams.js';
 import { defer, isOngoing, isProlonged, type Asked } from '../../contract.js';
 import { isRepeatable } from './arguments.js';
-import { ErrorResult, timedOut, type Attempt } from './attempt.js';
+import { ErrorResult, timedOut, type MemberAttempt } from './attempt.js';
 import { FailoverCall, lastOutcome, type Send } from './call.js';
 import { followCursor } from './cursor.js';
 import type { Next } from './members.js';
@@ -38,14 +38,18 @@ export function followResult(call: FailoverCall, next: Next, result: unknown): u
     if (method && isProlonged(op)) return followBuilder(call, next, result);
     if (method && mayCallBack(op.args, result))
       return keepUnproven(call, result, 'with a function');
-    checkResult(call, call.attempt, result);
+    throwIfErrorResult(call, call.attempt, result);
   }
   call.succeed();
   return result;
 }
 
 /** Throws if a result stands for an error. */
-export function checkResult({ policy }: FailoverCall, attempt: Attempt, result: unknown): void {
+export function throwIfErrorResult(
+  { policy }: FailoverCall,
+  attempt: MemberAttempt,
+  result: unknown,
+): void {
   const error = policy.hasErrorIn ? policy.errorIn(result) : undefined;
   if (error === undefined) return;
   attempt.onLoss(() => closeStreams(result));
@@ -121,11 +125,11 @@ export function keepUnproven(
 }
 
 /** Checks the value that an attempt has resolved to. Returns it, or for a stream the promise of it. */
-function accept(call: FailoverCall, attempt: Attempt, value: unknown, how?: Asked): unknown {
+function accept(call: FailoverCall, attempt: MemberAttempt, value: unknown, how?: Asked): unknown {
   const isStream = value !== call.op.self && isOngoing(value);
   if (isStream) attempt.onLoss(() => closeStreams(value));
   if (attempt.status !== 'open') return value;
-  checkResult(call, attempt, value);
+  throwIfErrorResult(call, attempt, value);
   if (!isStream || !call.method || call.isBound) return value;
   // A stream that a builder's step has returned is with the caller already.
   const kind = streamKindOf(value as object);
@@ -138,7 +142,7 @@ function accept(call: FailoverCall, attempt: Attempt, value: unknown, how?: Aske
 
 async function awaitFirstOutput(
   call: FailoverCall,
-  attempt: Attempt,
+  attempt: MemberAttempt,
   stream: object,
 ): Promise<object> {
   const { firstOutput, probeTime } = call.policy;
@@ -164,7 +168,7 @@ function keepStream(call: FailoverCall, stream: object): object {
 /** A stream that a method has returned at once. The caller needs a result before there is a first item. */
 function followStream(call: FailoverCall, next: Next, stream: object): unknown {
   if (call.isBound) return stream;
-  checkResult(call, call.attempt, stream);
+  throwIfErrorResult(call, call.attempt, stream);
   const kind = sourceKindOf(stream);
   const waits = call.policy.firstOutput || call.isVoluntaryProbe;
   if (kind && waits && isRepeatable(call.op.args)) {
@@ -180,9 +184,9 @@ function followStream(call: FailoverCall, next: Next, stream: object): unknown {
 
 /** Returns a Node or web stream that passes on the items of the first member that has any. */
 function relay(call: FailoverCall, open: Next, first: object): object {
-  const relayed = relayStream(first, () => {
+  const relayed = relayStream(first, (isGone) => {
     call.attempt.isCancelled = true;
-    call.attempt.end('lost');
+    if (isGone) call.attempt.end('lost');
   });
   const send: Send = async (op, attempt, onStart) => {
     const stream = open(op) as object;

@@ -2,7 +2,7 @@ import { EventEmitter, once } from 'node:events';
 import { PassThrough, Readable, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { delegate, selector, swappable } from 'proxy-delegate';
-import { failover, timing } from 'proxy-delegate/plugins';
+import { failover, timing, until } from 'proxy-delegate/plugins';
 import { describe, expect, it } from 'vitest';
 import { byClock, pass } from '../../support/clock.js';
 import { deferred, pause } from '../../support/index.js';
@@ -285,6 +285,18 @@ describe('a cursor', () => {
     const cursor = open();
     expect(await Promise.all([cursor.next(), cursor.next()])).toEqual(['B1', 'B2']);
   });
+
+  it.each([['await'], [['close']]])(
+    'is saved, and ends once, where `until` has %j',
+    async (how) => {
+      const timer = timing();
+      const { p } = start((feed) => new Cursor(feed), down, {}, [until({ open: how }), timer]);
+      const cursor = p.open().map(upper);
+      expect(await cursor.toArray()).toEqual(['B1', 'B2']);
+      await cursor.close();
+      expect(timer.stats().open).toMatchObject({ count: 1, errors: 0 });
+    },
+  );
 
   it('is saved where each step returns a new one', async () => {
     const make = (feed, suffix = '') => ({
