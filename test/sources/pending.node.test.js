@@ -1,8 +1,9 @@
-import { delegate, lazy, pin, swappable } from 'proxy-delegate';
+import { delegate, lazy, pin, selector, swappable } from 'proxy-delegate';
+import { failover, hooks } from 'proxy-delegate/plugins';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { pass } from '../support/clock.js';
 import { counting, LazyBuilder, rotating } from '../support/ends.js';
-import { deferred, tiers } from '../support/index.js';
+import { deferred, pause, tiers } from '../support/index.js';
 import { run } from '../support/node.js';
 
 let warn;
@@ -186,6 +187,31 @@ describe('close() with a lazy promise', () => {
     await stream.return();
     await closed;
     expect(reports).toEqual([]);
+  });
+
+  it.each([
+    ['on the first member', (source) => [{ source, other: {} }, []]],
+    [
+      'that has moved',
+      (source) => [{ down: { sql: () => Promise.reject(new Error('Down')) }, source }, []],
+    ],
+    [
+      'that a hook has delayed',
+      (source) => [{ source, other: {} }, [hooks({ wait: true, before: () => pause(5) })]],
+    ],
+  ])('waits as long as it takes for an awaited call under failover %s', async (_, arrange) => {
+    const { source, work, reports, retired } = start(delegate);
+    const [named, more] = arrange(source);
+    const members = selector(named);
+    const p = delegate(members, { plugins: [failover(members, { match: 'sql' }), ...more] });
+    const result = p.sql().then();
+    await pass(10);
+    const closed = source.close();
+    await pass(3_600_000);
+    expect([retired, reports]).toEqual([[], []]);
+    work.resolve('rows');
+    await closed;
+    expect([await result, reports]).toEqual(['rows', []]);
   });
 
   it('reports once, and waits on, under a deadline of Infinity', async () => {
