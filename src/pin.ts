@@ -100,7 +100,9 @@ function start(
  * call: (op, next) => next(isInJob(op) ? op : { ...op, root: replica });
  */
 export function isInJob(op: Op): boolean {
-  return stackOf(bindingOfOp(op)).some(({ wrapper }) => isPinnedFor(wrapper, JOB));
+  let binding = bindingOfOp(op);
+  while (binding && !isPinnedFor(binding.wrapper, JOB)) binding = binding.inner;
+  return !!binding;
 }
 
 /** A binding and those of the wrappers behind it. */

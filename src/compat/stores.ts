@@ -12,13 +12,13 @@ export interface Store {
   delete(key: string): unknown;
 }
 
-/** A `Store`, cache-manager, node-redis, ioredis, lru-cache, or unstorage. */
+/** A `Store`, one that takes no `ttl`, cache-manager, node-redis, ioredis, or unstorage. */
 export type AnyStore =
   | Store
   | (Omit<Store, 'delete'> & { del(key: string): unknown })
   | { get(key: string): unknown; pSetEx(key: string, ttl: number, value: string): unknown }
   | { get(key: string): unknown; psetex(key: string, ttl: number, value: string): unknown }
-  | { get(key: string): unknown; getRemainingTTL(key: string): unknown }
+  | (Omit<Store, 'set'> & { set(key: string, value: string): unknown })
   | { setItem(key: string, value: string): unknown; getMount(key: string): unknown };
 
 type StoreMethods = Record<string, (...args: unknown[]) => unknown>;
@@ -51,7 +51,6 @@ function setExpiring(store: StoreMethods, key: string, value: string, ttl: numbe
   const ms = seconds * 1000;
   if (hasFunction(store, 'pSetEx')) return store.pSetEx!(key, ms, value); // node-redis
   if (hasFunction(store, 'psetex')) return store.psetex!(key, ms, value); // ioredis
-  if (hasFunction(store, 'getRemainingTTL')) return store.set!(key, value, { ttl: ms }); // lru-cache
   const isUnstorage = hasFunction(store, 'setItem') && hasFunction(store, 'getMount');
   return store.set!(key, value, isUnstorage ? { ttl: seconds } : ms);
 }

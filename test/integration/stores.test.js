@@ -260,12 +260,13 @@ it('node-redis as the store serves entries, and all of them expire', async () =>
   expect(Math.min(...lives)).toBeGreaterThan(0);
 });
 
-it('an lru-cache as the store is given the ttl', async () => {
+it('an lru-cache as the store loses an entry when its ttl is over', async () => {
   const store = new LRUCache({ max: 100 });
-  const a = peer(current, store, { version: 0 }, { ttl: 5000 });
+  const a = peer(current, store, { version: 0 }, { ttl: 1000 });
   expect([await a.misses([7]), await a.misses([7]), a.errors]).toEqual([1, 0, []]);
   const entry = [...store.keys()].find((key) => key.includes(':entry:'));
-  expect(store.getRemainingTTL(entry)).toBeLessThan(5001);
+  expect(store.has(entry)).toBe(true);
+  await expect.poll(() => store.has(entry), { timeout: 10_000 }).toBe(false);
 });
 
 it('a Redis client as the store gives all that is written an expiry', async () => {

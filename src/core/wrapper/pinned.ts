@@ -34,7 +34,8 @@ export function pinnedAs({ locator }: Wrapper): string | undefined {
 
 /** Whether a wrapper is a copy that was pinned for this purpose, or was derived from one. */
 export function isPinnedFor(wrapper: Wrapper, { name }: Pinning): boolean {
-  return pinsOf(wrapper).some((pin) => pin.name === name);
+  for (const pin of pinsOf(wrapper)) if (pin.name === name) return true;
+  return false;
 }
 
 export function isCopyAt({ pinned }: Binding, value: unknown): boolean {

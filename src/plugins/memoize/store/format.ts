@@ -47,6 +47,8 @@ export function addressOf(namespace: string, call: string, variant = ''): Addres
   };
 }
 
+export const isEntryKey = (key: string): boolean => key.startsWith(`${PREFIX}entry:`);
+
 export function callText(path: string, args: string): string {
   return `${JSON.stringify(path)}:${args}`;
 }

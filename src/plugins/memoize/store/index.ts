@@ -16,6 +16,7 @@ import { storeKeyOf } from '../identity.js';
 import type { MemoizeOptions } from '../options.js';
 import { StoreCalls, type Next, type StoreCall } from './calls.js';
 import { StoreEntries, type EntryKeys } from './entries.js';
+import { deletingExpired } from './expiry.js';
 import { addressOf, callText, generationKey, stampKey } from './format.js';
 import { EntryNames } from './names.js';
 import { GuardedStore } from './guarded-store.js';
@@ -30,7 +31,8 @@ export class StoreBackend implements Backend {
   #hasLostStandbys = false;
 
   constructor(store: AnyStore, options: MemoizeOptions, report: (error: DelegateError) => void) {
-    const guarded = new GuardedStore(adaptStore(store), options.timeout ?? 250, report);
+    const adapted = deletingExpired(adaptStore(store), options.ttl);
+    const guarded = new GuardedStore(adapted, options.timeout ?? 250, report);
     this.#options = options;
     this.#store = guarded;
     this.#entries = new StoreEntries(guarded, options.ttl);
