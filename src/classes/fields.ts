@@ -1,5 +1,5 @@
 import { checkArgument, RECORD } from '../base/checks.js';
-import { checkDefaults, freshDefault } from '../options/defaults.js';
+import { checkDefaults, freshDefault } from '../base/defaults.js';
 import { DelegateError, quoteAll, quote } from '../base/errors.js';
 import { prototypeChain, ownKeys, type Key, type Members } from '../base/reflect.js';
 import { shared } from '../base/shared.js';

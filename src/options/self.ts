@@ -18,13 +18,13 @@ export const INTERNAL: Pinning = {
   name: 'internal',
   needsCopy: (binding) =>
     hidesMembers(binding) ||
-    (optionsOf(binding.wrapper).deep === 'live' && !isUsedInternally(binding.wrapper)),
+    (optionsOf(binding.wrapper).deep === 'live' && !isFromInternalCopy(binding.wrapper)),
 };
 
 export const isInternalCopy = (wrapper: Wrapper): boolean => pinnedAs(wrapper) === INTERNAL.name;
 
-/** Whether a wrapper is an internal copy, or a child that was read from one. */
-export const isUsedInternally = (wrapper: Wrapper): boolean => isPinnedFor(wrapper, INTERNAL);
+/** Whether a wrapper is an internal copy, or a child that was read from one. `this` is not always a copy. */
+export const isFromInternalCopy = (wrapper: Wrapper): boolean => isPinnedFor(wrapper, INTERNAL);
 
 /** Whether `pick` or `omit` applies to a wrapper, or to one behind it in its stack. */
 export function hidesMembers({ wrapper, inner }: Binding): boolean {
@@ -47,7 +47,7 @@ export function delegateAsThis(test: TakesDelegate): Hooks {
     read({ wrapper }, _, value) {
       const copy = wrapperOf(value);
       const isOwnCopy = copy?.top === wrapper.top && isInternalCopy(copy);
-      return isOwnCopy && !isUsedInternally(wrapper) ? originalOf(copy).self : value;
+      return isOwnCopy && !isFromInternalCopy(wrapper) ? originalOf(copy).self : value;
     },
   };
 }

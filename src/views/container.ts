@@ -1,5 +1,5 @@
 import { checkArgument, checkOptions, OBJECT, RECORD } from '../base/checks.js';
-import { checkDefaults, freshDefault } from '../options/defaults.js';
+import { checkDefaults, freshDefault } from '../base/defaults.js';
 import { DelegateError, quoteAll, quote } from '../base/errors.js';
 import { addedMembersOf } from '../options/extend.js';
 import { ProxyWrapper } from '../core/proxy/proxy-wrapper.js';

@@ -22,7 +22,7 @@ const NO_OBJECTS: readonly object[] = [];
 
 const bindingIds = shared('bindingIds', { last: 0 });
 
-/** One wrapper, bound to one real object. Only weak tables hold it, so it dies with that object. */
+/** One wrapper, bound to one real object. If that can be switched, only weak tables hold the binding. */
 export class Binding {
   /** Identifies the binding where a reference to it would keep its object alive. */
   readonly id: number = ++bindingIds.last;
@@ -41,7 +41,10 @@ export class Binding {
   readonly root: object;
   /** The objects on the way here that came from a source, and so may have a lease. */
   readonly sourced: readonly object[];
-  /** `root`, if a call needs no hook and no inner wrapper. One comparison with `op.root` tests all that. */
+  /**
+   * The same as `root` if a call needs no hook and no inner wrapper, and otherwise `undefined`. So
+   * `op.root === simpleRoot` tells `callTarget` at once that it can just run the function.
+   */
   readonly simpleRoot: object | undefined;
   /** Whether every member is read straight from `object`. */
   readonly isTransparent: boolean;

@@ -29,12 +29,15 @@ export interface Hooks {
 
   /** Each argument, written value and explicit `this`, before the plugins see it. */
   input?(wrapper: Wrapper, value: unknown): unknown;
-  /** A written value, after the plugins and just before the target stores it. */
-  store?(wrapper: Wrapper, value: unknown): unknown;
+  /** A value that is written at `key`, after the plugins and just before the target stores it. */
+  store?(wrapper: Wrapper, key: Key, value: unknown): unknown;
   /** How the target's function is run, after the plugins. Wrap `invoke` to change arguments or result. */
   invoke?(op: BoundOp<CallOp | ConstructOp>, invoke: Invoke): Invoke;
 
-  /** Which object serves a key. `HIDDEN` hides the member. Not called for children. */
+  /**
+   * Which object serves a key. `HIDDEN` hides the member. Decide by the key alone: the answer is cached
+   * across targets, and `holder` may be a placeholder. Not called for children.
+   */
   holder?(wrapper: Wrapper, key: Key, holder: object): object;
   /** The own keys to list. The kernel then drops the hidden ones. Not called for children. */
   keys?(wrapper: Wrapper, keys: Key[]): Key[];
@@ -44,8 +47,9 @@ export interface Hooks {
   print?(wrapper: Wrapper, shown: unknown): unknown;
 
   /**
-   * Called before the first operation on each target, and may throw to refuse it. Returns whether a
-   * later target may still be refused.
+   * Called at least once before the first operation on each target, and may throw to refuse it. Return
+   * true while a later target could still be refused, and otherwise `mayRefuse`, which is the answer of
+   * the options before this one. No call skips the check while the answer is true.
    */
   checkTarget?(wrapper: Wrapper, mayRefuse: boolean): boolean;
   /** Called when a delegate has been created, when it is found frozen or sealed, and when it is revoked. */

@@ -138,8 +138,8 @@ function applyChange(op: BoundOp<ChangeOp>): boolean {
   if (op.kind === 'delete') return inner ? remove(inner, key) : Reflect.deleteProperty(holder, key);
 
   const { descriptor } = op;
-  const store = wrapper?.top.config.hooks.store;
-  const value = store ? store(wrapper, op.value) : op.value;
+  const store = !descriptor || 'value' in descriptor ? wrapper?.top.config.hooks.store : undefined;
+  const value = store ? store(wrapper!, key, op.value) : op.value;
   if (descriptor) {
     const stored = 'value' in descriptor ? { ...descriptor, value } : descriptor;
     return Reflect.defineProperty(holder, key, stored);

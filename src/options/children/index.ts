@@ -13,7 +13,7 @@ import { mustStayUnwrapped } from '../../core/wrapper/functions.js';
 import type { Hooks } from '../../core/wrapper/hooks.js';
 import { methodOf } from '../../core/wrapper/method-of.js';
 import { unwrapOwn, type Wrapper } from '../../core/wrapper/wrapper.js';
-import { isUsedInternally } from '../self.js';
+import { isFromInternalCopy } from '../self.js';
 import type { AnyOptions } from '../types.js';
 import { clientChild } from './client.js';
 import { describeWithChildren } from './descriptors.js';
@@ -71,7 +71,7 @@ function newChild(binding: Binding, key: Key, value: object, mode: Mode): object
   const object = unwrapOwn(wrapper, value) as object;
   const path = wrapper.pathTo(key);
   // A path that has been cut no longer says how to find its object.
-  const isFixed = mode === true || isUsedInternally(wrapper) || path.includes(CUT);
+  const isFixed = mode === true || isFromInternalCopy(wrapper) || path.includes(CUT);
   const ancestor = ancestorFor(binding, object, !isFixed);
   if (ancestor === wrapper.top.self && object !== ancestor) recordBackReference(wrapper.top, key);
   if (ancestor) return ancestor;

@@ -20,7 +20,7 @@ import { registry, unwrapOwn, type Wrapper } from '../../core/wrapper/wrapper.js
 import { argumentCopy, callWithCopies, type ArgumentCopy } from './copied-arguments.js';
 
 export const NESTED_HOOKS: Hooks = {
-  store: (wrapper, value) => withoutChildren(wrapper, value, true),
+  store: (wrapper, _, value) => withoutChildren(wrapper, value, true),
   invoke(op, invoke) {
     if (!op.args.some(isObject)) return invoke;
     const { wrapper, target } = op.$binding!;

@@ -1,5 +1,7 @@
-import { DelegateError, quote } from '../base/errors.js';
-import { registry } from '../core/wrapper/wrapper.js';
+// Copies the default values of `container` and `fields` for each object that gets them.
+
+import { DelegateError, quote } from './errors.js';
+import { isWrapper } from './registry.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
@@ -8,11 +10,10 @@ import {
   tagOf,
   type Key,
   type Members,
-} from '../base/reflect.js';
+} from './reflect.js';
 import { copyBuiltIn } from '../compat/copy-built-in.js';
 import { isMap, isSet } from '../compat/realms.js';
 import { stateKindOf } from '../compat/source-text/private-members.js';
-import { slots } from '../core/target/slot.js';
 
 /** A deep copy of the default for `key`. The result of a getter is returned as it is. */
 export function freshDefault(defaults: object, key: Key): unknown {
@@ -28,7 +29,8 @@ export function checkDefaults(defaults: object): void {
 
 function copyDefault(value: unknown, key: Key, copies: Map<object, object>): unknown {
   // Functions, delegates and sources are references, and are shared on purpose.
-  if (typeof value !== 'object' || !value || registry.has(value) || slots.has(value)) return value;
+  if (typeof value !== 'object' || !value || isWrapper(value) || tagOf(value) === 'Source')
+    return value;
   if (copies.has(value)) return copies.get(value);
   const inner = (item: unknown): unknown => copyDefault(item, key, copies);
   const copy = Object.setPrototypeOf(emptyCopyOf(value, key), getPrototypeOf(value)) as object;
