@@ -33,7 +33,7 @@ export type {
   SetOp,
   Site,
 } from './core/pipeline/plugin.js';
-export type { ProfileFacts, Until, UntilPairs } from './core/pipeline/profile.js';
+export type { EndSubscriber, ProfileFacts, Until, UntilPairs } from './core/pipeline/profile.js';
 export type { Bond, NamedMembers, Rescue } from './core/pipeline/named-members.js';
 export { isDelegate, revoke, unwrap, use } from './core/wrapper/control.js';
 export { follow } from './core/wrapper/follow.js';

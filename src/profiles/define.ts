@@ -27,6 +27,7 @@ const SYNCHRONOUS: Check = [
 const FIELDS: Record<keyof ProfileDefinition, Check> = {
   parts: MATCH,
   helpers: MATCH,
+  internals: MATCH,
   until: TABLE,
   repeatable: MATCH,
   repeatableSteps: MATCH,
@@ -83,7 +84,13 @@ function runOnDelegate(match: Match): Plugin {
   return {
     name: 'helpers',
     match,
-    call: (op, next) => next(isBorrowed(op) ? op : { ...op, thisArg: op.self }),
+    call(op, next) {
+      const { $binding: binding, $state: state } = op as BoundOp;
+      // In a stack, a wrapper further out may have passed itself, and its plugins must see the calls too.
+      const isInner = !!state?.front && state.front.wrapper !== binding?.wrapper;
+      const keepsThis = isBorrowed(op) || (isInner && op.thisArg !== binding?.object);
+      return next(keepsThis ? op : { ...op, thisArg: op.self });
+    },
   };
 }
 

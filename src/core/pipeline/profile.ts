@@ -1,8 +1,14 @@
 import type { Key } from '../../base/reflect.js';
 import type { Match } from './match.js';
 
+/** For a value that reports its own end, as by an event. */
+export interface EndSubscriber {
+  /** Is called with the call's value. It must have `end` called later: with nothing, or with an error. */
+  subscribe(value: object, end: (error?: unknown) => void): unknown;
+}
+
 /** How a call ends: at its callback, when its builder has run, or at one of its handle's methods. */
-export type Until = 'callback' | 'await' | readonly Key[];
+export type Until = 'callback' | 'await' | readonly Key[] | EndSubscriber;
 
 /** How calls end, for paths that only a pattern can name. The first pair that matches a member counts. */
 export type UntilPairs = readonly (readonly [Match, Until])[];
@@ -13,6 +19,8 @@ export interface ProfileFacts {
   readonly parts?: Match | undefined;
   /** Methods that work by calling the client's other methods. Their inner calls pass the plugins. */
   readonly helpers?: Match | undefined;
+  /** Members that only helpers use, such as a tracer. No plugin sees them, and a method runs on the delegate. */
+  readonly internals?: Match | undefined;
   /** The table of the plugin `until`. */
   readonly until?: Readonly<Record<Key, Until>> | UntilPairs | undefined;
   /** Calls that are safe to run twice. */

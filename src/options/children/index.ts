@@ -21,7 +21,7 @@ import { fixedChild } from './fixed.js';
 import { liveChild } from './live.js';
 import { methodProperties } from './method-properties.js';
 import { NESTED_HOOKS, recordBackReference } from './nested.js';
-import { isChildClass, isPart } from './selection.js';
+import { isChildClass, isInternal, isPart } from './selection.js';
 import { ancestorFor, cacheChild, cachedChild } from './tree.js';
 
 export const DEEP: Check = [
@@ -33,10 +33,15 @@ type Mode = true | 'client' | 'live';
 
 export function childrenHooks({ deep, returns, profile }: AnyOptions): Hooks | undefined {
   if (!deep && returns === undefined && !profile) return undefined;
+  const internals = profile?.internals;
   const reading: Hooks | undefined = deep
     ? {
-        read: (binding, key, value) =>
-          isObject(value) ? childFor(binding, key, value, deep) : value,
+        read(binding, key, value) {
+          if (!isObject(value)) return value;
+          if (!internals || !isInternal(binding.wrapper, key, internals))
+            return childFor(binding, key, value, deep);
+          return isFunction(value) ? value.bind(binding.wrapper.self) : value;
+        },
         describe: describeWithChildren,
         methodProperties,
       }

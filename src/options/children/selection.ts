@@ -16,6 +16,7 @@ import { isWrapper } from '../../base/registry.js';
 import { search } from '../../base/search.js';
 import { isBuiltInData } from '../../compat/data-types.js';
 import { makesMembersOnDemand } from '../../compat/proxies.js';
+import { matches, type Match } from '../../core/pipeline/match.js';
 import { targetsOf } from '../../core/wrapper/binding.js';
 import { isClass } from '../../core/wrapper/functions.js';
 import type { Wrapper } from '../../core/wrapper/wrapper.js';
@@ -35,6 +36,13 @@ export function isPart(wrapper: Wrapper, key: Key, value: object): boolean {
     if (!object || leadsToMethod(object)) return true;
     return isOnNamedPath(wrapper, key, isPlain(object));
   }, true);
+}
+
+/** Whether a member is one of a profile's `internals`. A plugin that names it, or a path through it, wins. */
+export function isInternal(wrapper: Wrapper, key: Key, internals: Match): boolean {
+  const path = wrapper.pathTo(key);
+  if (!matches(internals, { path, key })) return false;
+  return !wrapper.top.config.namedPaths.includes(path) && !isOnNamedPath(wrapper, key, false);
 }
 
 function leadsToMethod(value: object): boolean {

@@ -1,8 +1,9 @@
 import { checkArgument, MATCH, type Check } from '../../base/checks.js';
 import { quote } from '../../base/errors.js';
-import { isKey, isPlain, ownKeys, type Key } from '../../base/reflect.js';
+import { isFunction, isKey, isPlain, ownKeys, type Key } from '../../base/reflect.js';
 import {
   matches,
+  type EndSubscriber,
   type EntryIn,
   type Plugin,
   type TableIn,
@@ -13,21 +14,26 @@ import { warnSeldom } from '../../base/warn.js';
 import { untilRun } from './builder.js';
 import { untilCalledBack } from './callback.js';
 import { untilFinished } from './handle.js';
+import { untilReported } from './reported.js';
 
 export type { Until };
 
 const isPair = (pair: unknown): boolean =>
   Array.isArray(pair) && pair.length === 2 && MATCH[1](pair[0]);
 
+const isSubscriber = (how: unknown): how is EndSubscriber =>
+  isPlain(how) && isFunction((how as Partial<EndSubscriber>).subscribe);
+
 export const TABLE: Check = [
   'an object that says for each path how its calls end, or a list of pairs [match, how]',
   (value) => isPlain(value) || (Array.isArray(value) && value.length > 0 && value.every(isPair)),
 ];
 const HOW: Check = [
-  '"callback", "await", or a list of the methods that end its handle, such as ["release"]',
+  '"callback", "await", or a list of the methods that end its handle, such as ["release"]. For a value that reports its own end, pass { subscribe(value, end) }',
   (value) =>
     value === 'callback' ||
     value === 'await' ||
+    isSubscriber(value) ||
     (Array.isArray(value) && value.length > 0 && value.every(isKey)),
 ];
 
@@ -51,7 +57,7 @@ export function until(ends: Readonly<Record<Key, Until>> | UntilPairs): Plugin {
   checkArgument('the argument of until()', ends, TABLE);
   const table = (isPlain(ends) ? pairsOf(ends) : (ends as UntilPairs)).map(([match, how]) => {
     checkArgument(`${quote(match)} of until()`, how, HOW);
-    return [match, typeof how === 'string' ? how : [...how]] as const;
+    return [match, typeof how === 'string' || isSubscriber(how) ? how : [...how]] as const;
   });
   const warn = warnSeldom();
 
@@ -63,6 +69,7 @@ export function until(ends: Readonly<Record<Key, Until>> | UntilPairs): Plugin {
     call(op, next, how) {
       if (how === 'await') return untilRun(op, next);
       if (how === 'callback') return untilCalledBack(op, next);
+      if (isSubscriber(how)) return untilReported(op, next, how);
       return untilFinished(op, next, how, warn);
     },
   };
