@@ -30,6 +30,12 @@ const restrict = (files, ...patterns) => ({
   rules: { 'no-restricted-imports': ['error', { patterns: [NO_NODE, ...patterns] }] },
 });
 
+/** Hermes, Workers and Jest's jsdom each lack some of these. Every runtime has timers and `console`. */
+const NEWER_GLOBALS = Object.keys({ ...globals.builtin, ...globals.browser, ...globals.node })
+  .filter((name) => !Object.hasOwn(globals.es2020, name))
+  .filter((name) => !/^(console|(set|clear)(Timeout|Interval))$/.test(name));
+const USE_COMPAT = 'Some runtimes lack this global. Use it through src/compat/.';
+
 export default defineConfig(
   { ignores: ['dist', 'api', 'coverage', 'reports', '.stryker-tmp', '**/.generated'] },
   js.configs.recommended,
@@ -62,6 +68,24 @@ export default defineConfig(
       'import-x/no-cycle': 'error',
       // The compiler keeps `import { type A }` as an import at run time, which no-cycle overlooks.
       '@typescript-eslint/no-import-type-side-effects': 'error',
+    },
+  },
+  {
+    files: ['src/**/*.ts'],
+    ignores: ['src/compat/**'],
+    rules: {
+      'no-restricted-globals': [
+        'error',
+        ...NEWER_GLOBALS.map((name) => ({ name, message: USE_COMPAT })),
+      ],
+      'no-restricted-syntax': [
+        'error',
+        {
+          // The first covers `globalThis.crypto`, and the second `(globalThis as Other).crypto`.
+          selector: `MemberExpression:matches([object.name='globalThis'], [object.expression.name='globalThis'])[computed=false]`,
+          message: USE_COMPAT,
+        },
+      ],
     },
   },
   restrict(

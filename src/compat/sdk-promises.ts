@@ -1,7 +1,8 @@
-// What the cache assumes of promises with methods of their own: those of the SDKs that Stainless
-// generates (openai, @anthropic-ai/sdk), of ky, of query builders and of Bluebird. A helper that is renamed
-// is no longer shared, and costs a call. A method of another package with one of these names is shared,
-// which is wrong if it changes the request.
+// What `memoize` and `validate` assume of promises with methods of their own: those of the SDKs that
+// Stainless generates (openai, @anthropic-ai/sdk), of ky, of query builders and of Bluebird. A helper
+// that is renamed is no longer shared, and costs a call. A method of another package with one of these
+// names is shared, which is wrong if it changes the request. `validate` does not check the result of a
+// renamed helper.
 
 import { getPrototypeOf, isPlain, ownDataValue, type Key, type Members } from '../base/reflect.js';
 import { isPlainPromise, promiseLibraryOf } from './promises.js';
@@ -12,8 +13,16 @@ export function isSubscription(key: Key): boolean {
 }
 
 /** Whether a method resolves to an envelope, and leaves the promise as it was. */
-export function isEnvelopeHelper(key: Key): boolean {
+export function isEnvelopeHelper(key: Key | undefined): boolean {
   return key === 'withResponse';
+}
+
+/**
+ * Whether a method resolves to the same value as `await` does, like `exec` in mongoose, `execute` in
+ * drizzle and `promise` in version 2 of the AWS SDK.
+ */
+export function isResultHelper(key: Key | undefined): boolean {
+  return ['exec', 'execAsync', 'execute', 'promise', 'toPromise'].includes(key as string);
 }
 
 /** Whether a method uses up the body of a response, as ky's `json()` does. */

@@ -1,5 +1,5 @@
 import { isThenable } from '../../compat/promises.js';
-import { RESULT_HELPERS, WITH_RESPONSE } from '../../compat/sdk-helpers.js';
+import { isEnvelopeHelper, isResultHelper } from '../../compat/sdk-promises.js';
 import { isObject, type Key } from '../../base/reflect.js';
 import {
   isDelegate,
@@ -129,8 +129,8 @@ function checkResult(op: CallOrConstruct, result: unknown, member: MemberValidat
   const isPending = isThenable(result) || (isProlonged(op) && isDelegate(result));
   if (mayWait(op, result) && isPending) {
     return transform(result, check, undefined, (value, helper) => {
-      if (RESULT_HELPERS.includes(helper)) return check(value);
-      if (helper !== WITH_RESPONSE || !isObject(value) || !('data' in value)) return value;
+      if (isResultHelper(helper)) return check(value);
+      if (!isEnvelopeHelper(helper) || !isObject(value) || !('data' in value)) return value;
       return transform(check(value.data), (data) => ({ ...value, data }));
     });
   }

@@ -8,15 +8,12 @@ import {
   JestExtend,
   setState,
 } from '@vitest/expect';
-import { spyOn } from '@vitest/spy';
 
 for (const plugin of [JestExtend, JestChaiExpect, JestAsymmetricMatchers]) chai.use(plugin);
 
 export const expect = Object.assign((value, message) => chai.expect(value, message), chai.expect);
 globalThis[GLOBAL_EXPECT] = expect;
 setState({}, expect);
-
-export const vi = { spyOn };
 
 export const tests = [];
 const titles = [];
@@ -31,6 +28,7 @@ function withEach(define) {
       );
     }
   };
+  define.for = (rows) => define.each(rows.map((row) => [row]));
   return define;
 }
 
@@ -42,14 +40,42 @@ export const describe = withEach((title, body) => {
   titles.pop();
 });
 
-export async function runAll() {
-  const failures = [];
-  for (const [title, body] of tests) {
+const cleanups = [];
+
+export const onTestFinished = (cleanup) => void cleanups.push(cleanup);
+
+const TIMEOUT_MS = 30_000;
+
+/** Runs a test, and rejects if it hangs, so that the report names it. */
+async function withTimeout(body) {
+  let timer;
+  const timeout = new Promise((_, reject) => {
+    timer = setTimeout(() => reject(new Error('The test timed out.')), TIMEOUT_MS);
+  });
+  try {
+    await Promise.race([body(), timeout]);
+  } finally {
+    while (cleanups.length) await cleanups.pop()();
+    clearTimeout(timer);
+  }
+}
+
+/** Loads the files of `loaders`, and runs every test. Each name in the report begins with its file. */
+export async function runAll(loaders) {
+  const report = { passed: [], failures: [] };
+  const fail = (test, error) =>
+    report.failures.push({ test, message: String(error?.message ?? error) });
+  for (const [file, load] of Object.entries(loaders)) {
+    titles.splice(0, Infinity, file);
+    await load().catch((error) => fail(`${file} > (loading the file)`, error));
+  }
+  for (const [test, body] of tests) {
     try {
-      await body();
+      await withTimeout(body);
+      report.passed.push(test);
     } catch (error) {
-      failures.push(`${title}: ${error?.message ?? error}`);
+      fail(test, error);
     }
   }
-  return { passed: tests.length - failures.length, failures };
+  return report;
 }
