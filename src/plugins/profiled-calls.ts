@@ -1,9 +1,11 @@
 // What a profile changes for the plugins that report calls: `log`, `timing` and `trace`.
 
 import { callSafely } from '../base/callbacks.js';
-import { isFunction } from '../base/reflect.js';
+import { hasOwnMethod, isFunction } from '../base/reflect.js';
+import { isPlainData, search } from '../base/search.js';
 import { warnSeldom } from '../base/warn.js';
 import {
+  isDelegate,
   isProlonged,
   matches,
   type Match,
@@ -54,6 +56,20 @@ export function callFactsOf(
  */
 export function hasSecretSteps(op: Op, { hasSecrets }: CallFacts): boolean {
   return !!hasSecrets && op.kind === 'call' && isProlonged(op) && !isFunction(op.args.at(-1));
+}
+
+/** The most values that are searched for a function. Past it, the arguments are taken to hold one. */
+const MAX_SEARCHED = 10_000;
+
+/**
+ * The same for the error that a call has in place of a value. A secret cannot be masked if it was passed to
+ * a step of a query, or is held by another query or by a function, as in `transaction((tx) => …)`.
+ */
+export function hasUnseenSecrets(op: Op, { hasSecrets }: CallFacts, hasSteps: boolean): boolean {
+  if (!hasSecrets || op.kind !== 'call') return false;
+  const hides = (value: object): boolean =>
+    isDelegate(value) || (isPlainData(value) && hasOwnMethod(value));
+  return hasSteps || search([op.args], hides, { limit: MAX_SEARCHED }) !== 'none';
 }
 
 /** Runs a call that only returns a part of the client. `onError` is called if it throws. */

@@ -22,7 +22,13 @@ import {
 import { KnownSecrets } from './log/known-secrets.js';
 import { SecretNames } from './log/names.js';
 import { withheldError } from './log/stack.js';
-import { callFactsOf, hasSecretSteps, runPart, type CallFacts } from './profiled-calls.js';
+import {
+  callFactsOf,
+  hasSecretSteps,
+  hasUnseenSecrets,
+  runPart,
+  type CallFacts,
+} from './profiled-calls.js';
 
 type OfCall<Args, Result> = (op: CallOp<Args>) => Result;
 
@@ -107,22 +113,22 @@ function spanWatcher(span: Span, safely: Safely, op: CallOp, facts: CallFacts): 
   let lastSeen = span.isRecording() ? Date.now() : undefined;
   let errorInResult: unknown;
   let withholdsError = false;
+  let hasSteps = false;
   return {
     within: (run) => context.with(active, run),
     onValue(value, goesOn) {
       errorInResult = errorIn?.(value);
       if (goesOn) lastSeen = Date.now();
-      withholdsError = goesOn && hasSecretSteps(op, facts);
+      withholdsError = errorInResult
+        ? hasUnseenSecrets(op, facts, hasSteps)
+        : goesOn && hasSecretSteps(op, facts);
     },
+    onStep: (_, args) => (hasSteps ||= args.length > 0),
+    onError: () => (withholdsError = hasUnseenSecrets(op, facts, hasSteps)),
     onEnd({ failed, error, dropped }) {
+      const found = errorInResult ?? error;
       if (failed || errorInResult)
-        safely(() =>
-          recordError(
-            span,
-            errorInResult ?? (withholdsError ? withheldError(error) : error),
-            secretArgs,
-          ),
-        );
+        safely(() => recordError(span, withholdsError ? withheldError(found) : found, secretArgs));
       // The time at which work was dropped is unknown, so its span ends at its value or its start.
       safely(() => span.end(dropped && lastSeen ? new Date(lastSeen) : undefined));
     },

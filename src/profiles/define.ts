@@ -31,6 +31,7 @@ const FIELDS: Record<keyof ProfileDefinition, Check> = {
   until: TABLE,
   repeatable: MATCH,
   repeatableSteps: MATCH,
+  subquerySteps: MATCH,
   stateful: MATCH,
   isOutage: SYNCHRONOUS,
   retryAfter: SYNCHRONOUS,

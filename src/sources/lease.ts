@@ -2,12 +2,14 @@
 
 import { getOrCreate } from '../base/bounded.js';
 import { quoteMember } from '../base/errors.js';
+import type { Key } from '../base/reflect.js';
 import { isWrapper } from '../base/registry.js';
 import { printable } from '../base/text.js';
 import { isPromise } from '../compat/promises.js';
 import { findParts, type PartWatcher } from '../core/calls/parts.js';
 import { isProlonged } from '../core/calls/prolong.js';
 import { watch, type Watcher } from '../core/calls/watch.js';
+import { matches } from '../core/pipeline/match.js';
 import { isBelow } from '../core/pipeline/path.js';
 import type { CallOp, Op } from '../core/pipeline/plugin.js';
 import { leases, type Lease } from '../core/target/lease.js';
@@ -72,6 +74,16 @@ function isOnChild(binding: Binding | undefined): boolean {
   return !!binding && (!!binding.parent || isOnChild(binding.inner));
 }
 
+/** Whether the profile of any wrapper in a stack lists this method in `subquerySteps`. */
+function isSubqueryStep(binding: Binding | undefined, key: string): boolean {
+  if (!binding) return false;
+  const steps = binding.wrapper.top.config.options.profile?.subquerySteps;
+  return (
+    (steps !== undefined && matches(steps, { path: key, key })) ||
+    isSubqueryStep(binding.inner, key)
+  );
+}
+
 /** The entry of one call. It is also the call's watcher, so that counting allocates one object. */
 class CountedCall extends WorkEntry implements PartWatcher {
   /** Whether it is known to do work of its own, and so is no mere subquery. */
@@ -112,6 +124,11 @@ class CountedCall extends WorkEntry implements PartWatcher {
     this.lease.inFlight.mark(this, UNFINISHED);
   }
 
+  onStep(key: Key | undefined): void {
+    if (this.state !== UNFINISHED || typeof key !== 'string') return;
+    if (isSubqueryStep(this.#binding, key)) this.#markAsSubquery();
+  }
+
   onPart(part: Watcher): void {
     const isOpen = this.state !== undefined;
     if (isOpen && part instanceof CountedCall) (this.#subqueries ??= new Set()).add(part);
@@ -126,11 +143,13 @@ class CountedCall extends WorkEntry implements PartWatcher {
   #markSubqueries(): void {
     const subqueries = this.#subqueries ?? [];
     this.#subqueries = undefined;
-    for (const subquery of subqueries) {
-      if (subquery.hasOwnWork) continue;
-      subquery.#markSubqueries();
-      subquery.lease.inFlight.mark(subquery, SUBQUERY);
-    }
+    for (const subquery of subqueries) subquery.#markAsSubquery();
+  }
+
+  #markAsSubquery(): void {
+    if (this.hasOwnWork) return;
+    this.#markSubqueries();
+    this.lease.inFlight.mark(this, SUBQUERY);
   }
 
   /** Leaves the entry out when a plugin writes its op as JSON. */

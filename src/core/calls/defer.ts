@@ -8,7 +8,7 @@ import { isAsync, isPromise, isThenable, promiseLibraryOf } from '../../compat/p
 import type { CallOp } from '../pipeline/plugin.js';
 import { bindingOfOp, type BoundOp } from '../wrapper/binding.js';
 import { Attempt, isRunning, type Steps } from './attempt.js';
-import { DeferredValue, type Step } from './deferred-value.js';
+import { deferredIterator, DeferredValue, type Step } from './deferred-value.js';
 import { afterAwait, holdTargets } from './end.js';
 import { isOngoing } from './ongoing.js';
 import { ResultProxy } from './result-proxy.js';
@@ -132,6 +132,8 @@ export class DeferredCall {
     if (isRunning(value)) return this.outcomeOf(index);
     if (isThenable(value)) return this.#proxyOf(index);
     if (!isOngoing(value)) return mayBeBuilder(value, isPlain(real)) ? this.#proxyOf(index) : value;
+    // A generator does nothing until it is read, so another attempt can still take its place.
+    if (tagOf(value as object) === 'AsyncGenerator') return deferredIterator(this, index);
     // A stream is now the caller's, and is not started again.
     this.outcomeOf(index).catch(ignore);
     return value;

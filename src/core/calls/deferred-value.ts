@@ -108,21 +108,26 @@ export class DeferredValue implements Subject {
   #iterate(): unknown {
     const start: Step = (real) => callMethod(real, Symbol.asyncIterator, []);
     if (this.#call.hasWinner && this.object) return this.#call.take(this.#index, start, this);
-    const index = this.#call.record(this.#index, start);
-    const take = (step: Step): Promise<unknown> =>
-      Promise.resolve(this.#call.take(index, step, iterator));
-    const iterator: object = {
-      next: (...args: unknown[]) => take((real) => callMethod(real, 'next', args)),
-      return: (value: unknown) =>
-        take(
-          (real) =>
-            (real as AsyncIterator<unknown>).return?.(value) ??
-            Promise.resolve({ done: true, value }),
-        ),
-      [Symbol.asyncIterator]: () => iterator,
-    };
-    return iterator;
+    return deferredIterator(this.#call, this.#call.record(this.#index, start));
   }
+}
+
+/** Stands for the iterator that is value `index` of each attempt. Its first read is the attempt's outcome. */
+export function deferredIterator(call: DeferredCall, index: number): object {
+  const take = (step: Step): Promise<unknown> => Promise.resolve(call.take(index, step, iterator));
+  const iterator: object = {
+    next: (...args: unknown[]) => take((real) => callMethod(real, 'next', args)),
+    return: (value: unknown) =>
+      take(
+        (real) =>
+          (real as AsyncIterator<unknown>).return?.(value) ??
+          Promise.resolve({ done: true, value }),
+      ),
+    throw: (error: Error) =>
+      take((real) => (real as AsyncIterator<unknown>).throw?.(error) ?? Promise.reject(error)),
+    [Symbol.asyncIterator]: () => iterator,
+  };
+  return iterator;
 }
 
 /** Whether code looks for this member on any object, so that it must not pass for a method of the result. */

@@ -2,6 +2,7 @@
 // a builder. It stands directly over the result. A further stage makes a new proxy over the same subject,
 // so proxies never stack, and whoever holds the earlier one sees no change.
 
+import { ignore } from '../../base/callbacks.js';
 import {
   getOwnPropertyDescriptor,
   isFunction,
@@ -118,15 +119,19 @@ export class ResultProxy extends SubjectHandler implements Wrapped {
       const promise = isFunction(settled?.[key]) ? settled : Promise.resolve(settled);
       return (promise as Record<typeof key, Callable>)[key](...args);
     }
-    for (const stage of stages) stage.onMethod?.(args);
+    for (const stage of stages) stage.onMethod?.(key, args);
     const result = runWithin(stages, () => this.#run(key, fn, args, thisArg));
     const isFluent = result === this.subject;
     if (key === Symbol.asyncIterator && isObject(result) && stages.some((one) => one.onStream))
       return this.#followIterator(isFluent ? this.subject.object! : result);
     if (isFluent) return self;
-    return isObject(result) && (stages.length || this.isBuilder)
-      ? this.#follow(key, result)
-      : result;
+    if (!isObject(result) || (!stages.length && !this.isBuilder)) return result;
+    const followed = this.#follow(key, result);
+    // A helper that takes a callback may have handled its own promise, but not the one derived from it.
+    const takesCallback = isFunction(args.at(-1)) && isThenable(self);
+    if (takesCallback && followed !== result && isPlainPromise(result))
+      (followed as Promise<unknown>).catch(ignore);
+    return followed;
   }
 
   /** A method returns a derived query, another way to wait for this one, or data. */

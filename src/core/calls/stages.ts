@@ -16,7 +16,7 @@ export interface Stage {
   onValue(value: unknown): unknown;
   onError(error: unknown): unknown;
   /** The caller calls a method of the result. */
-  onMethod?(args: readonly unknown[]): void;
+  onMethod?(key: Key | undefined, args: readonly unknown[]): void;
   /** Returns the stage for the promise of a helper, such as `withResponse()`, if there is one. */
   forHelper(key: Key | undefined): Stage | undefined;
   /** The same for a step of a deferred call with no attempt yet. `isHelper` can answer at its outcome. */

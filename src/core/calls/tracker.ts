@@ -1,5 +1,5 @@
 import { callSafely, ignore, reportUnhandled } from '../../base/callbacks.js';
-import { isObject } from '../../base/reflect.js';
+import { isObject, type Key } from '../../base/reflect.js';
 import { isPagedList } from '../../compat/promises.js';
 import { streamKindOf } from '../../compat/streams.js';
 import type { Binding } from '../wrapper/binding.js';
@@ -101,8 +101,11 @@ export class Tracker implements Stage {
     return passed;
   }
 
-  onMethod(args: readonly unknown[]): void {
-    for (const { watcher } of this.#calls) findParts(watcher, args);
+  onMethod(key: Key | undefined, args: readonly unknown[]): void {
+    for (const { watcher } of this.#calls) {
+      findParts(watcher, args);
+      watcher.onStep?.(key, args);
+    }
   }
 
   forHelper(): this {

@@ -1,3 +1,4 @@
+import type { Key } from '../../base/reflect.js';
 import type { CallState, End, Prolonged, Within } from '../wrapper/call-state.js';
 import { DONE, DROPPED, failure, worseOf } from './end.js';
 import { onStreamEnd } from './stream-ends.js';
@@ -10,6 +11,8 @@ export interface Watcher {
   onError?(error: unknown): unknown;
   /** Its work is over. This is called exactly once, and last. */
   onEnd?(end: End): unknown;
+  /** The caller calls a method of its lazy result, such as `where()`. */
+  onStep?(key: Key | undefined, args: readonly unknown[]): unknown;
   /** Runs the operation, and work of it that starts late, in some context. */
   within?: Within | undefined;
   /** Says which results are builders: not yet run, though they may be no thenables. */

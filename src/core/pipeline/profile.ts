@@ -7,8 +7,12 @@ export interface EndSubscriber {
   subscribe(value: object, end: (error?: unknown) => void): unknown;
 }
 
-/** How a call ends: at its callback, when its builder has run, or at one of its handle's methods. */
-export type Until = 'callback' | 'await' | readonly Key[] | EndSubscriber;
+/**
+ * How a call ends: at its callback, when its builder has run, or at one of its handle's methods. With
+ * `{ await: methods }`, running the builder returns the handle, whose methods may return builders too.
+ */
+export type Until =
+  'callback' | 'await' | readonly Key[] | { readonly await: readonly Key[] } | EndSubscriber;
 
 /** How calls end, for paths that only a pattern can name. The first pair that matches a member counts. */
 export type UntilPairs = readonly (readonly [Match, Until])[];
@@ -30,6 +34,11 @@ export interface ProfileFacts {
    * as in `find().deleteMany()`, the call is not repeated. The default is all of them.
    */
   readonly repeatableSteps?: Match | undefined;
+  /**
+   * The methods that read the SQL of a lazy query, by name. After one of them, the query is not expected to
+   * run by itself, so a replaced target waits only briefly for it.
+   */
+  readonly subquerySteps?: Match | undefined;
   /** Calls that leave state on one connection, which a switch loses. Outside a job they are warned of. */
   readonly stateful?: Match | undefined;
   /** Whether an error is the server's fault. */

@@ -7,7 +7,7 @@
 // `new` takes the same way through `startConstruct` and `constructTarget`.
 
 import { apply, isObject, type Callable } from '../../base/reflect.js';
-import { isPlainPromise } from '../../compat/promises.js';
+import { isPlainPromise, isThenable } from '../../compat/promises.js';
 import type { Pipeline, Step } from '../pipeline/pipeline.js';
 import type { CallOp, ConstructOp } from '../pipeline/plugin.js';
 import { stillServes, type Binding, type BoundOp } from './binding.js';
@@ -94,7 +94,12 @@ export function callItself(
 export function callTarget(op: BoundOp<CallOp>): unknown {
   if (op.root !== op.$binding?.simpleRoot) return markIfBuilder(op, callThroughHooks(op));
   const result = applyTo(op.fn, op.thisArg, op.args);
-  return result === op.target ? op.self : markIfBuilder(op, result);
+  return result === op.target && !isQuery(op) ? op.self : markIfBuilder(op, result);
+}
+
+/** Whether the call is on a child that is a lazy query itself, and is declared to return a builder. */
+function isQuery({ $state: state, $binding: binding, target }: BoundOp<CallOp>): boolean {
+  return !!state?.isBuilder && !!binding?.parent && isThenable(target);
 }
 
 /** The engine turns a literal list into a plain call, and has to copy any other. */
@@ -115,7 +120,7 @@ function callWith(op: BoundOp<CallOp>, args: readonly unknown[]): unknown {
   const { fn, thisArg, target, self, $binding: binding } = op;
   const inner = binding?.inner;
   const result = inner ? callInner(op, inner, args) : applyTo(fn, thisArg, args);
-  if (result === (inner ? binding.object : target)) return self;
+  if (result === (inner ? binding.object : target) && !isQuery(op)) return self;
   if (thisArg === self || !binding || !isCopyAt(binding, thisArg)) return result;
   // A pinned copy was `this` only while the call ran, so a method that returns it returns the delegate.
   const unpin = (value: unknown): unknown => (value === thisArg ? self : value);

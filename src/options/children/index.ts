@@ -6,7 +6,7 @@
 //   client.ts   stays with its object until the root is switched: `deep: 'client'`, and a profile's parts
 
 import { BOOLEAN, type Check } from '../../base/checks.js';
-import { isFunction, isObject, type Callable, type Key } from '../../base/reflect.js';
+import { dataValue, isFunction, isObject, type Callable, type Key } from '../../base/reflect.js';
 import { CUT } from '../../core/pipeline/path.js';
 import type { Binding } from '../../core/wrapper/binding.js';
 import { mustStayUnwrapped } from '../../core/wrapper/functions.js';
@@ -76,7 +76,12 @@ function newChild(binding: Binding, key: Key, value: object, mode: Mode): object
   const object = unwrapOwn(wrapper, value) as object;
   const path = wrapper.pathTo(key);
   // A path that has been cut no longer says how to find its object.
-  const isFixed = mode === true || isFromInternalCopy(wrapper) || path.includes(CUT);
+  const isFixed =
+    mode === true ||
+    isFromInternalCopy(wrapper) ||
+    path.includes(CUT) ||
+    // A query that a getter returns holds the caller's steps, which the next target's query would lack.
+    (mode === 'client' && isFunction(dataValue(object, 'then')));
   const ancestor = ancestorFor(binding, object, !isFixed);
   if (ancestor === wrapper.top.self && object !== ancestor) recordBackReference(wrapper.top, key);
   if (ancestor) return ancestor;

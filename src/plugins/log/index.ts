@@ -16,7 +16,13 @@ import {
   type Site,
   type Watcher,
 } from '../../contract.js';
-import { callFactsOf, hasSecretSteps, runPart, type CallFacts } from '../profiled-calls.js';
+import {
+  callFactsOf,
+  hasSecretSteps,
+  hasUnseenSecrets,
+  runPart,
+  type CallFacts,
+} from '../profiled-calls.js';
 import {
   createLogEntry,
   type LogEntry,
@@ -30,7 +36,7 @@ import { isSecretMember } from './named-values.js';
 import { SecretNames } from './names.js';
 import { maskText } from './secrets-in-text.js';
 import { lineSinkFor, type Logger, type MessageLogger } from './sinks.js';
-import { withheldError } from './stack.js';
+import { withheldButCode } from './stack.js';
 
 export type { LogEntry, Logger };
 
@@ -72,6 +78,7 @@ class LogWatcher implements Watcher {
   readonly #write: WriteEntry;
   readonly #start = now();
   #hasSucceeded = false;
+  #hasSteps = false;
 
   constructor(op: LoggedOp, member: MemberPolicy, write: WriteEntry) {
     this.#op = op;
@@ -87,15 +94,20 @@ class LogWatcher implements Watcher {
     if (this.#op.kind !== 'get' || !isFunction(value)) this.#finish(false, value);
   }
 
+  onStep(_: unknown, args: readonly unknown[]): void {
+    this.#hasSteps ||= args.length > 0;
+  }
+
   onError(error: unknown): void {
-    this.#finish(true, error);
+    const isUnsafe = hasUnseenSecrets(this.#op, this.#member, this.#hasSteps);
+    this.#finish(true, isUnsafe ? withheldButCode(error) : error);
   }
 
   onEnd(end: End): void {
     if (!this.#hasSucceeded || !end.failed) return;
     this.#finish(
       true,
-      hasSecretSteps(this.#op, this.#member) ? withheldError(end.error) : end.error,
+      hasSecretSteps(this.#op, this.#member) ? withheldButCode(end.error) : end.error,
     );
   }
 

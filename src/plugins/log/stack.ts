@@ -49,7 +49,7 @@ export function withShorterStacks(error: Error, excess: number): Error {
  * Replaces an error whose texts could not be searched for all secrets. The class and the frames of
  * the stack are kept, since they come from the program and not from the call's data.
  */
-export function withheldError(error: unknown): unknown {
+export function withheldError(error: unknown, fields = {}): unknown {
   if (!isErrorObject(error)) return WITHHELD;
   const name = classNameOf(error);
   const [message, stack] = [tryGet(error, 'message'), tryGet(error, 'stack')];
@@ -59,7 +59,17 @@ export function withheldError(error: unknown): unknown {
   const lines = hasTexts && start >= 0 ? stack.slice(start + message.length).split('\n', 100) : [];
   const frames = lines.slice(1).filter(isStackFrame);
   const header = `${name}: ${WITHHELD}`;
-  return copyError(error, { name, message: WITHHELD, stack: [header, ...frames].join('\n') }, {});
+  return copyError(
+    error,
+    { name, message: WITHHELD, stack: [header, ...frames].join('\n') },
+    fields,
+  );
+}
+
+/** The same with the `code` of the error or of its cause, which still says what went wrong. */
+export function withheldButCode(error: unknown): unknown {
+  const code = tryGet(error, 'code') ?? tryGet(tryGet(error, 'cause'), 'code');
+  return withheldError(error, typeof code === 'string' || typeof code === 'number' ? { code } : {});
 }
 
 /** A stack with its causes, escaped so that a line break in a message cannot forge a log line. */

@@ -18,7 +18,7 @@ export function untilRun(op: CallOp, next: (op: CallOp) => unknown): unknown {
 const DATA = [Array, ArrayBuffer, Date, Error, Map, RegExp, Set];
 
 /** A builder has methods that are not built in. Data, such as the text of a query, has none. */
-function isBuilder(value: object): boolean {
+export function isBuilder(value: object): boolean {
   if (ArrayBuffer.isView(value) || DATA.some((Class) => value instanceof Class)) return false;
   return !isPlain(value) || hasOwnMethod(value);
 }

@@ -20,7 +20,9 @@ export function untilFinished(
   let returnsPromise = false;
 
   function wrapOrEnd(value: unknown): unknown {
-    if (!isObject(value) || value === op.self) {
+    // A client's own `connect()` may resolve to that client, where a pool's resolves to a handle.
+    const isClient = value === op.self || (value === op.target && !handles.isHandle(value));
+    if (!isObject(value) || isClient) {
       end();
       return value;
     }
@@ -79,7 +81,7 @@ function withHandle(values: unknown[], handle: unknown, names: readonly Key[]): 
   return [error, handle, ...rest.map(ownOf)];
 }
 
-function unknownMethods(path: string): Error {
+export function unknownMethods(path: string): Error {
   return new DelegateError(
     'UNKNOWN_MEMBER',
     `Cannot see ${quote(path)} end: what it gave has none of the methods that until() lists for it. Check their names.`,

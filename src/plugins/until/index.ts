@@ -1,6 +1,6 @@
 import { checkArgument, MATCH, type Check } from '../../base/checks.js';
 import { quote } from '../../base/errors.js';
-import { isFunction, isKey, isPlain, ownKeys, type Key } from '../../base/reflect.js';
+import { isFunction, isKey, isPlain, ownKeys, type Key, type Members } from '../../base/reflect.js';
 import {
   matches,
   type EndSubscriber,
@@ -12,6 +12,7 @@ import {
 } from '../../contract.js';
 import { warnSeldom } from '../../base/warn.js';
 import { untilRun } from './builder.js';
+import { untilBuiltAndFinished } from './built-handle.js';
 import { untilCalledBack } from './callback.js';
 import { untilFinished } from './handle.js';
 import { untilReported } from './reported.js';
@@ -28,13 +29,16 @@ export const TABLE: Check = [
   'an object that says for each path how its calls end, or a list of pairs [match, how]',
   (value) => isPlain(value) || (Array.isArray(value) && value.length > 0 && value.every(isPair)),
 ];
+const isNames = (value: unknown): value is readonly Key[] =>
+  Array.isArray(value) && value.length > 0 && value.every(isKey);
+
 const HOW: Check = [
-  '"callback", "await", or a list of the methods that end its handle, such as ["release"]. For a value that reports its own end, pass { subscribe(value, end) }',
+  '"callback", "await", or a list of the methods that end its handle, such as ["release"]. For a handle that a builder returns, pass { await: list }. For a value that reports its own end, pass { subscribe(value, end) }',
   (value) =>
     value === 'callback' ||
     value === 'await' ||
     isSubscriber(value) ||
-    (Array.isArray(value) && value.length > 0 && value.every(isKey)),
+    isNames(isPlain(value) ? (value as Members).await : value),
 ];
 
 /**
@@ -57,7 +61,7 @@ export function until(ends: Readonly<Record<Key, Until>> | UntilPairs): Plugin {
   checkArgument('the argument of until()', ends, TABLE);
   const table = (isPlain(ends) ? pairsOf(ends) : (ends as UntilPairs)).map(([match, how]) => {
     checkArgument(`${quote(match)} of until()`, how, HOW);
-    return [match, typeof how === 'string' || isSubscriber(how) ? how : [...how]] as const;
+    return [match, copyOf(how)] as const;
   });
   const warn = warnSeldom();
 
@@ -70,6 +74,7 @@ export function until(ends: Readonly<Record<Key, Until>> | UntilPairs): Plugin {
       if (how === 'await') return untilRun(op, next);
       if (how === 'callback') return untilCalledBack(op, next);
       if (isSubscriber(how)) return untilReported(op, next, how);
+      if ('await' in how) return untilBuiltAndFinished(op, next, how.await, warn);
       return untilFinished(op, next, how, warn);
     },
   };
@@ -82,4 +87,10 @@ function pairsOf(ends: object): UntilPairs {
     String(path).endsWith('.*') ? String(path).length : Number.MAX_SAFE_INTEGER;
   const paths = ownKeys(ends).sort((a, b) => rankOf(b) - rankOf(a));
   return paths.map((path) => [path, (ends as Record<Key, Until>)[path]!]);
+}
+
+/** A list that the user changes later must not change the plugin. */
+function copyOf(how: Until): Until {
+  if (typeof how === 'string' || isSubscriber(how)) return how;
+  return 'await' in how ? { await: [...how.await] } : [...how];
 }
