@@ -1,7 +1,11 @@
 export type { Profile, ProfileDefinition } from './options/profile.js';
 export { defineProfile } from './profiles/define.js';
-export { pgProfile } from './profiles/pg.js';
 export { anthropicProfile } from './profiles/anthropic.js';
+export { drizzleProfile } from './profiles/drizzle.js';
 export { grpcProfile } from './profiles/grpc.js';
+export { knexProfile } from './profiles/knex.js';
+export { kyselyProfile } from './profiles/kysely.js';
 export { openaiProfile } from './profiles/openai.js';
+export { pgProfile } from './profiles/pg.js';
+export { postgresProfile } from './profiles/postgres.js';
 export { supabaseProfile } from './profiles/supabase.js';

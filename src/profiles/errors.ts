@@ -37,19 +37,33 @@ export function isNetworkError({ code, syscall }: ErrorFields): boolean {
  */
 const OUTAGE_SQLSTATE = /^(080..|53[0-3]00|57P0[1-3]|580[03]0|XX00[12])$/;
 
-/** pg reports a lost connection and its own timeouts with these messages, and with no code. */
-const PG_MESSAGE =
-  /^(Connection terminated (unexpectedly|due to)|timeout expired$|timeout exceeded when trying to connect|Query read timeout|Client has encountered a connection error)/;
-
-/** The codes of postgres.js and of mysql2 for the same. */
+/** The codes of postgres.js and of mysql2 for a connection that is lost or refused. */
 const DRIVER_CODE =
-  /^(CONNECTION_CLOSED|CONNECT_TIMEOUT|PROTOCOL_CONNECTION_LOST|ER_(SERVER_SHUTDOWN|CON_COUNT_ERROR))$/;
+  /^(CONNECTION_CLOSED|CONNECT_TIMEOUT|CANCEL_UNANSWERED|PROTOCOL_CONNECTION_LOST|ER_(SERVER_SHUTDOWN|CON_COUNT_ERROR))$/;
+
+/** pg and knex report a lost connection and their own timeouts with these messages, and with no code. */
+const CODELESS_MESSAGES = [
+  'Connection terminated unexpectedly',
+  'Connection terminated due to connection timeout',
+  'Client has encountered a connection error and is not queryable',
+  'timeout expired',
+  'timeout exceeded when trying to connect',
+  'Query read timeout',
+  'Knex: Timeout acquiring a connection. The pool is probably full. Are you missing a .transacting(trx) call?',
+];
+
+/** knex puts the query before the driver's message. A message beside a `cause` may end in a caller's value. */
+function hasOutageMessage({ message, cause }: ErrorFields): boolean {
+  return CODELESS_MESSAGES.some(
+    (known) => message === known || (!cause && String(message).endsWith(` - ${known}`)),
+  );
+}
 
 /** Whether an error of a SQL driver, or of a query builder on top of one, is the server's fault. */
 export function isSqlOutage(error: unknown): boolean {
   return someCause(error, (one) => {
-    if (one.code === undefined) return PG_MESSAGE.test(String(one.message));
-    const code = String(one.code as string);
+    const { code } = one;
+    if (typeof code !== 'string') return hasOutageMessage(one);
     return isNetworkError(one) || OUTAGE_SQLSTATE.test(code) || DRIVER_CODE.test(code);
   });
 }

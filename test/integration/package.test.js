@@ -99,6 +99,34 @@ it('tree-shakes what a program does not import', () => {
   ).toEqual(['delegate', 'history']);
 });
 
+/** The top-level names in a bundle of some exports of the built package. */
+function bundledNames(contents) {
+  const stdin = { contents, resolveDir: ROOT };
+  const [{ text }] = buildSync({ stdin, bundle: true, format: 'esm', write: false }).outputFiles;
+  return text.match(/(?<=^(?:function|var) )\w+/gm);
+}
+
+it('bundles no other profile with the one that a program imports', async () => {
+  const exported = Object.keys(await import('proxy-delegate/profiles'));
+  const profiles = exported.filter((name) => name !== 'defineProfile');
+  const bundled = profiles.map((name) =>
+    bundledNames(`export { ${name} } from './dist/profiles.js';`).filter((one) =>
+      profiles.includes(one),
+    ),
+  );
+  expect(profiles).toContain('pgProfile');
+  expect(bundled).toEqual(profiles.map((name) => [name]));
+});
+
+it('bundles no code of the profiles with delegate', () => {
+  const code = ['defineProfile', 'applyProfile', 'wrapParts', 'until', 'someCause', 'pgProfile'];
+  const codeIn = (contents) => code.filter((name) => bundledNames(contents).includes(name));
+  expect(codeIn("export { pgProfile } from './dist/profiles.js';")).toEqual(code);
+  expect(
+    codeIn("export { delegate } from './dist/index.js'; import './dist/profiles.js';"),
+  ).toEqual([]);
+});
+
 it('passes publint and are-the-types-wrong', () => {
   expect(run(bin('publint'), ['run', tarball, '--strict'])).toContain('All good');
   expect(run(bin('attw'), [tarball, '--no-definitely-typed'])).toContain('No problems found');

@@ -23,6 +23,8 @@ import { cleanUpLater } from '../tools.js';
  * @property {boolean} [repeatable] It must survive the death of the first server. No other call may.
  * @property {boolean | number} [write] It adds one, or this number, to `countWrites`.
  * @property {boolean} [job] It is work of several calls that needs one client, so it runs in `pin`.
+ * @property {boolean} [subqueries] It makes lazy queries that never run. Their spans stay open.
+ * @property {boolean} [alone] Even the bare client cannot run it beside other calls, so no worker does.
  * @property {boolean} [local] It needs no server.
  *
  * @typedef {object} Client
@@ -99,6 +101,7 @@ export function conformance(client) {
   const calls = Object.entries(client.calls).map(([title, call]) => ({ ...call, title }));
   const each = (some) => it.for(some.map((call) => [call.title, call]));
   const [read] = calls;
+  const concurrent = calls.filter((call) => !call.alone);
   const expected = new Map();
   let server;
 
@@ -191,7 +194,7 @@ export function conformance(client) {
         let [isSwapping, made, written] = [true, 0, 0];
         async function worker() {
           while ((isSwapping || made < calls.length * 2) && failures.length === 0) {
-            const call = calls[made++ % calls.length];
+            const call = concurrent[made++ % concurrent.length];
             try {
               expect(await perform(call, p)).toEqual(expected.get(call));
               written += writesOf(call);
@@ -310,14 +313,15 @@ export function conformance(client) {
         const p = delegate(bare, { profile, plugins: record.plugins });
         const openMidway = [];
         const midway = async () => void openMidway.push(record.open);
-        const result = perform(call, p, { midway });
+        // Between the calls of a job, no span is open.
+        const result = perform(call, p, call.job ? {} : { midway });
         await beforeAnyAnswer();
         if (!call.local) await midway();
         expect(await result).toEqual(expected.get(call));
         expect(openMidway).not.toContain(0);
 
         const paths = [call.paths].flat().sort();
-        await vi.waitFor(() => expect(record.open).toBe(0), { interval: 5 });
+        if (!call.subqueries) await vi.waitFor(() => expect(record.open).toBe(0), { interval: 5 });
         const names = record.spans().map(({ name }) => name);
         expect(record.entries.map(({ path }) => path).sort()).toEqual(paths);
         // The span of a call to the client itself is named after the function.
