@@ -45,6 +45,12 @@ async function startDatabase(setup) {
 }
 
 const recipes = {
+  async Profiles(run) {
+    const { url } = await startDatabase("CREATE TABLE users AS SELECT 'Ada' AS name");
+    const down = `postgres://postgres:dummy@127.0.0.1:${await freePort()}/postgres`;
+    await run({ DATABASE_URL: down, STANDBY_URL: url });
+  },
+
   async 'Rotate database credentials'(run) {
     const { urlFor } = await startDatabase('CREATE USER blue; CREATE USER green');
     await run({ DATABASE_URL: urlFor('blue'), NEXT_DATABASE_URL: urlFor('green') });
