@@ -1,7 +1,7 @@
 import type { Key } from './reflect.js';
 import { shared } from './shared.js';
 
-/** Why the library refused. Each code is explained in docs/errors.md. */
+/** Why the library refused. Each code is explained in docs/reference/errors.md. */
 export type ErrorCode =
   | 'INVALID_ARGUMENT'
   | 'INVALID_VALUE'

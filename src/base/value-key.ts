@@ -63,7 +63,7 @@ export class SizeBudget {
 
 /**
  * A text that is the same for equal plain data, and different for all other plain data.
- * Shared stores hold keys in this form, so it must not change: docs/caching.md gives the format.
+ * Shared stores hold keys in this form, so it must not change: docs/reference/caching.md gives the format.
  * `isIgnored` picks out arguments, and options of arguments, that are no part of it.
  */
 export function valueKey(value: unknown, isIgnored?: (value: object) => boolean): string {

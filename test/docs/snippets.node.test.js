@@ -1,5 +1,5 @@
 import { mkdirSync, readFileSync, existsSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import * as main from 'proxy-delegate';
 import * as classes from 'proxy-delegate/classes';
 import * as plugins from 'proxy-delegate/plugins';
@@ -10,6 +10,12 @@ import { ROOT } from '../support/node.js';
 import { needsServer, pages, programOf, snippetsOf, usesNest } from '../support/snippets.js';
 
 const read = (file) => readFileSync(join(ROOT, file), 'utf8');
+
+/** The absolute paths of the files that a page links to. */
+const linksOf = (page) =>
+  (read(page).match(/(?<=]\()(?!http)[^)#]+/g) ?? []).map((link) =>
+    join(ROOT, dirname(page), link),
+  );
 
 // There, a snippet finds the real packages that it imports.
 const folder = join(ROOT, 'test/real-packages/.generated');
@@ -66,8 +72,9 @@ it.each(snippets.filter((one) => !needsServer(one)))(
   },
 );
 
-it('the README lists every page', () => {
-  expect(pages.slice(1).filter((page) => !read('README.md').includes(`](${page}) `))).toEqual([]);
+it('the README or the index of the reference links to every page', () => {
+  const listed = pages.filter((page) => basename(page) === 'README.md').flatMap(linksOf);
+  expect(pages.slice(1).filter((page) => !listed.includes(join(ROOT, page)))).toEqual([]);
 });
 
 it('a link to a heading leads to one', () => {
@@ -92,13 +99,12 @@ it('a link to a heading leads to one', () => {
 
 it('the manual names every export and every error code, and its links lead somewhere', () => {
   const codes = read('src/base/errors.ts').match(/(?<=\| ')[A-Z_]+/g);
-  expect(codes.filter((code) => !read('docs/errors.md').includes(`\`${code}\``))).toEqual([]);
-  const names = Object.keys({ ...main, ...plugins, ...classes });
-  expect(names.filter((name) => !read('docs/reference.md').includes(`\`${name}`))).toEqual([]);
-  const links = pages.flatMap((page) =>
-    (read(page).match(/(?<=]\()(?!http)[^)#]+/g) ?? []).map((link) =>
-      join(ROOT, dirname(page), link),
-    ),
+  expect(codes.filter((code) => !read('docs/reference/errors.md').includes(`\`${code}\``))).toEqual(
+    [],
   );
-  expect(links.filter((link) => !existsSync(link))).toEqual([]);
+  const names = Object.keys({ ...main, ...plugins, ...classes });
+  expect(names.filter((name) => !read('docs/reference/delegate.md').includes(`\`${name}`))).toEqual(
+    [],
+  );
+  expect(pages.flatMap(linksOf).filter((link) => !existsSync(link))).toEqual([]);
 });

@@ -88,7 +88,7 @@ const compilers = {
   'SWC to ES2022': bySwc('es2022'),
 };
 
-/** The tests of what docs/classes.md lists as known to be misread. */
+/** The tests of what docs/reference/classes.md lists as known to be misread. */
 const LIMITS = {
   'Babel to ES5': /an async static reaches/,
   'Babel to ES5, minified': /an async static reaches|an async method rejects|found by self/,

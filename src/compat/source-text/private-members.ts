@@ -3,7 +3,7 @@
 //
 // For: native `#x`, and what tsc, esbuild, Babel and SWC compile it to.
 // Breaks when: a compiler renames its helpers, or a minifier does (see minified-private.ts), or a
-// user's class is a global under its own name. docs/classes.md lists the effect of each wrong guess.
+// user's class is a global under its own name. docs/reference/classes.md lists the effect of each wrong guess.
 //
 // Every pattern in this folder must take linear time, since a class may hold a large table. Start
 // one that matches a name at a word boundary, and never let two repetitions match the same text.

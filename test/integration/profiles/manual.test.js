@@ -18,7 +18,7 @@ function rowsOf(page, heading) {
   return section.match(/^\| `.*/gm).map(cellsOf);
 }
 
-const clients = rowsOf('docs/profiles.md', 'Clients');
+const clients = rowsOf('docs/reference/profiles.md', 'Clients');
 
 it('the table of clients has one row for each profile', () => {
   expect(clients.map(([name]) => name).sort()).toEqual(Object.keys(profiles).sort());

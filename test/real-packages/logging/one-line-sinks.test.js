@@ -1,4 +1,4 @@
-// Runs the sinks exactly as docs/logging.md writes them.
+// Runs the sinks exactly as docs/reference/logging.md writes them.
 
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -12,7 +12,7 @@ import { expect, it, onTestFinished, vi } from 'vitest';
 import { thrownBy } from '../../support/index.js';
 import { ROOT } from '../../support/node.js';
 
-const manual = readFileSync(join(ROOT, 'docs/logging.md'), 'utf8');
+const manual = readFileSync(join(ROOT, 'docs/reference/logging.md'), 'utf8');
 const level = (entry) => ('error' in entry ? 'error' : 'info');
 
 /** Each returns a real logger that adds `[level, message]` to a list. */

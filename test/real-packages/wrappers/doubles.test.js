@@ -48,7 +48,7 @@ const targets = {
 
 describe.each(Object.entries(doubles))('%s', (_, double) => {
   describe.each(Object.entries(wrappers))('on a %s', (wrapper, wrap) => {
-    // A facade serves an own function through an accessor: docs/limits.md.
+    // A facade serves an own function through an accessor: docs/reference/limits.md.
     const kinds = Object.keys(targets).filter(
       (kind) => wrapper !== 'facade' || kind === 'inherited',
     );

@@ -1,5 +1,5 @@
 // What `memoize` puts into a shared store. Other processes and other releases read it, so what is
-// here may be added to but never changed. docs/caching.md describes it.
+// here may be added to but never changed. docs/reference/caching.md describes it.
 
 import { isPlain } from '../../../base/reflect.js';
 import { randomWords, utf8Length } from '../../../compat/globals.js';
