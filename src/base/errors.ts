@@ -1,3 +1,4 @@
+import { aggregateError } from '../compat/aggregate-error.js';
 import type { Key } from './reflect.js';
 import { shared } from './shared.js';
 
@@ -93,5 +94,5 @@ export function quoteAll(values: readonly unknown[]): string {
 
 /** Throws what the user's callbacks threw: one error as it is, several as an AggregateError. */
 export function throwAll(errors: readonly unknown[], message: string): void {
-  if (errors.length) throw errors.length > 1 ? new AggregateError(errors, message) : errors[0];
+  if (errors.length) throw errors.length > 1 ? aggregateError(errors, message) : errors[0];
 }

@@ -1,10 +1,7 @@
 // Node's Buffer, which Bun, Deno and Workers with `nodejs_compat` have too. The global is looked up at
 // each use. A Buffer from the npm package `buffer` is recognised only if that package set the global.
 
-import type { Key } from '../base/reflect.js';
-
 interface BufferClass {
-  readonly prototype: object;
   isBuffer(value: unknown): boolean;
   from(text: string, encoding: 'base64'): object;
 }
@@ -20,11 +17,4 @@ export function bufferToBase64(value: object): string | undefined {
 /** Throws in a runtime that has no Buffer. */
 export function bufferFromBase64(text: string): object {
   return bufferClass()!.from(text, 'base64');
-}
-
-/** Whether a Buffer's method of this name changes its bytes, as `writeUInt8` and `swap16` do. */
-export function isBufferWriter(key: Key | undefined): boolean {
-  return (
-    typeof key === 'string' && /^(write|swap)/.test(key) && key in (bufferClass()?.prototype ?? {})
-  );
 }

@@ -52,7 +52,7 @@ function isOpenMessage(value: object): boolean {
  */
 export function isConsumable(value: object): boolean {
   return tryOr(() => {
-    if (typeof Request === 'function' && value instanceof Request) return value.body !== null;
+    if (isRequest(value)) return value.body !== null;
     const isOldStream = 'pipe' in value && 'on' in value && !('then' in value);
     return isOldStream || isIterator(value) || !!streamKindOf(value);
   }, false);
@@ -72,3 +72,9 @@ export function isUnread(value: object): boolean {
 }
 
 const isIterator = (value: object): boolean => 'next' in value && Symbol.iterator in value;
+
+/** A `Request` of this realm, or of another one or a polyfill, which is known by its standard tag. */
+export function isRequest(value: object): value is Request {
+  if (typeof Request === 'function' && value instanceof Request) return true;
+  return dataValue(value, Symbol.toStringTag) === 'Request';
+}

@@ -3,7 +3,7 @@
 import { isPlainData, search, type SearchResult } from '../../base/search.js';
 import { isMap, isSet } from '../../compat/realms.js';
 import { isAbortSignal } from '../../compat/signals.js';
-import { isConsumable } from '../../compat/streams.js';
+import { isConsumable, isRequest } from '../../compat/streams.js';
 import { isDelegate, isOngoing } from '../../contract.js';
 
 /** How many items and properties of the arguments are read, at most. */
@@ -13,8 +13,7 @@ const MAX_SEARCHED = 1_000_000;
 export function isAborted(args: readonly unknown[]): boolean {
   const isAbortedSignal = (object: object): boolean => {
     if (isDelegate(object)) return false;
-    const isRequest = typeof Request === 'function' && object instanceof Request;
-    const signal = isRequest ? object.signal : object;
+    const signal = isRequest(object) ? object.signal : object;
     return isAbortSignal(signal) && signal.aborted;
   };
   return search(args, isAbortedSignal, { limit: MAX_SEARCHED, enters: isInput }) === 'found';

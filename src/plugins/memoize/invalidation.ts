@@ -1,5 +1,6 @@
-import { tagOf, type Key, type Members } from '../../base/reflect.js';
-import { isBufferWriter } from '../../compat/buffer.js';
+import { getOrCreate } from '../../base/bounded.js';
+import type { Key } from '../../base/reflect.js';
+import { isMutatorName, mutatesBuiltIn } from '../../compat/mutators.js';
 import { isThenable } from '../../compat/promises.js';
 import { fail, mayWait, transform, watch, type Op } from '../../contract.js';
 import type { Backend, CacheHandler, DelegateSettings } from './backend.js';
@@ -36,49 +37,22 @@ export class Invalidator implements CacheHandler {
   }
 }
 
-const IN_PLACE = 'copyWithin fill reverse sort';
-const DATE_PARTS = 'Date FullYear Hours Milliseconds Minutes Month Seconds'.split(' ');
-
-const NUMBERS = 'Int8 Int16 Int32 Uint8 Uint16 Uint32 Float16 Float32 Float64 BigInt64 BigUint64';
-const DATA_VIEW_WRITERS = NUMBERS.split(' ').map((type) => `set${type}`);
-
-/** The methods that change a built-in object. A delegate sees no assignment when they run. */
-const CHANGES = new Map(
-  Object.entries({
-    Array: `${IN_PLACE} pop push shift splice unshift`,
-    Bytes: `${IN_PLACE} set ${DATA_VIEW_WRITERS.join(' ')}`,
-    Map: 'clear delete getOrInsert getOrInsertComputed set',
-    WeakMap: 'delete getOrInsert getOrInsertComputed set',
-    Set: 'add clear delete',
-    WeakSet: 'add delete',
-    Date: `setTime ${DATE_PARTS.map((part) => `set${part} setUTC${part}`).join(' ')}`,
-    URLSearchParams: 'append delete set sort',
-    Headers: 'append delete set',
-    FormData: 'append delete set',
-  }).map(([kind, names]): [string, Key[]] => [kind, names.split(' ')]),
-);
-
-/** Sends a call such as `push` to `invalidator` if its target is the built-in that it changes. */
+/** Sends a call such as `push` to `invalidator` if its target is a built-in that it changes. */
 export function withBuiltInWrites(
   key: Key | undefined,
   invalidator: CacheHandler,
   handler: CacheHandler | false,
 ): CacheHandler | false {
-  const kinds = [...CHANGES].filter(([, names]) => names.includes(key!)).map(([kind]) => kind);
-  if (isBufferWriter(key)) kinds.push('Bytes');
-  if (kinds.length === 0) return handler;
-  // A user's cached method may be named `add`, so only the setters of a date pay for the slow tagOf().
-  const builtInKindOf = kinds.includes('Date') ? tagOf : collectionKindOf;
+  if (!isMutatorName(key)) return handler;
+  // A user's cached method may be named `add`, so each target is examined only once.
+  const isChanged = new WeakMap<object, boolean>();
   return {
     handle(op, next) {
-      const kind = builtInKindOf(op.target);
-      if (kind !== undefined && kinds.includes(kind)) return invalidator.handle(op, next);
+      const { target } = op;
+      if (getOrCreate(isChanged, target, () => mutatesBuiltIn(target, key))) {
+        return invalidator.handle(op, next);
+      }
       return handler ? handler.handle(op, next) : next(op);
     },
   };
-}
-
-function collectionKindOf(target: object): string | undefined {
-  if (Array.isArray(target)) return 'Array';
-  return ArrayBuffer.isView(target) ? 'Bytes' : ((target as Members)[Symbol.toStringTag] as string);
 }
