@@ -19,6 +19,7 @@ import {
   type Plugin,
   type Watcher,
 } from '../contract.js';
+import { VERSION } from '../version.js';
 import { KnownSecrets } from './log/known-secrets.js';
 import { SecretNames } from './log/names.js';
 import { withheldError } from './log/stack.js';
@@ -41,9 +42,6 @@ export interface TraceOptions<Scope = unknown, M = Match> {
   /** What to record of a call. Without it, no argument is recorded. */
   attributes?: OfCall<ArgsAt<Scope, M>, Attributes> | undefined;
 }
-
-/** The package's version, which names the instrumentation. A test compares it with package.json. */
-const VERSION = '0.1.0';
 
 const TRACE_OPTIONS: Record<string, Check> = {
   match: MATCH,

@@ -20,7 +20,13 @@ if (values.survivors) {
 
 await new Stryker({
   mutate: positionals.length ? positionals : AREAS.map((area) => `${area}/**/*.ts`),
-  ignorePatterns: ['/*', '!/src', '!/test', '/test/{integration,mutation,real-packages}'],
+  ignorePatterns: [
+    '/*',
+    '!/package.json',
+    '!/src',
+    '!/test',
+    '/test/{integration,mutation,real-packages}',
+  ],
   plugins: ['./test/mutation/plugin.js'],
   testRunner: 'in-process',
   testRunnerNodeArgs: ['--expose-gc', '--max-old-space-size=1500'],

@@ -97,7 +97,7 @@ export class StoreEntries {
     await Promise.all([this.#tokens.renew(stampKey), ...known.map((one) => this.#erase(one))]);
   }
 
-  /** Version 0.1.0 knows no stamps: it would go on serving the entry, and its own carry none. */
+  /** A process that uses the legacy format ignores stamps, so it would go on serving the entry. */
   async #erase(entryKeys: EntryKeys): Promise<void> {
     const tokens = this.#tokens;
     const generation =
@@ -119,7 +119,7 @@ export class StoreEntries {
     foundStamp: string | undefined,
     wasThere: boolean,
   ): Promise<Tags | undefined> {
-    // Where `forget` knows a generation of version 0.1.0, it renews that, so no stamp is needed.
+    // Where `forget` knows a generation in the legacy format, it renews that, so no stamp is needed.
     const needsStamp =
       !foundGeneration || !isLegacy(foundGeneration) || !entryKeys.hasFixedNamespace;
     const [generation, stamp] = await Promise.all([
@@ -129,7 +129,7 @@ export class StoreEntries {
     return generation && (stamp || !needsStamp) ? { generation, stamp } : undefined;
   }
 
-  /** What version 0.1.0 wrote under a key that not every store takes as it is. */
+  /** An entry in the legacy format, under a key that not every store takes as it is. */
   async #legacyEntry(
     { legacyKey: formerKey }: EntryKeys,
     current: Tags,
@@ -137,7 +137,7 @@ export class StoreEntries {
     const store = this.#quietStore;
     if (!formerKey) return undefined;
     if (isLong(formerKey)) {
-      // memcached hangs up on a long key, so one is tried only under a generation that version 0.1.0 wrote.
+      // memcached hangs up on a long key, so one is tried only under a generation in the legacy format.
       if (!isLegacy(current.generation)) return undefined;
       const probe = this.#takesLongKeys ?? store.echoes(probeKey(LONG_KEY));
       if (canShareInFlight()) this.#takesLongKeys = probe;

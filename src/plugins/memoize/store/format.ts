@@ -1,5 +1,8 @@
 // What `memoize` puts into a shared store. Other processes and other releases read it, so what is
 // here may be added to but never changed. docs/reference/caching.md describes it.
+//
+// Two formats have been released, both in packages numbered 0.1.0. The legacy format is the first: it has
+// no stamps and no digests, and stores only JSON values. The second is the one that is written today.
 
 import { isPlain } from '../../../base/reflect.js';
 import { randomWords, utf8Length } from '../../../compat/globals.js';
@@ -18,7 +21,7 @@ export interface Address {
   readonly key: string;
   /** What `key` is a digest of, if it is one. The entry repeats it, so equal digests do no harm. */
   readonly fullKey: string | undefined;
-  /** Where version 0.1.0 keeps this entry, if that is elsewhere. */
+  /** Where the legacy format keeps this entry, if that is elsewhere. */
   readonly legacyKey: string | undefined;
 }
 
@@ -33,7 +36,7 @@ export type Payload = { readonly value?: unknown } | { readonly text: string; fo
 
 type StoredEntry = Tags & Payload & { v: unknown; expires?: number; key?: string };
 
-/** `call` is the path and the arguments. `variant` tells apart objects that have the same path. */
+/** `call` is the path and the arguments. `variant` distinguishes objects that have the same path. */
 export function addressOf(namespace: string, call: string, variant = ''): Address {
   const key = `${PREFIX}entry:${JSON.stringify(namespace)}:${call}`;
   if (!variant && PORTABLE.test(key) && !isRewrittenKey(key)) {
@@ -84,13 +87,13 @@ export function newToken(reason: 'first' | 'renewed'): string {
 
 export const isFirst = (token: string): boolean => token.startsWith('first.');
 
-/** Version 0.1.0 writes a generation with no reason in front, and its entries have no stamp. */
+/** In the legacy format, a generation has no reason in front, and an entry has no stamp. */
 export function isLegacy(generation: string): boolean {
   return !/^(first|renewed)\./.test(generation);
 }
 
 export function encode(address: Address, tags: Tags, payload: Payload, ttl?: number): string {
-  // Version 0.1.0 would take an entry with a text for the value `undefined`. It skips another `v`.
+  // A reader of the legacy format would take a text for the value `undefined`. It skips another `v`.
   const v = 'text' in payload ? 2 : 1;
   const expires = ttl && Date.now() + ttl;
   return JSON.stringify({ v, ...tags, expires, key: address.fullKey, ...payload });
@@ -99,7 +102,7 @@ export function encode(address: Address, tags: Tags, payload: Payload, ttl?: num
 /** The entry in an answer of the store, unless it is damaged, expired, or that of another key. */
 export function decode(answer: unknown, fullKey?: string): (Tags & Payload) | undefined {
   try {
-    // Some stores parse JSON themselves, and may hand the same object to everyone.
+    // Some stores parse JSON themselves, and may return the same object to every caller.
     const text = isPlain(answer) ? JSON.stringify(answer) : (answer as string);
     const entry = JSON.parse(text) as StoredEntry;
     const isKnown = entry.v === ('text' in entry ? 2 : 1) && entry.key === fullKey;

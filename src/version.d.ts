@@ -1,0 +1,2 @@
+/** The version in package.json. */
+export declare const VERSION: string;
