@@ -10,7 +10,7 @@ import {
   OBJECT,
   type Check,
 } from '../base/checks.js';
-import { pluginEntry } from '../core/pipeline/pipeline.js';
+import { pluginEntry, type PluginEntry } from '../core/pipeline/pipeline.js';
 import { Slot, slots } from '../core/target/slot.js';
 import { Config, EMPTY_CONFIG } from '../core/wrapper/config.js';
 import { combineHooks, type Hooks } from '../core/wrapper/hooks.js';
@@ -53,7 +53,9 @@ export function configFor(caller: string, given?: AnyOptions, checks = OPTION_CH
   if (options.profile) options.deep ??= 'client';
   const { plugins = [], returns } = options;
   options.plugins = returns === undefined ? [...plugins] : [wrapResults(returns), ...plugins];
-  const entries = options.plugins.map((plugin) => pluginEntry(plugin, undefined, options));
+  const entries: PluginEntry[] = [];
+  for (const plugin of options.plugins)
+    entries.push(pluginEntry(plugin, undefined, options, entries));
   let hooks: Hooks | undefined;
   for (const hooksOf of OPTION_HOOKS) hooks = combineHooks(hooks, hooksOf(options));
   return new Config(withProfile(entries, options), hooks, options);

@@ -1,9 +1,9 @@
 // The option `strict`: the check of the plugins' literal paths against the target. A plugin whose path
 // leads nowhere does nothing, and a guard that does nothing is worse than none.
 
-import { DelegateError, quote } from '../base/errors.js';
+import { quote } from '../base/errors.js';
 import { findDescriptor, isObject, prototypeChain, tryOr, type Members } from '../base/reflect.js';
-import { warnOnce } from '../base/warn.js';
+import { refuseOrWarn } from '../base/warn.js';
 import { matches } from '../core/pipeline/match.js';
 import { literalPathsOf } from '../core/pipeline/pipeline.js';
 import type { Plugin } from '../core/pipeline/plugin.js';
@@ -47,10 +47,7 @@ function checkPlugin(wrapper: Wrapper, plugin: Plugin, options: AnyOptions): voi
 }
 
 function report(path: string, fault: string | undefined, { strict }: AnyOptions): void {
-  if (!fault) return;
-  const message = `Cannot match ${quote(path)}: ${fault}, or pass "strict: false".`;
-  if (strict) throw new DelegateError('UNKNOWN_MEMBER', message, { path });
-  warnOnce(message);
+  if (fault) refuseOrWarn(strict, 'UNKNOWN_MEMBER', `Cannot match ${quote(path)}: ${fault}`, path);
 }
 
 /** Whether an object can be inspected without loading a source. */

@@ -34,7 +34,12 @@ const PLUGIN_FUNCTIONS = [
 ] as const;
 
 /** Checks a plugin, and configures it for a delegate with these options. */
-export function pluginEntry(plugin: Plugin, within?: Match, options?: PluginContext): PluginEntry {
+export function pluginEntry(
+  plugin: Plugin,
+  within?: Match,
+  options?: PluginContext,
+  earlier: readonly PluginEntry[] = [],
+): PluginEntry {
   if (isFunction(plugin)) {
     throw new DelegateError(
       'INVALID_ARGUMENT',
@@ -49,7 +54,11 @@ export function pluginEntry(plugin: Plugin, within?: Match, options?: PluginCont
       checkArgument(`a plugin's ${name}`, given, FUNCTION);
     }
   }
-  const configured = plugin.configure?.({ profile: options?.profile, strict: options?.strict });
+  const configured = plugin.configure?.({
+    profile: options?.profile,
+    strict: options?.strict,
+    earlierPlugins: earlier.flatMap((entry) => (entry.within ? [] : entry.plugin)),
+  });
   return { plugin: configured ?? plugin, within };
 }
 

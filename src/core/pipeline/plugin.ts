@@ -77,6 +77,11 @@ export interface PluginContext {
   readonly profile?: ProfileFacts | undefined;
   /** The option `strict`: `true` refuses a mistake, `false` ignores it, and the default warns. */
   readonly strict?: boolean | undefined;
+  /**
+   * The plugins before this one in the delegate's list. It leaves out those that `use` added to a
+   * child or a method, and a profile's own unless `use` adds this one.
+   */
+  readonly earlierPlugins?: readonly Plugin[] | undefined;
 }
 
 /**

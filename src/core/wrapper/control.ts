@@ -44,7 +44,12 @@ const TOP: Check = [
 export function use(delegate: object, plugin: Plugin): () => void {
   checkArgument('the first argument of use()', delegate, DELEGATE);
   const { top, path } = registry.get(delegate)!;
-  const added = pluginEntry(plugin, path ? [path, `${path}.*`] : undefined, top.config.options);
+  const added = pluginEntry(
+    plugin,
+    path ? [path, `${path}.*`] : undefined,
+    top.config.options,
+    top.config.plugins,
+  );
   top.reconfigure(top.config.withPlugins([...top.config.plugins, added]));
   return () =>
     top.reconfigure(top.config.withPlugins(top.config.plugins.filter((one) => one !== added)));

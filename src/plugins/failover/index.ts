@@ -23,12 +23,13 @@ import {
   type ProfileFacts,
   type Site,
 } from '../../contract.js';
+import { FAILOVER_FACTS } from '../inside-failover.js';
 import { FailoverCall, type MethodFacts } from './call.js';
 import { runWithCallback, isCallbackCall } from './callback.js';
 import { SELECTOR, type Next } from './members.js';
 import { monitorCall, monitorStream } from './monitor.js';
 import { checkFailoverOptions, checkMatch, type FailoverOptions } from './options.js';
-import { Policy } from './policy.js';
+import { DEFAULT_COOLDOWN, Policy } from './policy.js';
 import { rescueUnder } from './rescue.js';
 import { runCall } from './results.js';
 
@@ -73,6 +74,7 @@ export function failover(selector: NamedMembers, given: FailoverOptions = {}): F
   return {
     name: 'failover',
     paths: match,
+    ...{ [FAILOVER_FACTS]: { selector, match, cooldown: options.cooldown ?? DEFAULT_COOLDOWN } },
     ...hooksOf(policy, match ?? [], {}),
     configure(context) {
       checkMatch(match, context);

@@ -2,7 +2,7 @@ import { BOOLEAN, checkOptions, FUNCTION, MATCH, type Check } from '../../base/c
 import { quote } from '../../base/errors.js';
 import { isFunction } from '../../base/reflect.js';
 import { MAX_DELAY } from '../../base/timeout.js';
-import { warnOnce } from '../../base/warn.js';
+import { refuseOrWarn } from '../../base/warn.js';
 import { isAsync } from '../../compat/promises.js';
 import {
   DelegateError,
@@ -71,16 +71,14 @@ export function checkMatch(match: Match | undefined, { profile, strict }: Plugin
       'Cannot use failover() without "match", the calls that are safe to run twice. Pass that option, or give the delegate a profile that has "repeatable".',
     );
   }
-  if (strict === false) return;
   for (const path of ([match] as unknown[]).flat(Infinity)) {
     if (typeof path !== 'string') continue;
     const call = callsOn(path).find(
       (one) => !matches(profile?.parts ?? [], { path: one, key: undefined }),
     );
     if (call === undefined) continue;
-    const message = `Cannot fail over ${quote(path)}: what ${quote(`${call}()`)} returns belongs to one member. List ${quote(call)} in the "parts" of a profile, run the work in pin(p, job, { retry: true }), or pass "strict: false".`;
-    if (strict) throw new DelegateError('UNKNOWN_MEMBER', message, { path });
-    warnOnce(message);
+    const message = `Cannot fail over ${quote(path)}: what ${quote(`${call}()`)} returns belongs to one member. List ${quote(call)} in the "parts" of a profile, run the work in pin(p, job, { retry: true })`;
+    refuseOrWarn(strict, 'UNKNOWN_MEMBER', message, path);
   }
 }
 

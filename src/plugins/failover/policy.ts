@@ -9,7 +9,7 @@ import { healthOf, type Health } from './health.js';
 import type { Durations, Failure } from './member-state.js';
 import { isDuration, type FailoverOptions } from './options.js';
 
-const DEFAULT_COOLDOWN = 30_000;
+export const DEFAULT_COOLDOWN = 30_000;
 /** The longest cooldown that a server can ask for through a profile: one hour. */
 const MAX_RETRY_AFTER = 3_600_000;
 /** How long a probe is waited for when there is no `timeout`. */

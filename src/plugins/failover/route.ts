@@ -9,6 +9,7 @@ import {
   type NamedMembers,
   type Plugin,
 } from '../../contract.js';
+import { routeOrderCheck } from '../inside-failover.js';
 import { checkedBond, isPathMissing, pathMissing, SELECTOR, type Next } from './members.js';
 
 export interface RouteOptions<Scope = unknown, M = Match> {
@@ -60,9 +61,19 @@ export function route(
     return loading ? defer(op, send, (run) => loading.then(() => run())) : send(op);
   }
 
-  return {
+  const plugin: Plugin = {
     name: 'route',
     match: options.match,
+    configure(context) {
+      const checkOrder = this.call === plugin.call && routeOrderCheck(this, context, selector);
+      if (!checkOrder) return undefined;
+      const checked = route(selector, (op) => {
+        const name = choose(op);
+        if (name !== undefined) checkOrder(op);
+        return name;
+      });
+      return { ...this, call: checked.call };
+    },
     call(op, next) {
       try {
         const name = nameFor(op);
@@ -74,4 +85,5 @@ export function route(
       }
     },
   };
+  return plugin;
 }

@@ -13,6 +13,7 @@ import {
   type ProfileFacts,
   type Site,
 } from '../../contract.js';
+import { cacheOrderCheck } from '../inside-failover.js';
 import type { Backend, CacheHandler, MemoizeStats } from './backend.js';
 import { textOfPart } from './identity.js';
 import { Invalidator, withBuiltInWrites } from './invalidation.js';
@@ -60,7 +61,10 @@ export function memoize(options: MemoizeOptions = {}): MemoizePlugin {
   const standbys = new Standbys(!store, (root) => backend.untrack(root));
 
   /** Makes the `prepare` hook for one delegate. */
-  function prepareFor(profile?: ProfileFacts): (site: Site) => CacheHandler | false {
+  function prepareFor(
+    profile?: ProfileFacts,
+    checkOrder?: (site: Site) => void,
+  ): (site: Site) => CacheHandler | false {
     const results = new ResultPolicy({
       copy,
       errorIn: errorIn ?? profile?.errorIn?.bind(profile),
@@ -75,6 +79,8 @@ export function memoize(options: MemoizeOptions = {}): MemoizePlugin {
       if (site.kind === 'call' && matches(profile?.parts ?? [], site)) return PART_HANDLER;
       const handler = matches(match, site) && backend.handlerFor(site, settings);
       if (site.kind === 'get') return handler && gettersOnly(handler);
+      // Without `match`, the method may well be one whose results are never cached, such as a stream.
+      if (handler && match !== undefined) checkOrder?.(site);
       return withBuiltInWrites(site.key, invalidator, handler);
     };
   }
@@ -82,10 +88,13 @@ export function memoize(options: MemoizeOptions = {}): MemoizePlugin {
   const plugin: Plugin<CacheHandler> = {
     name: 'memoize',
     paths: [match ?? [], invalidateOn],
-    configure({ profile }) {
+    configure(context) {
       // A plugin that was made by spreading this one keeps a `prepare` of its own.
       return this.prepare === plugin.prepare
-        ? { ...this, prepare: prepareFor(profile) }
+        ? {
+            ...this,
+            prepare: prepareFor(context.profile, cacheOrderCheck(this, context, options.ttl)),
+          }
         : undefined;
     },
     prepare: prepareFor(),
