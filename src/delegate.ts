@@ -23,7 +23,7 @@ import type {
 export function delegate<T extends object>(target: TargetOrSource<T>): T;
 /**
  * Wraps an object, a function or a source. The result behaves as the target does, and has its type.
- * A `ref` with `extend` gives a handle: the ref's `value`, with methods of its own.
+ * For a `ref` with `extend`, it returns a handle: the ref's `value`, with methods of its own.
  *
  * @example
  * const users = delegate(client, { plugins: [log(), memoize({ match: 'find' })] });

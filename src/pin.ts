@@ -54,7 +54,7 @@ function warnIfBaseHasMoved({ wrapper, target }: Binding, key: Key): void {
 }
 
 /**
- * Calls `job` with a form of a delegate that stays on the current object, and returns the job's result.
+ * Calls `job` with a copy of the delegate that stays on the current object, and returns the job's result.
  * That object is not retired until the job has settled.
  *
  * @example

@@ -42,7 +42,7 @@ export interface DelegateError extends Error, Omit<ErrorDetails, 'cause'> {
 }
 
 /**
- * Everything that the library itself throws.
+ * The class of the library's own errors. Its `code` says what went wrong.
  *
  * @example
  * if (error instanceof DelegateError && error.code === 'INVALID_VALUE') reply(400, error.issues);

@@ -1,7 +1,7 @@
 import { weakRef, type WeakReference } from '../compat/weak.js';
 import { isObject } from './reflect.js';
 
-/** A Map takes 0 and -0 for one key, but a function can tell them apart. */
+/** A Map takes 0 and -0 for one key, but a function can distinguish them. */
 const NEGATIVE_ZERO = Symbol('-0');
 
 function distinct(key: unknown): unknown {

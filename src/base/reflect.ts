@@ -122,7 +122,7 @@ interface Signature {
   readonly length: number;
 }
 
-/** Gives `wrapper` the name and the arity of `original`. */
+/** Copies the name and the arity of `original` to `wrapper`. */
 export function copySignature<F extends Signature>(wrapper: F, { name, length }: Signature): F {
   if (wrapper.name !== name) Object.defineProperty(wrapper, 'name', { value: name });
   if (wrapper.length !== length) Object.defineProperty(wrapper, 'length', { value: length });

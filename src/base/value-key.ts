@@ -63,7 +63,7 @@ export class SizeBudget {
 
 /**
  * A text that is the same for equal plain data, and different for all other plain data.
- * Shared stores hold keys in this form, so it must not change: docs/reference/caching.md gives the format.
+ * Shared stores hold keys in this form, so it must not change: docs/reference/caching.md describes the format.
  * `isIgnored` picks out arguments, and options of arguments, that are no part of it.
  */
 export function valueKey(value: unknown, isIgnored?: (value: object) => boolean): string {
@@ -255,6 +255,6 @@ function check(limit: string | undefined): void {
 function refuse(what: string): never {
   throw new DelegateError(
     'INVALID_ARGUMENT',
-    `Cannot compare arguments by value: they hold ${what}. Pass plain data, or give "key" a function that makes a key of them.`,
+    `Cannot compare arguments by value: they hold ${what}. Pass plain data, or pass as "key" a function that makes a key of them.`,
   );
 }

@@ -17,7 +17,7 @@ export function clone<T>(value: T, wayOut: string): T {
   );
 }
 
-/** The length of a text in UTF-8, which `TextEncoder` would tell. */
+/** The length of a text in UTF-8, as `TextEncoder` would encode it. */
 export function utf8Length(text: string): number {
   let bytes = 0;
   for (const character of text) {

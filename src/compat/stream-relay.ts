@@ -1,5 +1,5 @@
 // A Node stream or a web stream whose source is chosen after its reader has got it. The library imports
-// nothing from Node, so `Readable` is found on the prototype chain of a stream at hand. That holds for
+// nothing from Node, so `Readable` is found on the prototype chain of an existing stream. That holds for
 // Node's own streams and for the package readable-stream.
 
 import { ignore } from '../base/callbacks.js';

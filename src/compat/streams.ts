@@ -48,7 +48,7 @@ function isOpenMessage(value: object): boolean {
 /**
  * Whether using a value may use it up, so that it cannot be sent twice. Besides the streams above, that is
  * an iterator, a `Request` with a body, and a stream of Node's first kind, as the package form-data makes.
- * The last has only `pipe` and events. A knex subquery has those too, and is told apart by its `then`.
+ * The last has only `pipe` and events. A knex subquery has those too, and is distinguished by its `then`.
  */
 export function isConsumable(value: object): boolean {
   return tryOr(() => {

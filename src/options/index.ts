@@ -1,4 +1,4 @@
-// Turns a user's options into a config for the kernel. To add an option: give it a type in types.ts, a
+// Turns a user's options into a config for the kernel. To add an option: write its type in types.ts, a
 // check in OPTION_CHECKS, and a function in OPTION_HOOKS that returns the hooks it fills.
 
 import {

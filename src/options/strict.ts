@@ -53,7 +53,7 @@ function report(path: string, fault: string | undefined, { strict }: AnyOptions)
 /** Whether an object can be inspected without loading a source. */
 const isLoaded = (value: unknown): value is Members => targetsOf(value).every(isObject);
 
-/** What is wrong with a path, and the way out. It returns nothing if it finds no fault or cannot tell. */
+/** What is wrong with a path, and the way out. It returns nothing if it finds no fault or cannot be sure. */
 function faultOf(wrapper: Wrapper, path: string, options: AnyOptions): string | undefined {
   const { deep, returns, profile } = options;
   const steps = path.replace(/\(\).*|\.\*$/, '').split('.');

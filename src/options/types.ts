@@ -5,7 +5,7 @@ import type { Source } from '../core/target/slot.js';
 import type { Profile } from './profile.js';
 import type { Shape } from './shape/shape.js';
 
-/** An object type with no members: the default for what the user did not give. */
+/** An object type with no members: the default for what the user did not pass. */
 export type Nothing = Record<never, never>;
 
 /** The object that a target or a source stands for. */
@@ -29,7 +29,7 @@ export type Spelled<T, E> = [T] extends [never]
   ? [never, never, never]
   : [target: HandleOf<{ value: T }> | (T & object), options?: DelegateOptions<Held<T>, E>];
 
-/** `T` with the members of `E` laid over it. It stays a `T` unless `E` changes a member's type. */
+/** `T` with the members of `E` added or replaced. It stays a `T` unless `E` changes a member's type. */
 export type Overlaid<T, E> = [keyof E] extends [never]
   ? T
   : Pick<E, keyof E & keyof T> extends Pick<T, keyof E & keyof T>
@@ -62,9 +62,12 @@ export type Extend<Base, E, This> =
 
 /** The options that leave the type as it is. */
 export interface BehaviourOptions<Scope = unknown> {
-  /** Run in order, the first outermost. */
+  /** The plugins. They run in order, so the first is outermost. */
   plugins?: readonly Plugin<unknown, Scope>[] | undefined;
-  /** `true` refuses a plugin's path that matches nothing, and `false` does not even warn of it. */
+  /**
+   * What a mistake in the plugins does, such as a path that matches nothing or a harmful order.
+   * `true` throws, `false` ignores it, and the default is one warning.
+   */
   strict?: boolean | undefined;
   /** How a kind of client behaves, from `proxy-delegate/profiles`. It implies `deep: 'client'`. */
   profile?: Profile | undefined;
@@ -91,7 +94,10 @@ export interface DelegateOptions<
   Omitted extends PropertyKey = never,
   Handle = unknown,
 > extends BehaviourOptions<NoInfer<On<T>>> {
-  /** Members that are added to the target's, or replace them. A function gets `base`: the target without the extension. */
+  /**
+   * Members that are added to the target's, or replace them. A function is called with `base`, the target
+   * without the extension, and returns the members.
+   */
   extend?: Extend<T & Handle, E, E & T & Handle> | undefined;
   /** The class and the members, while the source has no target: a class, or a list of classes and paths. */
   shape?: Shape | undefined;

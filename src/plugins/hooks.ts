@@ -22,9 +22,9 @@ export interface HooksOptions<Scope = unknown, M = Match> {
   match?: MatchIn<Scope, M> | undefined;
   /** Runs first, and stops the call by throwing. An `async` method waits for its promise. */
   before?: CallbackIn<Scope, [op: Hooked<ArgsAt<Scope, M>>]> | undefined;
-  /** Gets the result, once resolved. What it returns replaces it; `undefined` keeps it. */
+  /** Is called with the result, once resolved. What it returns replaces it; `undefined` keeps it. */
   result?: CallbackIn<Scope, [value: ResultAt<Scope, M>, op: Hooked<ArgsAt<Scope, M>>]> | undefined;
-  /** Gets the error. What it returns becomes the result; `undefined` lets the error go on. */
+  /** Is called with the error. What it returns becomes the result; `undefined` rethrows the error. */
   error?: CallbackIn<Scope, [error: unknown, op: Hooked<ArgsAt<Scope, M>>]> | undefined;
   /** The methods return promises though they are not declared `async`, so `before` is waited for. */
   wait?: boolean | undefined;
@@ -97,7 +97,7 @@ export function hooks(options: HooksOptions): Plugin {
     if (warned) return;
     warned = true;
     const wayOut =
-      kind === 'call' ? 'Pass "wait: true" if the method gives a promise, or else make' : 'Make';
+      kind === 'call' ? 'Pass "wait: true" if the method returns a promise, or else make' : 'Make';
     console.warn(
       `Cannot wait for "before" of hooks() on ${quoteMember(path)}: it is not an async method, so it runs whatever the hook decides. ${wayOut} the hook synchronous.`,
     );

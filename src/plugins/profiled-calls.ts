@@ -38,7 +38,7 @@ export function callFactsOf(
   const warn = (): void =>
     warnOfErrorIn(
       new Error(
-        `Cannot tell whether a call failed: the profile's errorIn() threw, so the call is reported as a success. Make errorIn() accept every result.`,
+        `Cannot determine whether a call failed: the profile's errorIn() threw, so the call is reported as a success. Make errorIn() accept every result.`,
       ),
     );
   return {

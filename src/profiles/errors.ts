@@ -1,4 +1,4 @@
-// What the profiles' `isOutage` functions share. Errors are told apart by code, since a minifier
+// What the profiles' `isOutage` functions share. Errors are distinguished by code, since a minifier
 // changes the names of classes.
 
 /** The members of an error that a profile may test. Any of them may be missing. */

@@ -15,9 +15,9 @@ export type WorkState = typeof RUNNING | typeof UNFINISHED | typeof SUBQUERY;
 export interface PendingWork {
   /** The path of the call, or `'(job)'` or `'(hold)'`. */
   readonly path: string;
-  /** How long it has been open. */
+  /** How long it has been open, in ms. */
   readonly ms: number;
-  /** Whether its target has been replaced or closed, and waits for it. */
+  /** Whether its target has been replaced or closed, and will be retired when this work ends. */
   readonly replaced: boolean;
 }
 

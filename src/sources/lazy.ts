@@ -131,7 +131,7 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
   function refuseEarly(key?: Key): never {
     throw new DelegateError(
       'INVALID_ARGUMENT',
-      `Cannot use ${quoteMember(key)} yet: the factory of lazy() gave a promise, and a member is read at once. Await the object first, with source.load(), or name its methods in "shape".`,
+      `Cannot use ${quoteMember(key)} yet: the factory of lazy() returned a promise, and a member is read at once. Await the object first, with source.load(), or name its methods in "shape".`,
       failure,
     );
   }

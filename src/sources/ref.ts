@@ -74,7 +74,7 @@ function refOver(get: () => unknown, set: (value: unknown) => void): Ref<unknown
     get kind(): Kind {
       return (kind ??= kindNow());
     },
-    resolve: (key) => checkResolved(slot, get(), key, 'Give the property of the ref an object.'),
+    resolve: (key) => checkResolved(slot, get(), key, 'Set the property of the ref to an object.'),
     ifLoaded,
   });
 

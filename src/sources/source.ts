@@ -10,7 +10,7 @@ import { shapeSupport } from '../options/shape/shape.js';
 import { ShapedWrapper } from '../options/shape/shaped-wrapper.js';
 
 export interface KindOption {
-  /** What the delegate must be before there is a target to ask. The default is `'object'`. */
+  /** Whether the target will be an object, an array or a function. The default is `'object'`. */
   kind?: Kind | undefined;
 }
 
@@ -58,7 +58,7 @@ export function checkMember(slot: Slot, member: unknown, action: string): assert
   if (leadsTo(slot, member as object)) {
     throw new DelegateError(
       'CYCLE',
-      `Cannot ${action}: the target leads back to this source. Pass the real object, as unwrap() gives it.`,
+      `Cannot ${action}: the target leads back to this source. Pass the real object, as unwrap() returns it.`,
     );
   }
 }
@@ -96,7 +96,7 @@ export function checkResolved(
   throw new DelegateError(
     'INVALID_ARGUMENT',
     isObject(value)
-      ? `Cannot use ${quoteMember(key)}: the source gave another source. Give delegate(thatSource) instead.`
+      ? `Cannot use ${quoteMember(key)}: the source returned another source. Return delegate(thatSource) instead.`
       : `Cannot use ${quoteMember(key)}: the source gave ${quote(value)}, and a delegate needs an object. Read source.current instead.`,
   );
 }

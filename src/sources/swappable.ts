@@ -20,7 +20,7 @@ import { Switch } from './switch.js';
 import { isResuming } from './waiting-jobs.js';
 
 export interface SwappableOptions<T> {
-  /** Runs once for each replaced target, after the last call, job or hold on it has ended. */
+  /** Closes a replaced target, once its last call, job or hold has ended or `deadline` has passed. */
   retire?: ((old: T) => unknown) | undefined;
   /**
    * The most that a replaced target waits for `retire`, in ms. Without it, a promise, a job or a
@@ -43,7 +43,7 @@ export interface SwappableOptions<T> {
 export interface Swappable<T> extends Source<T> {
   /** Puts `next` behind every delegate of this source, and returns the previous target. */
   swap(next: TargetOrSource<T>): T;
-  /** Adds a listener that is called after each switch, and returns its remover. */
+  /** Adds a listener that is called after each switch, and returns the function that removes it. */
   onSwap(listener: (next: T, previous: T) => void): () => void;
   /** Keeps the current target from retiring until the result is called or disposed. */
   hold(): (() => void) & Disposable;

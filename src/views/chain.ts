@@ -46,7 +46,7 @@ export function chain<T extends object, Pipe extends boolean = false>(
         : stepsFrom(rebindStack(front, self as object, op.key, top), top, true);
       // A void step has nothing to pass on, and must not shift the next step's arguments.
       const carried = pipe && (kept ?? value !== undefined) ? values : [];
-      // If the tuple forwarded the object's `then`, awaiting a chain would not give the tuple.
+      // If the tuple forwarded the object's `then`, awaiting a chain would not resolve to the tuple.
       return tupleOver([self, ...values], carrying(steps, carried), 'then');
     };
     if (returned === op.self) return resultOf(binding.object);

@@ -40,13 +40,14 @@ export interface Container<A, E = Nothing, Picked = never, Omitted = never> {
   ): Overlaid<Shown<TargetOf<T>, Picked, Omitted>, A & E>;
   /** A copy of a member's attributes, or `undefined` for an object that is no member. */
   attributes(object: object): A | undefined;
+  /** Whether an object is a member. */
   has(object: object): boolean;
   /** Forgets a member and its attributes. Returns whether it was one. */
   delete(object: object): boolean;
 }
 
 /**
- * Gives shared objects attributes that are stored per container. The objects are held weakly.
+ * Adds attributes to shared objects, and stores them per container. The objects are held weakly.
  *
  * @example
  * const layout = container({ x: 0, y: 0 });

@@ -272,8 +272,8 @@ function mayBeBuilder(value: unknown, mayBePlain: boolean): boolean {
  * Lets a plugin wait before a call, or try it again, and still return what the caller expects: an SDK's
  * promise keeps `withResponse()`, and a query stays lazy. The plan starts at once. A first attempt that is
  * made at once and returns no promise has answered, unless `until` says that it returns a builder. `like`
- * is an earlier result of the same method, or an heir of its prototype, for `instanceof` to see until there
- * is a real one.
+ * is an earlier result of the same method, or an object that inherits from its prototype. `instanceof`
+ * uses it until there is a real result.
  *
  * @example
  * const retried: Plugin = { call: (op, next) => defer(op, next, (run) => policy.execute(() => run())) };

@@ -24,8 +24,8 @@ const callMethod = (value: unknown, key: Key, args: unknown[]): unknown =>
 /** What `then`, `catch` and `finally` read as. `call` knows them by their keys. */
 const SUBSCRIBE: Callable = () => {};
 
-/** For each prototype, an heir of it. That keeps a deferred value from passing for a plain promise. */
-const heirs = /* @__PURE__ */ new WeakMap<object, object>();
+/** For each prototype, an object that inherits from it, so that no deferred value looks like a plain promise. */
+const subPrototypes = /* @__PURE__ */ new WeakMap<object, object>();
 
 /** A promise or a query that may not exist yet. While it does not, each member is taken for a method. */
 export class DeferredValue implements Subject {
@@ -42,7 +42,7 @@ export class DeferredValue implements Subject {
     const { object } = this;
     const model = object ?? like;
     const base = model ? (getPrototypeOf(model) ?? Object.prototype) : Promise.prototype;
-    this.prototype = getOrCreate(heirs, base, () => Object.create(base) as object);
+    this.prototype = getOrCreate(subPrototypes, base, () => Object.create(base) as object);
     this.#isAwaitable = !object || isThenable(object);
   }
 

@@ -10,7 +10,7 @@ export interface ProlongOptions {
 }
 
 /**
- * Puts the end of a call off, for `retire` and for every plugin, until the function that it returns
+ * Postpones the end of a call, for `retire` and for every plugin, until the function that it returns
  * is called: with nothing, or with the error that the work failed with. Call it before `next`.
  * If that function is garbage-collected, the call ends as dropped. `isHandled` says that the caller's
  * callback gets the error, so a promise that rejects with it as well is no unhandled rejection.
@@ -66,7 +66,7 @@ export function wasPassedToCallback(state: CallState | undefined, error: unknown
 }
 
 /**
- * Whether a plugin has put the end of this call off, as `until` does. A plugin further in shows only
+ * Whether a plugin has postponed the end of this call, as `until` does. A plugin further in shows only
  * after `next`.
  *
  * @example

@@ -103,7 +103,7 @@ function isNewPromise(op: CallOp, result: object): result is Promise<unknown> {
 }
 
 /**
- * Shows a plugin the value of a call, once, and returns what the plugin must return. An SDK's promise
+ * Calls back once with a call's value or error, and returns what the plugin must return. An SDK's promise
  * keeps its helpers, and a lazy query runs only when the caller awaits it.
  *
  * @example
@@ -118,7 +118,7 @@ export function observe<T>(
   return track(result, new WatchedCall(watcher)) as T;
 }
 
-/** Only a call has a result to wait for. A fluent one has ended, even on a thenable target. */
+/** Whether a result may be waited for. It is false unless the op is a call, and for a fluent call. */
 export function mayWait(op: Op, result: unknown): boolean {
   return op.kind === 'call' && result !== op.self;
 }

@@ -15,7 +15,7 @@ export interface Watcher {
   onStep?(key: Key | undefined, args: readonly unknown[]): unknown;
   /** Runs the operation, and work of it that starts late, in some context. */
   within?: Within | undefined;
-  /** Says which results are builders: not yet run, though they may be no thenables. */
+  /** Whether a result is a builder: a query that has not run yet, and need not be a thenable. */
   isBuilder?(value: object): boolean;
 }
 

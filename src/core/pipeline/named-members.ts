@@ -24,9 +24,11 @@ export type Rescue = (error: unknown) => Promise<void> | undefined;
 export interface NamedMembers<Name extends string = string> {
   /** The name of the member that is selected now. */
   readonly active: Name;
+  /** The names of all members. */
   readonly names: Name[];
   /** How often `select` has been called, even with the name of the member that was active. */
   readonly selections: number;
+  /** Makes a member the active one. */
   select(name: Name): void;
   /** A member as a source, for `next({ ...op, root })`. */
   sourceOf(name: Name): Source<object>;

@@ -8,7 +8,7 @@ interface BaseOp {
   /** The real object that has the member, however many wrappers lie in between. */
   readonly target: object;
   /**
-   * The real object at the top of the tree. It differs from `target` under `deep` and `returns`.
+   * The real object at which `path` starts, such as the client. It differs from `target` under `deep` and `returns`.
    * `next({ ...op, root })` runs the operation at the same path on another target or source.
    */
   readonly root: object;
@@ -66,7 +66,7 @@ export interface ReshapeOp extends BaseOp {
   readonly value?: object | null | undefined;
 }
 
-/** One operation on its way to the target. */
+/** An operation that a plugin intercepts. */
 export type Op = GetOp | SetOp | DeleteOp | CallOp | ConstructOp | ReshapeOp;
 
 /** One hook on one member: the argument of `prepare`. */
@@ -74,6 +74,7 @@ export type Site = Pick<Op, 'kind' | 'key' | 'path'>;
 
 /** What a plugin can know of the delegate that it is added to. */
 export interface PluginContext {
+  /** The delegate's option `profile`. */
   readonly profile?: ProfileFacts | undefined;
   /** The option `strict`: `true` refuses a mistake, `false` ignores it, and the default warns. */
   readonly strict?: boolean | undefined;
@@ -91,10 +92,11 @@ export interface PluginContext {
  * const retry: Plugin = { match: /^fetch/, call: (op, next) => policy.execute(() => next(op)) };
  */
 export interface Plugin<State = unknown, Scope = unknown> {
+  /** What the plugin is called, such as `'log'`. */
   name?: string | undefined;
   /** The members that it sees. It costs nothing on the others. */
   match?: Match | undefined;
-  /** Puts it ahead of the other plugins, wherever it stands in the list. */
+  /** Runs it before the other plugins, whatever its position in the list. */
   outermost?: boolean | undefined;
   /**
    * The other paths that its options name. Like those in `match`, they are checked against the
@@ -118,11 +120,16 @@ export interface Plugin<State = unknown, Scope = unknown> {
    * there, and `false` leaves the hook out.
    */
   prepare?(site: Site): State | false;
+  /** Is called for a read of a property. */
   get?(op: GetOp, next: (op: GetOp) => unknown, state: State): unknown;
-  /** Assignment and `defineProperty` alike. */
+  /** Is called for an assignment and for `defineProperty`. */
   set?(op: SetOp, next: (op: SetOp) => void, state: State): void;
+  /** Is called for `delete`. */
   delete?(op: DeleteOp, next: (op: DeleteOp) => void, state: State): void;
+  /** Is called for a call of a method, or of the delegate itself. */
   call?(op: CallOp, next: (op: CallOp) => unknown, state: State): unknown;
+  /** Is called for `new`. */
   construct?(op: ConstructOp, next: (op: ConstructOp) => object, state: State): object;
+  /** Is called for `setPrototypeOf` and `preventExtensions`. */
   reshape?(op: ReshapeOp, next: (op: ReshapeOp) => void, state: State): void;
 }

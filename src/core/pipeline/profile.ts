@@ -3,7 +3,7 @@ import type { Match } from './match.js';
 
 /** For a value that reports its own end, as by an event. */
 export interface EndSubscriber {
-  /** Is called with the call's value. It must have `end` called later: with nothing, or with an error. */
+  /** Is called with the call's value. Call `end` when the work is over, with the error if it failed. */
   subscribe(value: object, end: (error?: unknown) => void): unknown;
 }
 
@@ -39,14 +39,14 @@ export interface ProfileFacts {
    * run by itself, so a replaced target waits only briefly for it.
    */
   readonly subquerySteps?: Match | undefined;
-  /** Calls that leave state on one connection, which a switch loses. Outside a job they are warned of. */
+  /** Calls that leave state on one connection, which a switch loses. Outside a job, one prints a warning. */
   readonly stateful?: Match | undefined;
   /** Whether an error is the server's fault. */
   isOutage?(error: unknown): unknown;
-  /** How long the server asks to be left alone, in ms, if the error says so. */
+  /** The ms that the server asks the client to wait, or `undefined` if the error has no such hint. */
   retryAfter?(error: unknown): number | undefined;
   /** Returns the error that a result stands for, or nothing. */
   errorIn?(result: unknown): unknown;
-  /** Calls whose arguments are secret. */
+  /** Calls whose arguments and results `log` hides. `log` and `trace` mask their errors. */
   readonly secrets?: Match | undefined;
 }

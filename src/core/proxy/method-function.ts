@@ -73,7 +73,7 @@ function constructible(closure: Callable, method: Method): Callable {
   };
 }
 
-/** Gives a closure the name, length and properties of `fn`, and registers it as the method. */
+/** Copies the name, length and properties of `fn` to a closure, and registers it as the method. */
 export function makeLike(closure: Callable, method: Method, fn: Callable): Callable {
   if (Object.hasOwn(closure, 'prototype')) closure.prototype = fn.prototype as unknown;
   copyMetadata(fn, closure);

@@ -12,13 +12,13 @@ interface Marked<T> {
 export type TargetOrSource<T> = Marked<T> | T;
 
 /**
- * Says which object is behind a delegate. Only the library's own functions make one.
+ * Supplies the object behind a delegate, and may switch it. Only the library's own functions make one.
  *
  * @example
  * const wrap = <T extends object>(source: Source<T>): T => delegate(source);
  */
 export interface Source<T> extends Marked<T> {
-  /** The object behind it now. */
+  /** The current target. */
   readonly current: T;
 }
 

@@ -43,7 +43,7 @@ export class Binding {
   readonly sourced: readonly object[];
   /**
    * The same as `root` if a call needs no hook and no inner wrapper, and otherwise `undefined`. So
-   * `op.root === simpleRoot` tells `callTarget` at once that it can just run the function.
+   * `op.root === simpleRoot` means that `callTarget` can just run the function.
    */
   readonly simpleRoot: object | undefined;
   /** Whether every member is read straight from `object`. */

@@ -7,7 +7,7 @@ export type Within = <R>(run: () => R) => R;
 export interface End {
   readonly failed: boolean;
   readonly error?: unknown;
-  /** Nobody finished its work, which has been garbage-collected. That was some time ago. */
+  /** The call's work was never finished, and has been garbage-collected. The time of its end is unknown. */
   readonly dropped: boolean;
 }
 

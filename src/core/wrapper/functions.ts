@@ -43,7 +43,7 @@ function isOfFunctionPrototype(object: Callable, key: Key, fn: Callable): boolea
   return isCallHelper(key) && isNative(fn) && fn === dataValue(object, key);
 }
 
-/** A class has a read-only `prototype`. So has a frozen function, which only its source tells apart. */
+/** A class has a read-only `prototype`. So has a frozen function, so only the source text distinguishes them. */
 export function isClass(fn: Callable): boolean {
   if (getOwnPropertyDescriptor(fn, 'prototype')?.writable !== false) return false;
   return !Object.isFrozen(fn) || isNative(fn) || sourceOf(fn).startsWith('class');

@@ -58,7 +58,7 @@ export interface Hooks {
 
 type AnyHook = (...args: unknown[]) => unknown;
 
-/** A config gives its hooks these keys in this order, so that the engine sees a single shape. */
+/** The hooks of every config have these keys in this order, so that the engine sees a single shape. */
 export const NO_HOOKS: Hooks = {
   read: undefined,
   describe: undefined,

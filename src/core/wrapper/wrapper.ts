@@ -64,7 +64,7 @@ export abstract class Wrapper implements Wrapped {
   /** Whether such a change passes through this wrapper. On a facade, only writes to accessors do. */
   abstract forwards(key: Key, kind: 'set' | 'delete'): boolean;
 
-  /** Whether `revoke` has given the top its own slot: the only one of a top with a resolver that cannot change. */
+  /** Whether `revoke` has replaced the top's slot. No other top has a resolver in a slot that cannot change. */
   get isRevoked(): boolean {
     const { slot } = this.top;
     return !!slot.resolver && !slot.canChange;

@@ -158,7 +158,7 @@ function isCollection(object: object): object is Map<unknown, unknown> | Set<unk
 
 type Replace = (item: unknown, key?: Key) => unknown;
 
-/** Gives `result` the contents of `object`, each passed through `replace`. The two may be one object. */
+/** Fills `result` with the contents of `object`, each passed through `replace`. The two may be one object. */
 function refill(object: object, result: object, replace: Replace): void {
   for (const key of ownKeys(result)) {
     if (!Object.hasOwn(object, key)) Reflect.deleteProperty(result, key);

@@ -91,7 +91,7 @@ class CallbackAttempt {
   /** Resolves to this object when the callback gets a result, and rejects when it gets an error. */
   readonly outcome: Promise<unknown>;
   result: unknown;
-  /** Whether the function has been given something to work with, as in `transaction((tx) => …)`. */
+  /** Whether the function has been called with something to work on, as in `transaction((tx) => …)`. */
   isWork = false;
   readonly #call: FailoverCall;
   readonly #callback: Callable;
@@ -116,7 +116,7 @@ class CallbackAttempt {
     function callback(this: unknown, ...values: unknown[]): unknown {
       return onCall(this, values);
     }
-    // Some libraries tell callbacks apart by their length.
+    // Some libraries distinguish callbacks by their length.
     const args = [...op.args.slice(0, -1), copySignature(callback, this.#callback)];
     const result = (this.result = next({ ...op, args }));
     if (result === op.self) return result;

@@ -1,7 +1,7 @@
 // An async iterable or a cursor that a method has returned at once, under `firstOutput`. It does nothing
-// until it is read, and the caller may first take steps such as `sort()`. So the caller gets a stand-in
+// until it is read, and the caller may first take steps such as `sort()`. So the caller gets a Proxy
 // that records the steps. If the first read fails, the call, the steps and that read are made again on
-// the next member. After the first read, the stand-in only forwards.
+// the next member. After the first read, the Proxy only forwards.
 
 import { ignore } from '../../base/callbacks.js';
 import { getOrCreate } from '../../base/bounded.js';

@@ -4,7 +4,7 @@ import { MemberState, type Durations, type Failure } from './member-state.js';
 
 interface MemberRecord {
   readonly state: MemberState;
-  /** Tells the member from a later one that is added under the same name. */
+  /** Distinguishes the member from a later one that is added under the same name. */
   readonly source: object;
   /** The count of changes after the member last failed or recovered. */
   changedAt: number;

@@ -33,7 +33,7 @@ export function isPathMissing(error: unknown, { path }: CallOp): boolean {
 export function pathMissing(name: string, { path }: CallOp, cause: unknown): DelegateError {
   return new DelegateError(
     'UNKNOWN_MEMBER',
-    `Cannot call ${quoteMember(path)} on the member ${quote(name)}: it has no such method. Give each member one, or leave it out of "match".`,
+    `Cannot call ${quoteMember(path)} on the member ${quote(name)}: it has no such method. Add it to each member, or leave it out of "match".`,
     { path, cause },
   );
 }

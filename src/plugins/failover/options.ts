@@ -25,11 +25,14 @@ export interface FailoverOptions<Name extends string = string, Scope = unknown, 
    * all are, except the caller's own abort and a plugin's refusal of the arguments.
    */
   when?(error: unknown): unknown;
-  /** Returns the error that a result stands for, as with `{ data, error }`, or nothing. */
+  /** Returns the error that a result stands for, as with `{ data, error }`. A profile may supply it. */
   errorIn?(result: unknown): unknown;
-  /** An attempt that returns a stream or a cursor succeeds only at its first item or its end. */
+  /**
+   * An attempt that returns a stream or a cursor succeeds only at its first item or its end.
+   * The default is `false`, or `true` where `match` comes from the profile.
+   */
   firstOutput?: boolean | undefined;
-  /** How long after its failure a member is tried again, in ms. The default is 30,000. */
+  /** The ms until a failed member is tried again. The default is the profile's `retryAfter`, or 30,000. */
   cooldown?: number | Callbacks<Name>['cooldown'] | undefined;
   /** How long one member may take, in ms. */
   timeout?: number | undefined;
@@ -68,7 +71,7 @@ export function checkMatch(match: Match | undefined, { profile, strict }: Plugin
   if (match === undefined && profile?.repeatable === undefined) {
     throw new DelegateError(
       'INVALID_ARGUMENT',
-      'Cannot use failover() without "match", the calls that are safe to run twice. Pass that option, or give the delegate a profile that has "repeatable".',
+      'Cannot use failover() without "match", the calls that are safe to run twice. Pass that option, or use a profile that has "repeatable".',
     );
   }
   for (const path of ([match] as unknown[]).flat(Infinity)) {

@@ -23,6 +23,7 @@ export interface LogEntry {
   readonly value?: unknown;
   readonly result?: unknown;
   readonly error?: unknown;
+  /** How long the operation took, in ms. */
   readonly ms: number;
 }
 

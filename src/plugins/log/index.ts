@@ -230,6 +230,6 @@ function sinkErrorText(error: unknown): string {
 function lostEntry(path: string, error: unknown, names: SecretNames): Error {
   const [member, reason] = [path, sinkErrorText(error)].map((text) => maskText(text, names));
   return new Error(
-    `Cannot write the log entry for ${quoteMember(member)}: ${reason}. Mend the sink, or pass "onError" to log() to hear of each lost entry.`,
+    `Cannot write the log entry for ${quoteMember(member)}: ${reason}. Mend the sink, or pass "onError" to log() to handle each lost entry.`,
   );
 }

@@ -18,7 +18,7 @@ import { SERIALIZER, type Serializer } from './store/codec.js';
 import { NAMESPACE, type NameOf } from './store/names.js';
 
 export interface StoreOptions {
-  /** Shares the results of async methods between processes: Keyv, cache-manager or unstorage. */
+  /** Shares async methods' results between processes: Keyv, cache-manager, unstorage or a Redis client. */
   store?: AnyStore | undefined;
   /** Needed with `store`. A string serves one target; a function serves a source that switches. */
   namespace?: string | NameOf | undefined;
@@ -33,7 +33,7 @@ export interface StoreOptions {
 export interface MemoizeOptions<Scope = unknown, M = Match, Changes = Match> extends StoreOptions {
   /** What to cache. Without it, every method is cached and no getter. */
   match?: MatchIn<Scope, M> | undefined;
-  /** Only the calls whose arguments pass this are cached. */
+  /** A call is cached only if this returns true for its arguments. It cannot be `async`. */
   when?: CallbackIn<Scope, [args: ArgsAt<Scope, M>]> | undefined;
   /** How many entries to keep in memory, over all targets and members. The default is 1000. */
   max?: number | undefined;
@@ -44,7 +44,7 @@ export interface MemoizeOptions<Scope = unknown, M = Match, Changes = Match> ext
    * an array is compared item by item, and with `undefined` the call is not cached.
    */
   key?: 'value' | CallbackIn<Scope, [args: ArgsAt<Scope, M>]> | undefined;
-  /** Gives each caller its own result: a `structuredClone`, or what this function makes of it. */
+  /** Copies the result for each caller: with `structuredClone` if `true`, or with this function. */
   copy?: Copy | undefined;
   /** Returns the error that a result stands for, if any. Such a result is returned, and not cached. */
   errorIn?: ErrorIn | undefined;

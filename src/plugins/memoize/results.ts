@@ -14,7 +14,7 @@ import { exceededLimit } from './measure.js';
 /** Written as a method, so that the function may declare the type of its result. */
 export type Copy = boolean | { copy(result: unknown): unknown }['copy'];
 
-/** Written as a method for the same reason. */
+/** Returns the error that a result stands for. As a method, it may declare the type of the result. */
 export type ErrorIn = { errorIn(result: unknown): unknown }['errorIn'];
 
 export interface ResultOptions {
@@ -173,7 +173,7 @@ function checkCloneSize(path: string, value: object): void {
 function cloneResult(path: string, value: unknown): unknown {
   if (!isObject(value) && typeof value !== 'symbol') return value;
   try {
-    return clone(value, 'Give "copy" of memoize() a function.');
+    return clone(value, 'Pass a function as "copy" of memoize().');
   } catch (cause) {
     throw cause instanceof DelegateError
       ? cause

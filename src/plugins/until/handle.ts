@@ -84,7 +84,7 @@ function withHandle(values: unknown[], handle: unknown, names: readonly Key[]): 
 export function unknownMethods(path: string): Error {
   return new DelegateError(
     'UNKNOWN_MEMBER',
-    `Cannot see ${quote(path)} end: what it gave has none of the methods that until() lists for it. Check their names.`,
+    `Cannot see ${quote(path)} end: its result has none of the methods that until() lists for it. Check their names.`,
     { path },
   );
 }

@@ -49,7 +49,7 @@ const HOW: Check = [
  */
 export function until(ends: UntilPairs): Plugin;
 /**
- * Says when the calls end whose value does not show it, for `retire` and for every other plugin.
+ * Declares when a call ends if its result does not show that, for `retire` and for every other plugin.
  *
  * @example
  * until({ query: 'callback', select: 'await', connect: ['release'] });

@@ -21,7 +21,7 @@ export function invalidValueError(
   const found = describeIssues(op, value, issues);
   return new DelegateError(
     'INVALID_VALUE',
-    `Cannot accept ${what} for ${quoteMember(op.path)}: ${found}. Give a value that its schema allows.`,
+    `Cannot accept ${what} for ${quoteMember(op.path)}: ${found}. Pass a value that its schema allows.`,
     {
       path: op.path,
       issues,

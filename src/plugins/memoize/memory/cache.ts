@@ -93,7 +93,7 @@ export class MemoryCache {
   readonly #end = new QueueNode();
   #size = 0;
   #nextSweep = 0;
-  /** Rises with each invalidation, so that a call can tell that one happened while it ran. */
+  /** Rises with each invalidation, so that a call can detect that one happened while it ran. */
   clock = 0;
   /** When entries of all targets were last dropped. */
   #emptied = 0;

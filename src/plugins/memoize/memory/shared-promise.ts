@@ -33,7 +33,7 @@ export class SharedPromise {
     return this.#firstUse === 'then';
   }
 
-  /** A stand-in for the promise. Its first use decides whether the caller shares, or makes its own call. */
+  /** A Proxy for the promise. Its first use decides whether the caller shares, or makes its own call. */
   viewFor(caller: PromiseCaller): object {
     return standInByFirstUse(
       this.#promise,

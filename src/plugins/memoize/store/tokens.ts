@@ -108,7 +108,7 @@ export class Tokens {
   async #change(key: string): Promise<boolean> {
     let before: TokenReading;
     // Another token than ours may be the old one, or that of a concurrent invalidation. A second
-    // round tells which.
+    // round shows which.
     for (let round = 0; round < 2 && before !== FAILED; round++) {
       const token = newToken('renewed');
       const after = await this.#write(key, token, round === 0);
