@@ -18,6 +18,8 @@ import {
 } from '../options/profile.js';
 import { TABLE, until } from '../plugins/until/index.js';
 
+export type { Profile };
+
 /** The promise that an `async` function returns would count as an answer. */
 const SYNCHRONOUS: Check = [
   'a function that is not async',

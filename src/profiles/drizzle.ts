@@ -1,5 +1,4 @@
-import type { Profile } from '../options/profile.js';
-import { defineProfile } from './define.js';
+import { defineProfile, type Profile } from './define.js';
 import { isSqlOutage } from './errors.js';
 
 /** For a drizzle database. Each pattern also matches below `$primary`, which `withReplicas` adds. */

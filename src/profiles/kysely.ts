@@ -1,5 +1,4 @@
-import type { Profile } from '../options/profile.js';
-import { defineProfile } from './define.js';
+import { defineProfile, type Profile } from './define.js';
 import { isSqlOutage } from './errors.js';
 
 /** For a `Kysely`. Each pattern also matches below a part, as in `withSchema().selectFrom`. */

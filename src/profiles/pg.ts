@@ -1,6 +1,5 @@
-import type { Profile } from '../options/profile.js';
 import { keepListeners } from '../plugins/listeners/index.js';
-import { defineProfile } from './define.js';
+import { defineProfile, type Profile } from './define.js';
 import { isSqlOutage } from './errors.js';
 
 /** For a `Pool` or a `Client` of pg. */

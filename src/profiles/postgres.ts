@@ -1,5 +1,4 @@
-import type { Profile } from '../options/profile.js';
-import { defineProfile } from './define.js';
+import { defineProfile, type Profile } from './define.js';
 import { isSqlOutage } from './errors.js';
 
 /** For the `sql` function of postgres.js. Its queries and cursors show their own end. */

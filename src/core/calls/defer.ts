@@ -133,7 +133,7 @@ export class DeferredCall {
     if (isThenable(value)) return this.#proxyOf(index);
     if (!isOngoing(value)) return mayBeBuilder(value, isPlain(real)) ? this.#proxyOf(index) : value;
     // A generator does nothing until it is read, so another attempt can still take its place.
-    if (tagOf(value as object) === 'AsyncGenerator') return deferredIterator(this, index);
+    if (tagOf(value) === 'AsyncGenerator') return deferredIterator(this, index);
     // A stream is now the caller's, and is not started again.
     this.outcomeOf(index).catch(ignore);
     return value;

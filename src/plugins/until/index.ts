@@ -1,6 +1,6 @@
 import { checkArgument, MATCH, type Check } from '../../base/checks.js';
 import { quote } from '../../base/errors.js';
-import { isFunction, isKey, isPlain, ownKeys, type Key, type Members } from '../../base/reflect.js';
+import { isFunction, isKey, isPlain, ownKeys, type Key } from '../../base/reflect.js';
 import {
   matches,
   type EndSubscriber,
@@ -38,7 +38,7 @@ const HOW: Check = [
     value === 'callback' ||
     value === 'await' ||
     isSubscriber(value) ||
-    isNames(isPlain(value) ? (value as Members).await : value),
+    isNames(isPlain(value) ? value.await : value),
 ];
 
 /**

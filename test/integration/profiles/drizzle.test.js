@@ -1,6 +1,6 @@
 import { eq, inArray, sql } from 'drizzle-orm';
 import { drizzle as overPg } from 'drizzle-orm/node-postgres';
-import { integer, pgTable, text, withReplicas } from 'drizzle-orm/pg-core';
+import { integer, pgMaterializedView, pgTable, text, withReplicas } from 'drizzle-orm/pg-core';
 import { drizzle as overPostgres } from 'drizzle-orm/postgres-js';
 import pg from 'pg';
 import postgres from 'postgres';
@@ -10,6 +10,7 @@ import { postgresServer } from './sql.js';
 
 const users = pgTable('users', { id: integer().primaryKey(), name: text() });
 const notes = pgTable('notes', { id: integer().primaryKey(), body: text() });
+const names = pgMaterializedView('names', { name: text() }).existing();
 const schema = { users, notes };
 
 const all = (db) => db.select().from(users).orderBy(users.id);
@@ -108,6 +109,10 @@ conformance({
       },
       { subqueries: true },
     ),
+    'a refresh of a view': {
+      paths: 'refreshMaterializedView',
+      run: async (db) => (await db.refreshMaterializedView(names)).command,
+    },
     'raw SQL': write(
       'execute',
       async (db, { id }) => (await db.execute(sql`INSERT INTO notes VALUES (${id})`)).rowCount,

@@ -1,3 +1,4 @@
+import { PassThrough } from 'node:stream';
 import knex from 'knex';
 import { delegate, swappable } from 'proxy-delegate';
 import { knexProfile } from 'proxy-delegate/profiles';
@@ -100,6 +101,22 @@ conformance({
       write: true,
       run: async (db, context) => finish(await db.transaction(), context),
     },
+    'a transaction whose function commits it': {
+      paths: 'transaction',
+      write: true,
+      run: (db, context) => db.transaction((tx) => void finish(tx, context).catch(tx.rollback)),
+    },
+    migrations: {
+      paths: 'migrate.latest',
+      run(db, { id }) {
+        const migrationSource = {
+          getMigrations: async () => ['first'],
+          getMigrationName: (name) => name,
+          getMigration: async () => ({ up: (tx) => users(tx), down() {} }),
+        };
+        return db.migrate.latest({ migrationSource, tableName: `migrations${id}` });
+      },
+    },
     'a transaction from a provider': {
       paths: 'transactionProvider',
       write: true,
@@ -157,4 +174,15 @@ it('a schema builder that is kept across a swap keeps its steps', async () => {
   await schema;
   expect(await db.schema.hasTable('made')).toBe(true);
   await source.close();
+});
+
+it('keeps a replaced client open for a query that is piped', async () => {
+  const server = await postgresServer.start();
+  const source = swappable(connect(server), { retire: (old) => old.destroy() });
+  const rows = users(delegate(source, { profile: knexProfile })).pipe(
+    new PassThrough({ objectMode: true }),
+  );
+  const closed = source.close();
+  expect(await collect(rows)).toHaveLength(3);
+  await closed;
 });

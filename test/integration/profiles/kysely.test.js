@@ -1,7 +1,9 @@
-import { CamelCasePlugin, CompiledQuery, Kysely, PostgresDialect, sql } from 'kysely';
+import { CamelCasePlugin, CompiledQuery, Kysely, Migrator, PostgresDialect, sql } from 'kysely';
 import pg from 'pg';
 import Cursor from 'pg-cursor';
+import { delegate, pin, swappable } from 'proxy-delegate';
 import { kyselyProfile } from 'proxy-delegate/profiles';
+import { expect, it } from 'vitest';
 import { conformance } from './conformance.js';
 import { collect, postgresServer } from './sql.js';
 
@@ -13,17 +15,19 @@ const RAW = ['transformQuery', 'compileQuery', 'executeQuery'].map(
   (name) => `getExecutor().${name}`,
 );
 
+async function connect(server) {
+  const pool = new pg.Pool({ ...server, max: 2 }).on('error', () => {});
+  const db = new Kysely({ dialect: new PostgresDialect({ pool, cursor: Cursor }) });
+  // Until its first query, destroy() does nothing.
+  await sql`SELECT 1`.execute(db);
+  return db;
+}
+
 conformance({
   name: 'kysely',
   profile: kyselyProfile,
   ...postgresServer,
-  async connect(server) {
-    const pool = new pg.Pool({ ...server, max: 2 }).on('error', () => {});
-    const db = new Kysely({ dialect: new PostgresDialect({ pool, cursor: Cursor }) });
-    // Until its first query, destroy() does nothing.
-    await sql`SELECT 1`.execute(db);
-    return db;
-  },
+  connect,
   close: (db) => db.destroy(),
   calls: {
     'a select': read('selectFrom', (db) => users(db).execute()),
@@ -152,4 +156,20 @@ conformance({
       sql`SELECT ${password}::int`.execute(db),
     ]);
   },
+});
+
+it('a Migrator in a job finishes on a client that is replaced meanwhile', async () => {
+  const server = await postgresServer.start();
+  const source = swappable(await connect(server), { retire: (old) => old.destroy() });
+  const next = await connect(server);
+  const up = async (db) => (source.swap(next), await note(db, 1).execute());
+  const provider = { getMigrations: async () => ({ first: { up } }) };
+  const migrate = (db) => new Migrator({ db, provider }).migrateToLatest();
+  const { error } = await pin(delegate(source, { profile: kyselyProfile }), migrate);
+  expect([error, source.pending(), await postgresServer.countWrites(server)]).toEqual([
+    undefined,
+    [],
+    1,
+  ]);
+  await source.close();
 });

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import postgres from 'postgres';
 import { delegate, swappable } from 'proxy-delegate';
@@ -35,6 +36,9 @@ conformance({
       { paths: ['', 'json'], subqueries: true },
     ),
     'unsafe SQL': query((sql) => sql.unsafe('SELECT $1::int AS one', [1]), { paths: 'unsafe' }),
+    'SQL from a file': query((sql) => sql.file(join(import.meta.dirname, 'one.sql')), {
+      paths: 'file',
+    }),
     'a batch': query(
       async (sql) => (await sql.batch([users(sql), users(sql)])).map(({ count }) => count),
       { paths: 'batch', subqueries: true },
@@ -76,6 +80,10 @@ conformance({
           return users(tx);
         }),
       { paths: 'begin', write: true },
+    ),
+    'a transaction that returns a list of queries': query(
+      async (sql) => (await sql.begin((tx) => [users(tx), users(tx)])).map(({ count }) => count),
+      { paths: 'begin' },
     ),
     'a reserved connection': {
       paths: 'reserve',

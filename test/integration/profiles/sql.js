@@ -17,6 +17,7 @@ export const postgresServer = {
       server,
       `CREATE TABLE users (id int PRIMARY KEY, name text);
        INSERT INTO users VALUES (1, 'Ada'), (2, 'Grace'), (3, 'Edsger');
+       CREATE MATERIALIZED VIEW names AS SELECT name FROM users;
        CREATE TABLE notes (id int PRIMARY KEY, body text)`,
     );
     return server;
