@@ -29,7 +29,7 @@ const PINNABLE: Check = [
   'what delegate() or facade() returned, or a child of it',
   (value) => !!wrapperOf(value) && !wrapperOf(value)!.method,
 ];
-const OPTIONS = { retry: BOOLEAN };
+const PIN_OPTIONS = { retry: BOOLEAN };
 
 const JOB: Pinning = {
   name: 'job',
@@ -68,7 +68,7 @@ export function pin<T extends object, R>(
 export function pin(delegate: object, job: Callable, options?: PinOptions): unknown {
   checkArgument('the first argument of pin()', delegate, PINNABLE);
   checkArgument('the job of pin()', job, FUNCTION);
-  if (options !== undefined) checkOptions('pin', options, OPTIONS);
+  if (options !== undefined) checkOptions('pin', options, PIN_OPTIONS);
   return start(wrapperOf(delegate)!, job, options?.retry ? runWithRetry : runJob);
 }
 

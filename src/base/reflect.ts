@@ -128,3 +128,8 @@ export function copySignature<F extends Signature>(wrapper: F, { name, length }:
   if (wrapper.length !== length) Object.defineProperty(wrapper, 'length', { value: length });
   return wrapper;
 }
+
+/** Whether an object has a method under one of these keys. It runs no getter. */
+export function hasMethod(object: object, ...keys: Key[]): boolean {
+  return keys.some((key) => isFunction(dataValue(object, key)));
+}

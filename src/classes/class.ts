@@ -9,7 +9,7 @@ import {
   type Callable,
   type Key,
 } from '../base/reflect.js';
-import { originalOf, originalFunctions } from '../compat/source-text/originals.js';
+import { originalFunctionOf, originalFunctions } from '../compat/source-text/originals.js';
 import { isDelegate, unwrap } from '../contract.js';
 
 /** Any class, including an abstract one. */
@@ -51,7 +51,7 @@ export function isMethod(value: unknown): value is Callable {
 
 /** The user's class or method behind any number of delegates and class tools. */
 export function unwrapFunction<T>(fn: T): T {
-  const inner = originalOf(isDelegate(fn) ? unwrap(fn as T & object) : fn);
+  const inner = originalFunctionOf(isDelegate(fn) ? unwrap(fn as T & object) : fn);
   return inner === fn ? fn : unwrapFunction(inner);
 }
 

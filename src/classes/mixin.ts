@@ -44,13 +44,13 @@ export function mixin(Base: Class, ...factories: MixinFactory[]): Class {
       getOrCreate(
         getOrCreate(applied, Current, () => new WeakMap<object, Class>()),
         factory,
-        () => applyTo(Current, factory),
+        () => applyMixin(Current, factory),
       ),
     Base,
   );
 }
 
-function applyTo(Base: Class, factory: MixinFactory): Class {
+function applyMixin(Base: Class, factory: MixinFactory): Class {
   const Derived = factory(Base as never);
   // A factory may decide to add nothing.
   if (Derived === Base) return Base;

@@ -1,5 +1,6 @@
 // Which values are promises, of what kind, and which functions return one.
 
+import type { Check } from '../base/checks.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
@@ -90,3 +91,9 @@ export function innerPromisesOf(value: unknown): Promise<unknown>[] {
     .map((key) => ownDataValue(value, key))
     .filter((field): field is Promise<unknown> => isObject(field) && isPlainPromise(field));
 }
+
+/** For an option whose result is used at once. The promise of an `async` function would be taken for it. */
+export const SYNC_FUNCTION: Check = [
+  'a function that is not async',
+  (value) => isFunction(value) && !isAsync(value),
+];

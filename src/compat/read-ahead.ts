@@ -7,11 +7,10 @@
 
 import { ignore } from '../base/callbacks.js';
 import {
-  dataValue,
   emptyLike,
   getPrototypeOf,
+  hasMethod,
   isExtensible,
-  isFunction,
   ownDataValue,
   type Key,
   type Members,
@@ -43,8 +42,6 @@ export interface NodeReadable {
 /** Registers the function that stops the wait, should the stream turn out not to be needed. */
 type OnClose = (close: () => unknown) => void;
 
-const hasFunction = (object: object, key: Key): boolean => isFunction(dataValue(object, key));
-
 /**
  * How a stream can be read on its caller's behalf. It returns `undefined` for one that can be written to,
  * that emits its items whether or not it is read, or that is held by another object.
@@ -53,19 +50,19 @@ export function sourceKindOf(value: object): 'node' | 'web' | 'iterable' | undef
   const kind = streamKindOf(value);
   if (kind === 'web stream') return isFreeToRead(value) ? 'web' : undefined;
   if (kind === 'async iterable') {
-    return hasFunction(value, 'next') || !hasFunction(value, 'on') ? 'iterable' : undefined;
+    return hasMethod(value, 'next') || !hasMethod(value, 'on') ? 'iterable' : undefined;
   }
-  return kind === 'node stream' && isUnstarted(value) && !hasFunction(value, 'write')
+  return kind === 'node stream' && isUnstarted(value) && !hasMethod(value, 'write')
     ? 'node'
     : undefined;
 }
 
 const isFreeToRead = (stream: object): boolean =>
-  hasFunction(stream, 'tee') && !(stream as ReadableStream).locked;
+  hasMethod(stream, 'tee') && !(stream as ReadableStream).locked;
 
 /** A Node stream that is also a cursor may be read with `next()`, which would miss what is buffered. */
 function isUnstarted(stream: object): boolean {
-  return (stream as NodeReadable).readableFlowing === null && !hasFunction(stream, 'next');
+  return (stream as NodeReadable).readableFlowing === null && !hasMethod(stream, 'next');
 }
 
 /**
@@ -137,14 +134,12 @@ function replaceIn(value: object, stream: object, replacement: object): object {
 }
 
 async function awaitItem(iterable: AsyncIterable<unknown>): Promise<void> {
-  if (hasFunction(iterable, 'hasNext')) return void (await (iterable as Cursor).hasNext());
+  if (hasMethod(iterable, 'hasNext')) return void (await (iterable as Cursor).hasNext());
   const isIterator =
-    hasFunction(iterable, 'next') &&
-    hasFunction(iterable, 'return') &&
-    !hasFunction(iterable, 'close');
-  const readers = OTHER_READERS.filter((key) => hasFunction(iterable, key));
+    hasMethod(iterable, 'next') && hasMethod(iterable, 'return') && !hasMethod(iterable, 'close');
+  const readers = OTHER_READERS.filter((key) => hasMethod(iterable, key));
   // The helpers of an iterator, such as `toArray()`, call its `next()`.
-  if (!isExtensible(iterable) || (isIterator ? hasFunction(iterable, 'on') : readers.length > 0))
+  if (!isExtensible(iterable) || (isIterator ? hasMethod(iterable, 'on') : readers.length > 0))
     return;
   const iterator = iterable[Symbol.asyncIterator]();
   if (isIterator && iterator !== (iterable as unknown)) return;

@@ -23,14 +23,14 @@ export type AnyStore =
 
 type StoreMethods = Record<string, (...args: unknown[]) => unknown>;
 
-const hasFunction = (value: object, name: string): boolean => isFunction((value as Members)[name]);
+const hasCommand = (value: object, name: string): boolean => isFunction((value as Members)[name]);
 
 export function isStore(value: unknown): boolean {
   if (!isObject(value)) return false;
   return (
-    hasFunction(value, 'get') &&
-    hasFunction(value, 'set') &&
-    (hasFunction(value, 'delete') || hasFunction(value, 'del'))
+    hasCommand(value, 'get') &&
+    hasCommand(value, 'set') &&
+    (hasCommand(value, 'delete') || hasCommand(value, 'del'))
   );
 }
 
@@ -49,9 +49,9 @@ function setExpiring(store: StoreMethods, key: string, value: string, ttl: numbe
   // Keyv on memcached rounds down to seconds, and 0 means for ever there.
   const seconds = Math.ceil(ttl / 1000);
   const ms = seconds * 1000;
-  if (hasFunction(store, 'pSetEx')) return store.pSetEx!(key, ms, value); // node-redis
-  if (hasFunction(store, 'psetex')) return store.psetex!(key, ms, value); // ioredis
-  const isUnstorage = hasFunction(store, 'setItem') && hasFunction(store, 'getMount');
+  if (hasCommand(store, 'pSetEx')) return store.pSetEx!(key, ms, value); // node-redis
+  if (hasCommand(store, 'psetex')) return store.psetex!(key, ms, value); // ioredis
+  const isUnstorage = hasCommand(store, 'setItem') && hasCommand(store, 'getMount');
   return store.set!(key, value, isUnstorage ? { ttl: seconds } : ms);
 }
 

@@ -5,6 +5,7 @@
 import {
   dataValue,
   findDescriptor,
+  hasMethod,
   isFunction,
   isObject,
   tryOr,
@@ -27,10 +28,6 @@ export function streamKindOf(value: object): StreamKind | undefined {
   } catch {
     return undefined;
   }
-}
-
-function hasMethod(value: object, ...names: string[]): boolean {
-  return names.some((name) => isFunction(dataValue(value, name)));
 }
 
 /**

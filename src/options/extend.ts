@@ -16,7 +16,7 @@ import { stayingAt } from '../core/wrapper/pinned.js';
 import { isBorrowed } from '../core/wrapper/receiver.js';
 import type { Wrapper } from '../core/wrapper/wrapper.js';
 import { optionsOf } from './options-of.js';
-import { INTERNAL } from './self.js';
+import { INNER_CALL_PINNING } from './self.js';
 import { copyProperties, printsHiddenState, snapshotOf } from './snapshot.js';
 import type { AnyOptions } from './types.js';
 
@@ -108,7 +108,7 @@ function configOfBase(wrapper: Wrapper): Config {
     if (op.key === undefined || isBorrowed(op) || !takesDelegate(op.target, op.key, true)) {
       return next(op);
     }
-    const thisArg = stayingAt(bindingOf(wrapper, op.key), INTERNAL);
+    const thisArg = stayingAt(bindingOf(wrapper, op.key), INNER_CALL_PINNING);
     const result = next({ ...op, thisArg });
     return result === thisArg ? wrapper.self : result;
   };

@@ -14,17 +14,19 @@ import type { AnyOptions } from './types.js';
  * The target's own code expects `this` to stay one object, to have all its members, and to hold plain
  * references. Where the user's delegate does not behave so, that code gets an internal copy which does.
  */
-export const INTERNAL: Pinning = {
+export const INNER_CALL_PINNING: Pinning = {
   name: 'internal',
   needsCopy: (binding) =>
     hidesMembers(binding) ||
     (optionsOf(binding.wrapper).deep === 'live' && !isFromInternalCopy(binding.wrapper)),
 };
 
-export const isInternalCopy = (wrapper: Wrapper): boolean => pinnedAs(wrapper) === INTERNAL.name;
+export const isInternalCopy = (wrapper: Wrapper): boolean =>
+  pinnedAs(wrapper) === INNER_CALL_PINNING.name;
 
 /** Whether a wrapper is an internal copy, or a child that was read from one. `this` is not always a copy. */
-export const isFromInternalCopy = (wrapper: Wrapper): boolean => isPinnedFor(wrapper, INTERNAL);
+export const isFromInternalCopy = (wrapper: Wrapper): boolean =>
+  isPinnedFor(wrapper, INNER_CALL_PINNING);
 
 /** Whether `pick` or `omit` applies to a wrapper, or to one behind it in its stack. */
 export function hidesMembers({ wrapper, inner }: Binding): boolean {
@@ -41,7 +43,9 @@ export function delegateAsThis(test: TakesDelegate): Hooks {
       const { wrapper, object, target } = binding;
       // If the real object lacks the member, a wrapper in between has added it.
       const holder = key in target ? target : object;
-      return test(holder, key, wrapper.path === '') ? stayingAt(binding, INTERNAL) : thisArg;
+      return test(holder, key, wrapper.path === '')
+        ? stayingAt(binding, INNER_CALL_PINNING)
+        : thisArg;
     },
     // The target may store its `this`. A caller who reads that gets the delegate and not the copy.
     read({ wrapper }, _, value) {

@@ -59,7 +59,7 @@ export function hasSecretSteps(op: Op, { hasSecrets }: CallFacts): boolean {
 }
 
 /** The most values that are searched for a function. Past it, the arguments are taken to hold one. */
-const MAX_SEARCHED = 10_000;
+const MAX_SEARCHED_FOR_FUNCTION = 10_000;
 
 /**
  * The same for the error that a call has in place of a value. A secret cannot be masked if it was passed to
@@ -69,7 +69,7 @@ export function hasUnseenSecrets(op: Op, { hasSecrets }: CallFacts, hasSteps: bo
   if (!hasSecrets || op.kind !== 'call') return false;
   const hides = (value: object): boolean =>
     isDelegate(value) || (isPlainData(value) && hasOwnMethod(value));
-  return hasSteps || search([op.args], hides, { limit: MAX_SEARCHED }) !== 'none';
+  return hasSteps || search([op.args], hides, { limit: MAX_SEARCHED_FOR_FUNCTION }) !== 'none';
 }
 
 /** Runs a call that only returns a part of the client. `onError` is called if it throws. */

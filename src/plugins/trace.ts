@@ -167,7 +167,7 @@ const BUILT_IN_ERROR_NAME = /^(|Aggregate|Eval|Range|Reference|Syntax|Type|URI)E
 function errorTypeOf(error: unknown): string | undefined {
   if (!isObject(error)) return undefined;
   const { name, message } = error as Partial<Error>;
-  // The `name` of any other object is data, and would give `error.type` values without bound.
+  // The `name` of any other object is data, and would make the values of `error.type` unbounded.
   if (typeof name !== 'string' || typeof message !== 'string') return undefined;
   // The tag also identifies an error from another realm.
   const isError = error instanceof Error || tagOf(error) === 'Error';

@@ -1,8 +1,7 @@
 import { checkArgument, checkOptions, FUNCTION, MATCH, type Check } from '../base/checks.js';
 import { quoteMember } from '../base/errors.js';
-import { isFunction } from '../base/reflect.js';
 import { warnOnce } from '../base/warn.js';
-import { isAsync } from '../compat/promises.js';
+import { SYNC_FUNCTION } from '../compat/promises.js';
 import { matches, type Match } from '../core/pipeline/match.js';
 import { pluginEntry, type PluginEntry } from '../core/pipeline/pipeline.js';
 import type { Plugin, Site } from '../core/pipeline/plugin.js';
@@ -20,12 +19,6 @@ import { TABLE, until } from '../plugins/until/index.js';
 
 export type { Profile };
 
-/** The promise that an `async` function returns would count as an answer. */
-const SYNCHRONOUS: Check = [
-  'a function that is not async',
-  (value) => isFunction(value) && !isAsync(value),
-];
-
 const FIELDS: Record<keyof ProfileDefinition, Check> = {
   parts: MATCH,
   helpers: MATCH,
@@ -35,9 +28,9 @@ const FIELDS: Record<keyof ProfileDefinition, Check> = {
   repeatableSteps: MATCH,
   subquerySteps: MATCH,
   stateful: MATCH,
-  isOutage: SYNCHRONOUS,
-  retryAfter: SYNCHRONOUS,
-  errorIn: SYNCHRONOUS,
+  isOutage: SYNC_FUNCTION,
+  retryAfter: SYNC_FUNCTION,
+  errorIn: SYNC_FUNCTION,
   secrets: MATCH,
   plugins: ['a function that returns a list of plugins', FUNCTION[1]],
 };

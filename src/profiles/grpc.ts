@@ -10,7 +10,7 @@ const UNAVAILABLE = 14;
 const DATA_LOSS = 15;
 
 /** DEADLINE_EXCEEDED is left out: a deadline is a point in time, so it has passed for each other member too. */
-function isOutageStatus({ code, details, message }: ErrorFields): boolean {
+function isGrpcOutage({ code, details, message }: ErrorFields): boolean {
   if (typeof details !== 'string') return message === 'Failed to connect before the deadline';
   // The server has reset the stream. The caller's own `cancel()` says 'Cancelled on client'.
   if (code === CANCELLED) return details === 'Call cancelled';
@@ -26,7 +26,7 @@ export const grpcProfile: Profile = /* @__PURE__ */ defineProfile({
   until: [[(path) => path !== 'makeBidiStreamRequest', 'callback']],
   // Only the service's author knows which methods are safe to run twice. Pass them to `failover` as `match`.
   repeatable: [],
-  isOutage: (error) => someCause(error, isOutageStatus),
+  isOutage: (error) => someCause(error, isGrpcOutage),
   retryAfter(error) {
     const { metadata } = Object(error) as { metadata?: { get?(key: string): unknown[] } };
     const ms = String(metadata?.get?.('grpc-retry-pushback-ms')[0]);

@@ -159,7 +159,7 @@ export class Drain {
   }
 }
 
-const MAX_LISTED = 10;
+const MAX_REPORTED_CALLS = 10;
 const MAX_PATH_SHOWN = 100;
 
 /** As in `"query" (3 times, the oldest for 900 ms), "(job)" (for 20 ms)`. `open` is sorted by age. */
@@ -170,10 +170,11 @@ function describeWork(open: readonly PendingWork[]): string {
     group.count++;
     byPath.set(path, group);
   }
-  const shown = [...byPath].slice(0, MAX_LISTED).map(([path, { ms, count }]) => {
+  const shown = [...byPath].slice(0, MAX_REPORTED_CALLS).map(([path, { ms, count }]) => {
     const short = path.length > MAX_PATH_SHOWN ? `${path.slice(0, MAX_PATH_SHOWN)}…` : path;
     return `${quoteMember(short)} (${count > 1 ? `${count} times, the oldest ` : ''}for ${ms} ms)`;
   });
-  if (byPath.size > MAX_LISTED) shown.push(`and ${byPath.size - MAX_LISTED} more paths`);
+  if (byPath.size > MAX_REPORTED_CALLS)
+    shown.push(`and ${byPath.size - MAX_REPORTED_CALLS} more paths`);
   return printable(shown.join(', '));
 }

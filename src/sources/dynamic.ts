@@ -11,7 +11,8 @@ import {
   type KindOption,
 } from './source.js';
 
-const HINT = 'Use it where the function of dynamic() finds an object, such as inside a request.';
+const EMPTY_DYNAMIC_HINT =
+  'Use it where the function of dynamic() finds an object, such as inside a request.';
 
 /**
  * A source that calls `resolve` at every operation. `undefined` or `null` means that it is empty.
@@ -33,7 +34,7 @@ export function dynamic<T extends object>(
     resolve(key) {
       const found = find();
       if (checked.has(found!)) return found!;
-      const object = checkResolved(slot, refusePromise('dynamic', found), key, HINT);
+      const object = checkResolved(slot, refusePromise('dynamic', found), key, EMPTY_DYNAMIC_HINT);
       if (!registry.has(object)) checked.add(object);
       return object;
     },

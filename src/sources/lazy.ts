@@ -23,7 +23,7 @@ export interface Lazy<T> extends Source<T> {
   reset(): void;
 }
 
-const HINT = 'Return the object from the factory of lazy().';
+const EMPTY_LAZY_HINT = 'Return the object from the factory of lazy().';
 
 /**
  * A source that runs its factory once, at first use. A factory that fails is tried again. An async one
@@ -116,7 +116,7 @@ export function lazy(factory: () => unknown, options: KindOption = {}): Lazy<unk
 
   /** Throws for a value that no delegate can use. That is not kept, so the next use runs the factory again. */
   function keepTarget(value: unknown, key?: Key): object {
-    const target = checkResolved(slot, value, key, HINT);
+    const target = checkResolved(slot, value, key, EMPTY_LAZY_HINT);
     if (slot.object !== target) slot.set(target);
     return keep(target);
   }

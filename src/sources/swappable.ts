@@ -61,7 +61,7 @@ export interface Swappable<T> extends Source<T> {
 const isDelay = (value: unknown): boolean =>
   typeof value === 'number' && value >= 0 && value <= MAX_DELAY;
 
-const OPTIONS: Record<keyof SwappableOptions<never>, Check> = {
+const SWAPPABLE_OPTIONS: Record<keyof SwappableOptions<never>, Check> = {
   retire: FUNCTION,
   deadline: [
     'a number of ms from 0 to 2147483647, or Infinity',
@@ -88,7 +88,7 @@ export function swappable<T extends object>(
 ): Swappable<T>;
 export function swappable(first: object, options: SwappableOptions<never> = {}): Swappable<object> {
   checkArgument('the first target of swappable()', first, OBJECT);
-  checkOptions('swappable', options, OPTIONS);
+  checkOptions('swappable', options, SWAPPABLE_OPTIONS);
   const active: Switch = new Switch(first, () => [active.member], options.onError);
   const { slot } = active;
   const waitsForWork = (options.retire ?? options.deadline ?? options.grace) !== undefined;

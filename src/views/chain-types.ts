@@ -32,12 +32,12 @@ type Carried<Values extends unknown[], Pipe> = Pipe extends true
   : [];
 
 type Settled<Step, Pipe> = Step extends [infer Self, ...infer Values]
-  ? Forwarding<[Self, ...Values], Steps<Self, Pipe, Carried<Values, Pipe>, false>>
+  ? Forwarding<[Self, ...Values], ChainMethods<Self, Pipe, Carried<Values, Pipe>, false>>
   : never;
 
 type Pending<Step, Pipe> = Step extends [infer Self, ...infer Values]
   ? Promise<Settled<Step, Pipe>> &
-      Omit<Steps<Self, Pipe, Carried<Values, Pipe>, true>, keyof Promise<unknown>>
+      Omit<ChainMethods<Self, Pipe, Carried<Values, Pipe>, true>, keyof Promise<unknown>>
   : never;
 
 type After<T, R, Pipe, Waiting> = true extends
@@ -69,7 +69,7 @@ type Overloads<T, List, Pipe, Given extends unknown[], Waiting> = List extends [
   ? StepFunction<T, First, Pipe, Given, Waiting> & Overloads<T, Rest, Pipe, Given, Waiting>
   : unknown;
 
-type Steps<T, Pipe, Given extends unknown[], Waiting> = {
+type ChainMethods<T, Pipe, Given extends unknown[], Waiting> = {
   [K in keyof T as K extends 'then' ? never : K]: K extends Protocol
     ? T[K]
     : T[K] extends (...args: never) => unknown
@@ -78,4 +78,4 @@ type Steps<T, Pipe, Given extends unknown[], Waiting> = {
 };
 
 /** `T`, with each method returning a chain result. A generic method loses its type parameters. */
-export type Chain<T, Pipe extends boolean = false> = Steps<T, Pipe, [], false>;
+export type Chain<T, Pipe extends boolean = false> = ChainMethods<T, Pipe, [], false>;

@@ -3,7 +3,7 @@ import {
   Pipeline,
   type Redirect,
   type OpOf,
-  type Step,
+  type PipelineStep,
   type PluginEntry,
 } from '../../core/pipeline/pipeline.js';
 import type { Op } from '../../core/pipeline/plugin.js';
@@ -15,10 +15,10 @@ export function memberPipeline<K extends Op['kind']>(
   uses: readonly PluginEntry[],
   kind: K,
   key: Key | undefined,
-  last: Step<OpOf<K>>,
-): Step<OpOf<K>> | undefined {
+  last: PipelineStep<OpOf<K>>,
+): PipelineStep<OpOf<K>> | undefined {
   const onward: Redirect = redirect;
-  const end: Step<OpOf<K>> = (op) =>
+  const end: PipelineStep<OpOf<K>> = (op) =>
     isRedirected(op) ? onward(op, end) : markIfBuilder(op, last(op));
   const step = new Pipeline(uses, key, key === undefined ? '' : String(key)).step(
     kind,

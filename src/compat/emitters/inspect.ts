@@ -8,7 +8,7 @@
 import { isFunction, isObject, type Members } from '../../base/reflect.js';
 import { isAsync } from '../promises.js';
 import { isMap } from '../realms.js';
-import { BY_EVENT, callMethod, eventArgsOf, type EventRef } from './methods.js';
+import { BY_EVENT, callEmitter, eventArgsOf, type EventRef } from './methods.js';
 
 /** A function that returns the current listeners of an event, if the emitter can list them. */
 export function listerOf(target: object, ref: EventRef): (() => readonly unknown[]) | undefined {
@@ -18,7 +18,7 @@ export function listerOf(target: object, ref: EventRef): (() => readonly unknown
   if (!method && !(ref.group === BY_EVENT && isMap(all()))) return undefined;
   const read = (): unknown =>
     (method
-      ? callMethod(target, method, eventArgsOf(ref))
+      ? callEmitter(target, method, eventArgsOf(ref))
       : (all() as Map<unknown, unknown>).get(ref.event)) ?? [];
   const sample = read();
   if (!isObject(sample) || !(Symbol.iterator in sample)) return undefined;
@@ -27,7 +27,7 @@ export function listerOf(target: object, ref: EventRef): (() => readonly unknown
 
 /** A function that returns the number of listeners of an event, if the emitter can count them. */
 export function counterOf(target: object, ref: EventRef): (() => number) | undefined {
-  const count = (): number => callMethod(target, 'listenerCount', eventArgsOf(ref)) as number;
+  const count = (): number => callEmitter(target, 'listenerCount', eventArgsOf(ref)) as number;
   return findSyncMethod(target, ['listenerCount']) && typeof count() === 'number'
     ? count
     : undefined;

@@ -108,6 +108,6 @@ export function findMethod(object: object, names: readonly string[]): string | u
   return names.find((name) => isFunction((object as Members)[name]));
 }
 
-export function callMethod(target: object, method: string, args: readonly unknown[]): unknown {
+export function callEmitter(target: object, method: string, args: readonly unknown[]): unknown {
   return Reflect.apply((target as Members)[method] as Callable, target, args);
 }

@@ -7,12 +7,12 @@ import { shared } from '../../base/shared.js';
 /** Maps each wrapper that a class tool made to the user's class or method. */
 export const originalFunctions: WeakMap<object, object> = shared('originals', new WeakMap());
 
-export function originalOf<T>(fn: T): T {
+export function originalFunctionOf<T>(fn: T): T {
   return (originalFunctions.get(fn as object) as T | undefined) ?? fn;
 }
 
 export function originalSourceOf(fn: unknown): string {
-  return sourceOf(originalOf(fn));
+  return sourceOf(originalFunctionOf(fn));
 }
 
 /** The own methods, getters and setters of an object. */

@@ -21,7 +21,12 @@ import {
   type Key,
   type Members,
 } from '../../base/reflect.js';
-import { originalOf, originalSourceOf, ownFunctionsOf, withoutMembers } from './originals.js';
+import {
+  originalFunctionOf,
+  originalSourceOf,
+  ownFunctionsOf,
+  withoutMembers,
+} from './originals.js';
 
 /** A call with `this` as its first or second argument. It captures the name after its first `_`. */
 const CALL_WITH_THIS = /\b[^\W_]*_(\w+)\)?\((?=(?:[\w$]+,)?\s*_?this\b)/g;
@@ -46,7 +51,7 @@ const stateKinds = new WeakMap<object, StateKind>();
 
 /** Where the methods on one link of a prototype chain expect the state of `this` to be. */
 export function stateKindOf(link: object): StateKind {
-  const Class = originalOf(isFunction(link) ? link : ownDataValue(link, 'constructor'));
+  const Class = originalFunctionOf(isFunction(link) ? link : ownDataValue(link, 'constructor'));
   // The methods of Object and Array are generic: they work on any `this`.
   if (!isFunction(Class) || Class.name === 'Object' || Class.name === 'Array') return 'public';
   return getOrCreate(stateKinds, link, () => {

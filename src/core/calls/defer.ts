@@ -7,6 +7,7 @@ import { hasOwnMethod, isObject, isPlain, tagOf, type Key } from '../../base/ref
 import { isAsync, isPromise, isThenable, promiseLibraryOf } from '../../compat/promises.js';
 import type { CallOp } from '../pipeline/plugin.js';
 import { bindingOfOp, type BoundOp } from '../wrapper/binding.js';
+import type { PipelineStep } from '../pipeline/pipeline.js';
 import { Attempt, isRunning, type Steps } from './attempt.js';
 import { deferredIterator, DeferredValue, type Step } from './deferred-value.js';
 import { afterAwait, holdTargets } from './end.js';
@@ -36,12 +37,10 @@ export type Plan = (
   stepKeys: () => readonly Key[],
 ) => unknown;
 
-type Next = (op: CallOp) => unknown;
-
 /** One deferred call: its plan, its attempts, and the caller's steps. */
 export class DeferredCall {
   readonly #op: BoundOp<CallOp>;
-  readonly #next: Next;
+  readonly #next: PipelineStep<CallOp>;
   readonly #plan: Plan;
   readonly #steps: Steps;
   readonly #attempts: Attempt[] = [];
@@ -62,7 +61,7 @@ export class DeferredCall {
   #askListeners: ((how: Asked) => void)[] | undefined;
   #outcomeListeners: [index: number, listener: OutcomeListener][] | undefined;
 
-  constructor(op: CallOp, next: Next, plan: Plan, repeated?: DeferredCall) {
+  constructor(op: CallOp, next: PipelineStep<CallOp>, plan: Plan, repeated?: DeferredCall) {
     this.#op = op;
     this.#next = next;
     this.#plan = plan;

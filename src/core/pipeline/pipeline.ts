@@ -7,10 +7,10 @@ import type { Op, Plugin, PluginContext } from './plugin.js';
 export type OpOf<K extends Op['kind']> = Extract<Op, { kind: K }>;
 
 /** The rest of an operation: the remaining plugins, and then the target. */
-export type Step<O extends Op = Op> = (op: O) => unknown;
+export type PipelineStep<O extends Op = Op> = (op: O) => unknown;
 
 /** Continues with `step`, on another target if a plugin has changed the op's `root`. */
-export type Redirect = <O extends Op>(op: O, step: Step<O>) => unknown;
+export type Redirect = <O extends Op>(op: O, step: PipelineStep<O>) => unknown;
 
 /** One plugin in a delegate's list. The same plugin may be added twice, and each entry is removed alone. */
 export interface PluginEntry {
@@ -19,7 +19,7 @@ export interface PluginEntry {
   readonly within?: Match | undefined;
 }
 
-type PluginHook = (op: Op, next: Step, state: unknown) => unknown;
+type PluginHook = (op: Op, next: PipelineStep, state: unknown) => unknown;
 
 const PLUGIN_FUNCTIONS = [
   'get',
@@ -74,7 +74,7 @@ export class Pipeline {
   readonly key: Key | undefined;
   readonly path: string;
   readonly #plugins: Plugin[] = [];
-  readonly #steps: { [K in Op['kind']]?: Step<never> } = {};
+  readonly #steps: { [K in Op['kind']]?: PipelineStep<never> } = {};
 
   constructor(entries: readonly PluginEntry[], key: Key | undefined, path: string) {
     this.key = key;
@@ -88,16 +88,20 @@ export class Pipeline {
   }
 
   /** The hooks of one kind around `last`, the first plugin outermost. It is composed at first use. */
-  step<K extends Op['kind']>(kind: K, last: Step<OpOf<K>>, redirect: Redirect): Step<OpOf<K>> {
+  step<K extends Op['kind']>(
+    kind: K,
+    last: PipelineStep<OpOf<K>>,
+    redirect: Redirect,
+  ): PipelineStep<OpOf<K>> {
     const { key, path } = this;
-    return (this.#steps[kind] ??= this.#plugins.reduceRight((next, plugin): Step => {
+    return (this.#steps[kind] ??= this.#plugins.reduceRight((next, plugin): PipelineStep => {
       const hook = plugin[kind] as PluginHook | undefined;
       const state = hook && plugin.prepare?.({ kind, key, path });
       if (!hook || state === false) return next;
-      const run: Step = (op) => hook.call(plugin, op, next, state);
+      const run: PipelineStep = (op) => hook.call(plugin, op, next, state);
       // The engine inlines a chain of plugins only while this function stays this short.
       return (op: OpWithRoot) =>
         op.root === op.$binding?.root ? hook.call(plugin, op, next, state) : redirect(op, run);
-    }, last as Step)) as Step<OpOf<K>>;
+    }, last as PipelineStep)) as PipelineStep<OpOf<K>>;
   }
 }

@@ -8,7 +8,7 @@
 
 import { apply, isObject, type Callable } from '../../base/reflect.js';
 import { isPlainPromise, isThenable } from '../../compat/promises.js';
-import type { Pipeline, Step } from '../pipeline/pipeline.js';
+import type { Pipeline, PipelineStep } from '../pipeline/pipeline.js';
 import type { CallOp, ConstructOp } from '../pipeline/plugin.js';
 import { stillServes, type Binding, type BoundOp } from './binding.js';
 import { CallState, callStateOf, markIfBuilder } from './call-state.js';
@@ -19,7 +19,7 @@ import { isRedirected, redirect } from './redirect.js';
 import { registry, type Wrapper } from './wrapper.js';
 
 /** The plugins of a member around `callTarget`. With no plugins, it is `callTarget` itself. */
-export const callStep = (pipeline: Pipeline): Step<CallOp> =>
+export const callStep = (pipeline: Pipeline): PipelineStep<CallOp> =>
   pipeline.step('call', callTarget, redirect);
 
 export function callOp(

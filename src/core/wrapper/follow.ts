@@ -10,8 +10,8 @@ type Unsubscribe = (() => void) | undefined;
 /**
  * Calls a plugin's listener when a real object behind a delegate has been switched, at any depth, and
  * before the source's own listeners. For a child that follows switches, the arguments are the child's
- * own objects. For any other child they are its root's. Returns the function that removes the listener, or `undefined` if the
- * delegate has no source that announces switches.
+ * own objects. For any other child they are its root's. Returns the function that removes the listener,
+ * or `undefined` if the delegate has no source that announces switches.
  *
  * @example
  * const stop = follow(op.self, (next, previous) => move(previous, next));

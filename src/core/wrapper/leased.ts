@@ -1,4 +1,4 @@
-import type { Step } from '../pipeline/pipeline.js';
+import type { PipelineStep } from '../pipeline/pipeline.js';
 import type { Op } from '../pipeline/plugin.js';
 import { leases } from '../target/lease.js';
 import type { Binding } from './binding.js';
@@ -7,7 +7,7 @@ import type { Binding } from './binding.js';
 export function runLeased<O extends Op>(
   binding: Binding,
   op: O,
-  step: Step<O>,
+  step: PipelineStep<O>,
   index = 0,
 ): unknown {
   const { sourced } = binding;

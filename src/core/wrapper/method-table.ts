@@ -8,7 +8,7 @@ interface TableEntry<M> {
 }
 
 /** Up to this many methods, a scan is faster than a Map: it saves about a tenth of a whole call. */
-const MAX_LISTED = 8;
+const MAX_SCANNED_METHODS = 8;
 
 /** The active methods of one wrapper, one for each key, and at most 1,000. */
 export class MethodTable<M extends TableEntry<M>> {
@@ -33,7 +33,7 @@ export class MethodTable<M extends TableEntry<M>> {
       return;
     }
     const all = [...this.#all().filter((one) => one !== replaced), method];
-    if (all.length > MAX_LISTED) this.#byKey = new Map(all.map((one) => [one.key, one]));
+    if (all.length > MAX_SCANNED_METHODS) this.#byKey = new Map(all.map((one) => [one.key, one]));
     const listed = this.#byKey ? [] : all;
     all.forEach((one, index) => (one.next = listed[index + 1]));
     this.#first = listed[0];

@@ -15,7 +15,7 @@ import {
   type Key,
 } from '../../base/reflect.js';
 import { isTimer } from '../../compat/node.js';
-import type { Pipeline, Step } from '../pipeline/pipeline.js';
+import type { Pipeline, PipelineStep } from '../pipeline/pipeline.js';
 import type { CallOp } from '../pipeline/plugin.js';
 import { bindingOf, memberAt, type Binding } from './binding.js';
 import { callOp, callStep, callTarget, inputsOf, startCall, startConstruct } from './call.js';
@@ -48,7 +48,7 @@ export class Method implements Wrapped {
   direct: object = OFF;
   simple: object = OFF;
   pipeline!: Pipeline;
-  step!: Step<CallOp>;
+  step!: PipelineStep<CallOp>;
   /** The next method in the wrapper's MethodTable. */
   next: Method | undefined;
   readonly wrapper: Wrapper;

@@ -3,7 +3,7 @@
 import { checkArgument, OBJECT } from '../../base/checks.js';
 import { DelegateError, quote, quoteMember } from '../../base/errors.js';
 import { isFunction, type Key } from '../../base/reflect.js';
-import type { Step } from '../pipeline/pipeline.js';
+import type { PipelineStep } from '../pipeline/pipeline.js';
 import type { Op } from '../pipeline/plugin.js';
 import { slots } from '../target/slot.js';
 import {
@@ -28,7 +28,7 @@ export function isRedirected(op: BoundOp): boolean {
 }
 
 /** Binds an op to the target that its `root` names, and passes it to `step`. */
-export function redirect<O extends Op>(op: BoundOp<O>, step: Step<O>): unknown {
+export function redirect<O extends Op>(op: BoundOp<O>, step: PipelineStep<O>): unknown {
   if (!isRedirected(op)) return step(op);
   checkArgument('the root of an op', op.root, OBJECT);
   const { key } = op;

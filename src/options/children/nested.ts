@@ -65,7 +65,7 @@ const stored = new WeakSet<object>();
 const SMALL = 100;
 
 /** One copy for each object, so that a method can recognise an argument that it has been passed before. */
-const copyOf = new WeakMap<object, object>();
+const copiesByOriginal = new WeakMap<object, object>();
 
 /** Arguments are searched through plain data. A value that is stored is searched through instances too. */
 function isSearched(value: unknown, isStored: boolean): value is object {
@@ -91,7 +91,10 @@ function withoutChildren(
   const changed = new Map<object, object>();
   const markChanged = (object: object): void => {
     const inPlace = isStored && !(Object.isFrozen(object) && isPlainData(object));
-    changed.set(object, inPlace ? object : getOrCreate(copyOf, object, () => emptyLike(object)));
+    changed.set(
+      object,
+      inPlace ? object : getOrCreate(copiesByOriginal, object, () => emptyLike(object)),
+    );
   };
   // The loops do not recurse, since data can be deeper than the stack.
   for (const object of holders.keys()) {

@@ -6,7 +6,7 @@ import { isObject, kindOf, type Key } from '../../base/reflect.js';
 import { bindingOf, type Binding } from '../../core/wrapper/binding.js';
 import { pinnedCopy, stayingAt } from '../../core/wrapper/pinned.js';
 import type { Wrapper } from '../../core/wrapper/wrapper.js';
-import { hidesMembers, INTERNAL, isInternalCopy } from '../self.js';
+import { hidesMembers, INNER_CALL_PINNING, isInternalCopy } from '../self.js';
 
 const READS = Symbol('reads');
 const SEEN = Symbol('seen');
@@ -51,7 +51,7 @@ export function ancestorFor(binding: Binding, object: object, always = false): o
   // After a switch, the ancestor's own delegate stands for another object, so a pinned copy is needed.
   const isCurrent = bindingOf(at.wrapper, binding.key, true) === at;
   if (isInternalCopy(binding.wrapper)) {
-    return isCurrent ? stayingAt(at, INTERNAL) : pinnedCopy(at, INTERNAL);
+    return isCurrent ? stayingAt(at, INNER_CALL_PINNING) : pinnedCopy(at, INNER_CALL_PINNING);
   }
   return isCurrent && !isInternalCopy(at.wrapper) ? at.wrapper.self : pinnedCopy(at);
 }

@@ -66,7 +66,7 @@ export class ErrorResult extends Error {
 }
 
 export function timedOut({ path }: CallOp, name: string, timeout: number): Unreachable {
-  const message = `Cannot wait for ${quoteMember(path)} on the member ${quote(name)}: it gave no answer in ${timeout} ms. Check that member, or raise "timeout".`;
+  const message = `Cannot wait for ${quoteMember(path)} on the member ${quote(name)}: it did not answer in ${timeout} ms. Check that member, or raise "timeout".`;
   return new Unreachable(new DelegateError('TIMED_OUT', message, { path }));
 }
 

@@ -88,7 +88,7 @@ export function followCursor(call: FailoverCall, next: Next, first: object, rela
   const { attempt, policy } = call;
   // A cursor may never be read, so it counts as the probe only from its first read on.
   if (attempt.isProbe) policy.health.stateOf(attempt.member)?.endCooldown();
-  return new CursorCall(call, next, first, relay).standIn(0);
+  return new CursorCall(call, next, first, relay).proxyFor(0);
 }
 
 class CursorCall {
@@ -115,7 +115,7 @@ class CursorCall {
     this.#real = this.#adopt(first);
   }
 
-  standIn(index: number): object {
+  proxyFor(index: number): object {
     const real = (): Members => this.#real.objects[index] as Members;
     // A plugin that watches the cursor defines methods on it, which must outlast an attempt.
     const defined = new Map<Key, unknown>();
@@ -156,13 +156,13 @@ class CursorCall {
       if (reading) this.#call.keep();
       return result;
     }
-    if (this.#isRead && !reading) return known < 0 ? result : this.standIn(known);
+    if (this.#isRead && !reading) return known < 0 ? result : this.proxyFor(known);
     const kind =
       known < 0 && !step.isWrite && isObject(result) ? stepResultKind(result, step) : undefined;
     if (kind === 'stream' && isFirstRead) return this.#streamFirst(step, result as object);
     const returns = kind === 'cursor' ? this.#real.objects.push(result as object) - 1 : undefined;
     this.#steps.push({ ...step, returns });
-    return known < 0 && returns === undefined ? result : this.standIn(returns ?? known);
+    return known < 0 && returns === undefined ? result : this.proxyFor(returns ?? known);
   }
 
   #readFirst(step: CursorStep, first: PromiseLike<unknown>): Promise<unknown> {

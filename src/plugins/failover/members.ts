@@ -5,7 +5,7 @@ import { quoteAll, quote, quoteMember } from '../../base/errors.js';
 import { isFunction, isObject, type Members } from '../../base/reflect.js';
 import { DelegateError, type Bond, type CallOp, type NamedMembers } from '../../contract.js';
 
-export type Next = (op: CallOp) => unknown;
+export type { Next } from '../next.js';
 
 export const SELECTOR: Check = [
   'what selector() returned',

@@ -1,9 +1,8 @@
-import { BOOLEAN, checkOptions, FUNCTION, MATCH, type Check } from '../../base/checks.js';
+import { BOOLEAN, checkOptions, FUNCTION, MATCH } from '../../base/checks.js';
 import { quote } from '../../base/errors.js';
-import { isFunction } from '../../base/reflect.js';
 import { MAX_DELAY } from '../../base/timeout.js';
 import { refuseOrWarn } from '../../base/warn.js';
-import { isAsync } from '../../compat/promises.js';
+import { SYNC_FUNCTION } from '../../compat/promises.js';
 import {
   DelegateError,
   matches,
@@ -29,7 +28,7 @@ export interface FailoverOptions<Name extends string = string, Scope = unknown, 
   errorIn?(result: unknown): unknown;
   /**
    * An attempt that returns a stream or a cursor succeeds only at its first item or its end.
-   * The default is `false`, or `true` where `match` comes from the profile.
+   * The default is `false`, or `true` with a profile that has `repeatable`.
    */
   firstOutput?: boolean | undefined;
   /** The ms until a failed member is tried again. The default is the profile's `retryAfter`, or 30,000. */
@@ -43,11 +42,6 @@ export interface FailoverOptions<Name extends string = string, Scope = unknown, 
 export const isDuration = (value: unknown): value is number =>
   typeof value === 'number' && value >= 0;
 
-/** The promise of an `async` function would be taken for its answer. */
-const isSyncFunction = (value: unknown): boolean => isFunction(value) && !isAsync(value);
-
-const SYNC_FUNCTION: Check = ['a function that is not async', isSyncFunction];
-
 export function checkFailoverOptions(options: FailoverOptions): void {
   checkOptions('failover', options, {
     match: MATCH,
@@ -56,7 +50,7 @@ export function checkFailoverOptions(options: FailoverOptions): void {
     firstOutput: BOOLEAN,
     cooldown: [
       'a number of ms from 0 to Infinity. Or pass a function that returns one and is not async',
-      (value) => isDuration(value) || isSyncFunction(value),
+      (value) => isDuration(value) || SYNC_FUNCTION[1](value),
     ],
     timeout: [
       `a number of ms from 1 to ${MAX_DELAY}`,

@@ -20,8 +20,9 @@ import {
   parseListenerCall,
   type ListenerCall,
 } from '../../compat/emitters/methods.js';
+import type { Next } from '../next.js';
 import { ListenerMover } from './mover.js';
-import { subscribe } from './subscribe.js';
+import { runSubscribeCall } from './subscribe.js';
 
 export interface KeepListenersOptions<Scope = unknown, M = Match> {
   match?: MatchIn<Scope, M> | undefined;
@@ -29,7 +30,6 @@ export interface KeepListenersOptions<Scope = unknown, M = Match> {
   events?: ((name: string | symbol) => boolean) | undefined;
 }
 
-type Next = (op: CallOp) => unknown;
 type ListenerAction = (op: CallOp, next: Next) => unknown;
 
 /**
@@ -62,7 +62,7 @@ export function keepListeners(options: KeepListenersOptions = {}): Plugin {
   function add(op: CallOp, next: Next, call: ListenerCall): unknown {
     const mover = moverOf(op);
     if (!mover) return next(op);
-    return subscribe(mover, op, call, moves, (single, kept) =>
+    return runSubscribeCall(mover, op, call, moves, (single, kept) =>
       kept ? runAsActive(single, next) : next(single),
     );
   }

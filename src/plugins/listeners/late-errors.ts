@@ -2,7 +2,7 @@ import { isPromise } from '../../compat/promises.js';
 import { throwsUnhandledErrors } from '../../compat/emitters/dialects.js';
 import { hasWeakRefs, weakRef, type WeakReference } from '../../compat/weak.js';
 import { isFunction } from '../../base/reflect.js';
-import { BY_EVENT, callMethod, isDomStyle, findMethod } from '../../compat/emitters/methods.js';
+import { BY_EVENT, callEmitter, isDomStyle, findMethod } from '../../compat/emitters/methods.js';
 import { addInternalListener, type Subscription } from './subscription.js';
 
 /** How many replaced targets are remembered in a runtime without WeakRef, where that keeps them alive. */
@@ -77,13 +77,13 @@ export class LateErrors {
     if (!this.#listeners.size) {
       // No listener is left, so the relay must not hide an error that Node would throw.
       this.removeRelays(from);
-      if (throwsUnhandledErrors(from) && !callMethod(from, 'listenerCount', ['error']))
+      if (throwsUnhandledErrors(from) && !callEmitter(from, 'listenerCount', ['error']))
         throw args[0];
     }
     const results = inCallOrder(listeners).map((one) => {
       const { listener, rest } = one.call;
       if (one.once) one.cancel();
-      if (!isFunction(listener)) return callMethod(listener as object, 'handleEvent', args);
+      if (!isFunction(listener)) return callEmitter(listener as object, 'handleEvent', args);
       return listener.apply((!dom && rest[0]) || from, args);
     });
     return results.some(isPromise) ? Promise.all(results) : undefined;

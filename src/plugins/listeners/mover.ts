@@ -4,7 +4,7 @@ import { follow } from '../../contract.js';
 import { CountedChannel } from './channels/counted.js';
 import { channelFor } from './channels/index.js';
 import { LateErrors } from './late-errors.js';
-import { callMethod, findMethod } from '../../compat/emitters/methods.js';
+import { callEmitter, findMethod } from '../../compat/emitters/methods.js';
 import type { Subscription, SubscriptionChannel, SubscriptionOwner } from './subscription.js';
 
 /** Keeps the listeners that were added through one delegate, and moves them at each switch. */
@@ -108,7 +108,7 @@ export class ListenerMover implements SubscriptionOwner {
     const limit = this.#limit;
     if (!limit || (limit.target && limit.target !== from)) return;
     limit.target = to && findMethod(to, ['setMaxListeners']) ? to : undefined;
-    if (limit.target) callMethod(limit.target, 'setMaxListeners', limit.args);
+    if (limit.target) callEmitter(limit.target, 'setMaxListeners', limit.args);
   }
 }
 

@@ -10,7 +10,7 @@ import type { ListenerMover } from './mover.js';
 import { Subscription } from './subscription.js';
 
 /** Runs a call that adds a listener. If it returns an unsubscribe handle, that works after a switch too. */
-export function subscribe(
+export function runSubscribeCall(
   mover: ListenerMover,
   op: CallOp,
   call: ListenerCall,

@@ -10,7 +10,7 @@ import { isAbortSignal } from '../../compat/signals.js';
 import { isEventPromise, undoOf } from '../../compat/emitters/handles.js';
 import {
   eventArgsOf,
-  callMethod,
+  callEmitter,
   captures,
   isDomStyle,
   findMethod,
@@ -109,7 +109,7 @@ export class Subscription {
       );
     }
     const args = [...eventArgsOf(call), listener, ...call.rest];
-    return callMethod(target, call.method, args);
+    return callEmitter(target, call.method, args);
   }
 
   /** Records what a target returned when the listener was added. */
@@ -135,7 +135,7 @@ export class Subscription {
       );
     }
     const held = isDomStyle(method) ? listener : this.stored;
-    callMethod(target, remover, [
+    callEmitter(target, remover, [
       ...eventArgsOf(call),
       held,
       ...removalOptions(target, remover, call),

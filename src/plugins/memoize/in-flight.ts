@@ -26,12 +26,12 @@ export function signalArguments(args: readonly unknown[]): Signals {
   for (const arg of args) {
     if (isAbortSignal(arg)) signals.push(arg);
     else if (isPlain(arg))
-      for (const one of ownValuesOf(arg)) if (isAbortSignal(one)) signals.push(one);
+      for (const one of optionValuesOf(arg)) if (isAbortSignal(one)) signals.push(one);
   }
   return signals;
 }
 
-function ownValuesOf(arg: object): unknown[] {
+function optionValuesOf(arg: object): unknown[] {
   return namesAndSymbols(arg).map((key) => ownDataValue(arg, key));
 }
 
@@ -142,7 +142,7 @@ function onAnyAbort(signals: Signals, callback: (reason: unknown) => void): () =
 /** An argument with `signal` in place of the signal that it is, or has as an option. */
 function withSignal(arg: unknown, signal: AbortSignal): unknown {
   if (isAbortSignal(arg)) return signal;
-  if (!isPlain(arg) || !ownValuesOf(arg).some(isAbortSignal)) return arg;
+  if (!isPlain(arg) || !optionValuesOf(arg).some(isAbortSignal)) return arg;
   const options = Object.getOwnPropertyDescriptors(arg);
   for (const key of ownKeys(options)) {
     const option = options[key as string]!;

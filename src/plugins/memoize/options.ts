@@ -8,7 +8,7 @@ import {
   type Check,
 } from '../../base/checks.js';
 import { DelegateError, quote } from '../../base/errors.js';
-import { isAsync } from '../../compat/promises.js';
+import { SYNC_FUNCTION } from '../../compat/promises.js';
 import { isStore, type AnyStore } from '../../compat/stores.js';
 import { isFunction } from '../../base/reflect.js';
 import { KEYING } from '../../base/value-key.js';
@@ -60,16 +60,11 @@ const FOR_A_STORE = {
 };
 
 const STORE: Check = ['an object with get(), set() and delete() or del(), such as a Keyv', isStore];
-/** The promise of an async function would count as true for every call. */
-const PREDICATE: Check = [
-  'a function that is not async',
-  (value) => isFunction(value) && !isAsync(value),
-];
 
-const OPTIONS: Record<string, Check> = {
+const MEMOIZE_OPTIONS: Record<string, Check> = {
   match: MATCH,
-  when: PREDICATE,
-  errorIn: PREDICATE,
+  when: SYNC_FUNCTION,
+  errorIn: SYNC_FUNCTION,
   max: COUNT,
   ttl: POSITIVE,
   key: KEYING,
@@ -80,7 +75,7 @@ const OPTIONS: Record<string, Check> = {
 };
 
 export function checkMemoize(options: MemoizeOptions): void {
-  checkOptions('memoize', options, OPTIONS);
+  checkOptions('memoize', options, MEMOIZE_OPTIONS);
   if (options.store) {
     return checkArgument('"namespace" of memoize() with a store', options.namespace, NAMESPACE);
   }

@@ -1,10 +1,9 @@
 import { isObject, type Key } from '../../base/reflect.js';
 import { prolong, transform, watch, type CallOp } from '../../contract.js';
+import type { Next } from '../next.js';
 import { isBuilder } from './builder.js';
 import { HandlePlugin } from './finishers.js';
 import { unknownMethods } from './handle.js';
-
-type Next = (op: CallOp) => unknown;
 
 /** HandlePlugin whose methods return builders, as in `commit().execute()`. */
 class BuiltHandlePlugin extends HandlePlugin {

@@ -9,9 +9,9 @@ import {
   type CallOp,
   type Plugin,
 } from '../../contract.js';
+import type { Next } from '../next.js';
 import { errorAmong, interceptCallback, takesCallback } from './callback.js';
 
-type Next = (op: CallOp) => unknown;
 type EndCall = (error?: unknown) => void;
 
 /** The plugin on the handles of one call. Only they hold it, so the call is dropped when they are. */

@@ -18,12 +18,12 @@ import { storeKeyOf } from '../identity.js';
 import { InFlightCall, throwIfAborted, untilAborted, type Signals } from '../in-flight.js';
 import type { MemoizeOptions } from '../options.js';
 import type { ResultPolicy } from '../results.js';
+import type { Next } from '../../next.js';
 import { Codec } from './codec.js';
 import type { EntryKeys, StoreEntries } from './entries.js';
 import type { Tags } from './format.js';
 import { TimeBudget, type GuardedStore } from './guarded-store.js';
 
-export type Next = (op: CallOp) => unknown;
 /** Runs the method: as a call that others may join, or for this caller alone. */
 type RunMethod = (inFlight?: InFlightCall) => Promise<unknown>;
 

@@ -5,7 +5,7 @@ import type { Store } from '../../../compat/stores.js';
 import { isEntryKey } from './format.js';
 
 /** How many entries wait to be deleted. Past that the oldest is left in the store, but never served. */
-const MAX_WAITING = 100_000;
+const MAX_PENDING_DELETES = 100_000;
 
 /**
  * A store that answers at once lives in this process, and may ignore the `ttl` that it is passed, as a Map
@@ -36,7 +36,7 @@ export function deletingExpired(store: Store, ttl: number | undefined): Store {
       const result = store.set(key, value, lifetime);
       if (!isEntryKey(key) || isThenable(result)) return result;
       expiries.delete(key);
-      if (expiries.size >= MAX_WAITING) expiries.delete(expiries.keys().next().value!);
+      if (expiries.size >= MAX_PENDING_DELETES) expiries.delete(expiries.keys().next().value!);
       expiries.set(key, Date.now() + ttl);
       deleteExpired();
       return result;

@@ -14,7 +14,8 @@ import type { Backend, CacheHandler, DelegateSettings, MemoizeStats } from '../b
 import { signalArguments } from '../in-flight.js';
 import { storeKeyOf } from '../identity.js';
 import type { MemoizeOptions } from '../options.js';
-import { StoreCalls, type Next, type StoreCall } from './calls.js';
+import type { Next } from '../../next.js';
+import { StoreCalls, type StoreCall } from './calls.js';
 import { StoreEntries, type EntryKeys } from './entries.js';
 import { deletingExpired } from './expiry.js';
 import { addressOf, callText, generationKey, stampKey } from './format.js';
