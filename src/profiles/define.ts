@@ -7,7 +7,7 @@ import { pluginEntry, type PluginEntry } from '../core/pipeline/pipeline.js';
 import type { Plugin, Site } from '../core/pipeline/plugin.js';
 import type { UntilPairs } from '../core/pipeline/profile.js';
 import { canMove, type BoundOp } from '../core/wrapper/binding.js';
-import { isBorrowed } from '../core/wrapper/receiver.js';
+import { runOnDelegate } from '../options/children/helpers.js';
 import { wrapParts } from '../options/children/parts.js';
 import {
   profiles,
@@ -73,21 +73,6 @@ function unlessGiven(name: string, entries: readonly PluginEntry[], plugin: Plug
   const given = entries.map((entry) => entry.plugin).filter((one) => one.name === name);
   const isGiven = (site: Site): boolean => given.some(({ match }) => matches(match, site));
   return { ...plugin, prepare: (site) => !isGiven(site) && plugin.prepare?.(site) };
-}
-
-/** Passes the delegate to a helper as `this`, so that the calls which it makes pass the plugins. */
-function runOnDelegate(match: Match): Plugin {
-  return {
-    name: 'helpers',
-    match,
-    call(op, next) {
-      const { $binding: binding, $state: state } = op as BoundOp;
-      // In a stack, a wrapper further out may have passed itself, and its plugins must see the calls too.
-      const isInner = !!state?.front && state.front.wrapper !== binding?.wrapper;
-      const keepsThis = isBorrowed(op) || (isInner && op.thisArg !== binding?.object);
-      return next(keepsThis ? op : { ...op, thisArg: op.self });
-    },
-  };
 }
 
 /** A pinned delegate cannot move, and neither can one without a source. */

@@ -7,6 +7,7 @@ import { Slot, slots } from '../core/target/slot.js';
 import { sourceBinding } from '../core/wrapper/redirect.js';
 import { bindingOf, type Binding } from '../core/wrapper/binding.js';
 import { pinsOf } from '../core/wrapper/derived.js';
+import { originalOf } from '../core/wrapper/pinned.js';
 import { isBorrowed } from '../core/wrapper/receiver.js';
 import { isReleased } from './lease.js';
 
@@ -29,7 +30,8 @@ export function bondOf(op: Op, slot: Slot): Bond | undefined {
   const binding = bindingOfOp(op);
   if (!binding) return undefined;
   if (pinsOf(binding.wrapper).length) return 'bound';
-  const { wrapper, object } = sourceBinding(binding);
+  const { wrapper: front, object } = sourceBinding(binding);
+  const wrapper = originalOf(front);
   if (wrapper.slot !== slot) {
     if (!someSlot(wrapper.slot, (one) => one === slot)) return undefined;
     if (!isServedBy(slot, wrapper.slot, object)) return 'bound';

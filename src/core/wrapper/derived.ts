@@ -25,7 +25,7 @@ export abstract class Locator implements Resolver {
   kind!: Kind;
   /** How this wrapper, or one that it was derived from, has been pinned. The latest comes last. */
   pins: readonly Pinning[] = NOT_PINNED;
-  /** For a pinned copy: the wrapper that was copied. */
+  /** For a copy: the wrapper that was copied. */
   original: Wrapper | undefined;
   parts: readonly object[] | undefined;
 

@@ -29,7 +29,7 @@ export function pinnedCopy(binding: Binding, pinning = STAY): object {
 
 /** The purpose of a pinned copy. It returns nothing for any other wrapper, such as a child of a copy. */
 export function pinnedAs({ locator }: Wrapper): string | undefined {
-  return locator?.original && locator.pins.at(-1)!.name;
+  return locator?.original && locator.pins.at(-1)?.name;
 }
 
 /** Whether a wrapper is a copy that was pinned for this purpose, or was derived from one. */

@@ -34,6 +34,11 @@ export class ClientLocator extends Locator {
     return child;
   }
 
+  /** A locator that finds the same child below another parent. */
+  copyFor(parent: Wrapper): ClientLocator {
+    return new ClientLocator(parent, this.key);
+  }
+
   locate(key?: Key, quiet?: boolean, chosen?: Binding): Binding | undefined {
     const parent =
       chosen?.wrapper === this.#parent ? chosen : bindingOf(this.#parent, this.key, quiet);

@@ -23,6 +23,10 @@ class PartLocator extends ClientLocator {
     this.args = args;
   }
 
+  override copyFor(parent: Wrapper): ClientLocator {
+    return new PartLocator(parent, this.key, this.args);
+  }
+
   protected override find(parent: Binding): unknown {
     const inner = innerWrapperAt(parent);
     const object = (inner ? stayingAt(inner) : parent.object) as Members;

@@ -59,7 +59,7 @@ export function until<Scope = unknown, Paths extends PropertyKey = Key>(
 ): Plugin<unknown, Scope>;
 export function until(ends: Readonly<Record<Key, Until>> | UntilPairs): Plugin {
   checkArgument('the argument of until()', ends, TABLE);
-  const table = (isPlain(ends) ? pairsOf(ends) : (ends as UntilPairs)).map(([match, how]) => {
+  const table = (isPlain(ends) ? pairsOf(ends) : ends).map(([match, how]) => {
     checkArgument(`${quote(match)} of until()`, how, HOW);
     return [match, copyOf(how)] as const;
   });
