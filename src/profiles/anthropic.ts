@@ -1,5 +1,4 @@
-import type { Profile } from '../options/profile.js';
-import { defineProfile } from './define.js';
+import { defineProfile, type Profile } from './define.js';
 import { isProviderOutage, retryAfterIn } from './http.js';
 
 /** For a client of @anthropic-ai/sdk. The patterns also cover each path below `withOptions()` and `beta`. */

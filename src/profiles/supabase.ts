@@ -1,5 +1,4 @@
-import type { Profile } from '../options/profile.js';
-import { defineProfile } from './define.js';
+import { defineProfile, type Profile } from './define.js';
 import { someCause } from './errors.js';
 import { errorInResult, isSupabaseOutage } from './supabase-errors.js';
 

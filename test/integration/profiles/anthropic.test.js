@@ -233,6 +233,14 @@ describe('anthropicProfile', () => {
     expect(spans).not.toEqual([]);
   });
 
+  it('lets a tool runner take its remaining turns after close()', async () => {
+    const source = swappable(connect(await client.start()), { retire: closeFetch });
+    const ai = delegate(source, { profile: anthropicProfile });
+    const { content } = await ai.beta.messages.toolRunner(withTool(() => void source.close()));
+    expect(content).toMatchObject([{ text: 'Hello' }]);
+    await source.close();
+  });
+
   it("sends a tool runner's next turn to the new client", async () => {
     const [first, second] = [await client.start(), await client.start()];
     const source = swappable(connect(first), { retire: closeFetch });

@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { promisify } from 'node:util';
 import grpc from '@grpc/grpc-js';
 import { fromJSON } from '@grpc/proto-loader';
-import { delegate, selector } from 'proxy-delegate';
-import { failover } from 'proxy-delegate/plugins';
+import { delegate, selector, swappable } from 'proxy-delegate';
+import { failover, log } from 'proxy-delegate/plugins';
 import { grpcProfile } from 'proxy-delegate/profiles';
 import { describe, expect, it } from 'vitest';
 import { cleanUpLater } from '../tools.js';
@@ -45,7 +45,10 @@ async function start() {
     },
     addNotes: (call, done) =>
       call.on('data', () => server.writes++).on('end', () => done(null, BYE)),
-    chat: (call) => call.on('data', (note) => call.write(note)).on('end', () => call.end()),
+    chat: (call) =>
+      call
+        .on('data', (note) => (note.text ? call.write(note) : call.end()))
+        .on('end', () => call.end()),
   });
   const credentials = grpc.ServerCredentials.createInsecure();
   server.port = await calledBack((done) => real.bindAsync('127.0.0.1:0', credentials, done));
@@ -212,6 +215,13 @@ describe('grpcProfile under failover', () => {
     expect(await addNote()).toEqual(HI);
   });
 
+  it('leaves a dead member after a bidirectional stream has failed on it', async () => {
+    const { notes, main, source } = await twoServers();
+    main.kill();
+    await expect(collect(notes.chat())).rejects.toMatchObject({ code: status.UNAVAILABLE });
+    expect(source.active).toBe('backup');
+  });
+
   it("takes the cooldown from the server's pushback", async () => {
     const metadata = new grpc.Metadata();
     metadata.set('grpc-retry-pushback-ms', '120000');
@@ -219,4 +229,49 @@ describe('grpcProfile under failover', () => {
     await getNote(notes, HI);
     expect(plugin.health().main.until - Date.now()).toBeGreaterThan(100_000);
   });
+});
+
+describe('grpcProfile under rotation', () => {
+  const ignore = () => {};
+  const cancelled = async (call) => {
+    call.on('error', ignore).cancel();
+    await new Promise((resolve) => call.on('status', resolve));
+  };
+
+  it.for([
+    ['a unary call is cancelled', (notes) => cancelled(notes.getNote(HI, ignore))],
+    ['a server stream is cancelled', (notes) => cancelled(notes.listNotes(HI))],
+    ['a client stream is cancelled', (notes) => cancelled(notes.addNotes(ignore))],
+    ['a bidirectional stream is cancelled', (notes) => cancelled(notes.chat())],
+    [
+      'the server ends a stream that the client has not',
+      async (notes) => {
+        const call = notes.chat();
+        call.write({});
+        await once(call.resume(), 'end');
+      },
+    ],
+    [
+      'a loop is left early',
+      async (notes) => {
+        for await (const note of notes.listNotes(HI)) return note;
+      },
+    ],
+  ])('ends the call when %s', async ([, work]) => {
+    const source = swappable(connect(await start()), { retire: (old) => old.close() });
+    await work(delegate(source, { profile: grpcProfile }));
+    await expect.poll(() => source.pending()).toEqual([]);
+    await source.close();
+  });
+});
+
+it("log masks the metadata's key where the server's error repeats it", async () => {
+  const fault = (done) => done({ code: status.UNAUTHENTICATED, details: 'Unknown: planted-key' });
+  const [bare, entries] = [connect(Object.assign(await start(), { fault })), []];
+  const plugins = [log({ to: (entry) => entries.push(entry) })];
+  const metadata = new grpc.Metadata();
+  metadata.set('x-api-key', 'planted-key');
+  await getNote(delegate(bare, { profile: grpcProfile, plugins }), HI, metadata).catch(() => {});
+  bare.close();
+  expect(entries.at(-1).error.details).toBe('Unknown: [redacted]');
 });

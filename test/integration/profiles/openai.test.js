@@ -2,6 +2,8 @@ import { createHmac } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { build } from 'esbuild';
 import OpenAI, { toFile } from 'openai';
+import { delegate } from 'proxy-delegate';
+import { hooks, memoize } from 'proxy-delegate/plugins';
 import { openaiProfile } from 'proxy-delegate/profiles';
 import { describe, expect, it } from 'vitest';
 import { conformance } from './conformance.js';
@@ -282,6 +284,18 @@ providerTests(client, {
   create: (ai, options) => ai.chat.completions.create(CHAT, options),
   stream: (ai) => ai.chat.completions.stream(CHAT),
   textOf: (stream) => stream.finalContent(),
+});
+
+describe("a helper's inner call", () => {
+  it.for([
+    ['passes a cache', () => memoize({ match: CREATE, key: ([{ model }]) => model })],
+    ['has to wait', () => hooks({ match: CREATE, wait: true, before: async () => {} })],
+  ])('works when it %s', async ([, plugin]) => {
+    const server = await client.start();
+    const ai = delegate(connect(server), { profile: openaiProfile, plugins: [plugin()] });
+    const parsed = [await ai.chat.completions.parse(CHAT), await ai.chat.completions.parse(CHAT)];
+    expect(parsed).toEqual(Array(2).fill(await connect(server).chat.completions.parse(CHAT)));
+  });
 });
 
 describe('an upload under failover', () => {

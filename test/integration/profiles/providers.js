@@ -19,10 +19,8 @@ export const idsOf = (items) => items.map(({ id }) => id);
 
 function invoke(ai, path, args) {
   const keys = path.split('.');
-  return keys
-    .slice(0, -1)
-    .reduce((part, key) => part[key], ai)
-    [keys.at(-1)](...args);
+  const name = keys.pop();
+  return keys.reduce((part, key) => part[key], ai)[name](...args);
 }
 
 /** Calls that need only their arguments. `finish` turns a result into data. */
@@ -131,6 +129,20 @@ export function providerTests(client, { create, stream, textOf }) {
       expect(idsOf(await collect(p.files.list(), swap))).toEqual(['a', 'b', 'c']);
       expect([first.requests.length, second.requests.length]).toEqual([2, 0]);
       await source.close();
+    });
+
+    it('finishes a helper that began just before close()', async () => {
+      const { source, p } = await rotating();
+      expect((await Promise.all([textOf(stream(p)), source.close()]))[0]).toBe('Hello');
+    });
+
+    it('ends a helper that is aborted, or whose loop is left early', async () => {
+      const { source, p } = await rotating();
+      stream(p)
+        .on('abort', () => {})
+        .abort();
+      for await (const event of stream(p).on('abort', () => {})) if (event) break;
+      await expect.poll(() => source.pending()).toEqual([]);
     });
 
     it('makes a kept withOptions() again on the new client, with its options', async () => {
