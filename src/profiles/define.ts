@@ -1,5 +1,6 @@
 import { checkArgument, checkOptions, FUNCTION, MATCH, type Check } from '../base/checks.js';
 import { quoteMember } from '../base/errors.js';
+import { isKey, type Key } from '../base/reflect.js';
 import { warnOnce } from '../base/warn.js';
 import { SYNC_FUNCTION } from '../compat/promises.js';
 import { matches, type Match } from '../core/pipeline/match.js';
@@ -7,6 +8,7 @@ import { pluginEntry, type PluginEntry } from '../core/pipeline/pipeline.js';
 import type { Plugin, Site } from '../core/pipeline/plugin.js';
 import type { UntilPairs } from '../core/pipeline/profile.js';
 import { canMove, type BoundOp } from '../core/wrapper/binding.js';
+import { callStateOf } from '../core/wrapper/call-state.js';
 import { runOnDelegate } from '../options/children/helpers.js';
 import { wrapParts } from '../options/children/parts.js';
 import {
@@ -24,6 +26,7 @@ const FIELDS: Record<keyof ProfileDefinition, Check> = {
   helpers: MATCH,
   internals: MATCH,
   until: TABLE,
+  consumers: ['a list of method names', (value) => Array.isArray(value) && value.every(isKey)],
   repeatable: MATCH,
   repeatableSteps: MATCH,
   subquerySteps: MATCH,
@@ -58,6 +61,7 @@ function applyProfile(entries: PluginEntry[], options: ProfileOptions): PluginEn
   const own = profile.plugins?.() ?? [];
   checkArgument('the result of "plugins" of a profile', own, ['a list of plugins', Array.isArray]);
   const outer = [
+    profile.consumers && declareConsumers(profile.consumers),
     profile.parts !== undefined && unlessGiven('returns', entries, wrapParts(profile.parts)),
     profile.until && unlessGiven('until', entries, until(profile.until as UntilPairs)),
     profile.stateful !== undefined && options.strict !== false && warnOutsideJob(profile.stateful),
@@ -73,6 +77,14 @@ function unlessGiven(name: string, entries: readonly PluginEntry[], plugin: Plug
   const given = entries.map((entry) => entry.plugin).filter((one) => one.name === name);
   const isGiven = (site: Site): boolean => given.some(({ match }) => matches(match, site));
   return { ...plugin, prepare: (site) => !isGiven(site) && plugin.prepare?.(site) };
+}
+
+function declareConsumers(names: readonly Key[]): Plugin {
+  return {
+    name: 'consumers',
+    outermost: true,
+    call: (op, next) => ((callStateOf(op).consumers = names), next(op)),
+  };
 }
 
 /** A pinned delegate cannot move, and neither can one without a source. */

@@ -5,7 +5,7 @@ import { failover, log, until } from 'proxy-delegate/plugins';
 import { defineProfile } from 'proxy-delegate/profiles';
 import { describe, expect, it } from 'vitest';
 import { consoleOf } from '../support/console.js';
-import { expectRefusal } from '../support/index.js';
+import { expectRefusal, pause } from '../support/index.js';
 
 describe('until as a list of pairs', () => {
   const client = () => ({
@@ -40,6 +40,62 @@ describe('until as a list of pairs', () => {
       expectRefusal(() => defineProfile({ until: pairs }), 'INVALID_ARGUMENT');
     },
   );
+});
+
+describe('a handle with a group of methods', () => {
+  class Multi {
+    get json() {
+      const value = Object.create({
+        set() {
+          return this.multi;
+        },
+      });
+      value.multi = this;
+      Object.defineProperty(this, 'json', { value });
+      return value;
+    }
+    exec() {}
+  }
+
+  it('ends its call when a chain leads through the group', () => {
+    const source = swappable({ multi: () => new Multi() }, { retire() {} });
+    const multi = delegate(source, { plugins: [until({ multi: { deep: ['exec'] } })] }).multi();
+    const last = multi.json.set().json.set();
+    expect(source.pending()).toHaveLength(1);
+    last.exec();
+    expect([last === multi, source.pending()]).toEqual([true, []]);
+  });
+});
+
+describe('a cursor', () => {
+  class Cursor {
+    [Symbol.asyncIterator]() {
+      return this;
+    }
+    async next() {
+      await pause();
+      throw new Error('Down');
+    }
+    async each() {}
+  }
+
+  it.for([
+    [['each'], 0],
+    [undefined, 1],
+  ])('with the consumers %j leaves %i calls open after each()', async ([consumers, open]) => {
+    const source = swappable({ find: () => new Cursor() }, { retire() {} });
+    const cursor = delegate(source, { profile: defineProfile({ consumers }) }).find();
+    await cursor.each();
+    expect(source.pending()).toHaveLength(open);
+  });
+
+  it("from a query's step counts against its member if its first item fails", async () => {
+    const connect = () => ({ find: () => ({ then() {}, cursor: () => new Cursor() }) });
+    const servers = selector({ main: connect(), backup: connect() });
+    const p = delegate(servers, { plugins: [failover(servers, { match: 'find' })] });
+    await expect(p.find().cursor().next()).rejects.toThrow('Down');
+    expect(servers.active).toBe('backup');
+  });
 });
 
 describe('repeatableSteps', () => {

@@ -11,8 +11,9 @@ import type { PipelineStep } from '../pipeline/pipeline.js';
 import { Attempt, isRunning, type Steps } from './attempt.js';
 import { deferredIterator, DeferredValue, type Step } from './deferred-value.js';
 import { afterAwait, holdTargets } from './end.js';
-import { isOngoing } from './ongoing.js';
+import { isOngoing, ongoingIn } from './ongoing.js';
 import { ResultProxy } from './result-proxy.js';
+import { onStreamEnd } from './stream-ends.js';
 import type { OutcomeListener } from './subject.js';
 
 /** How the caller first used its result: by awaiting it, or through another member. */
@@ -133,7 +134,9 @@ export class DeferredCall {
     if (!isOngoing(value)) return mayBeBuilder(value, isPlain(real)) ? this.#proxyOf(index) : value;
     // A generator does nothing until it is read, so another attempt can still take its place.
     if (tagOf(value) === 'AsyncGenerator') return deferredIterator(this, index);
-    // A stream is now the caller's, and is not started again.
+    // A stream is now the caller's, and is not started again. The caller may take its first step before
+    // the plan gets it, so it is watched from now on, or a failure of that step would go unseen.
+    for (const stream of ongoingIn(value)) onStreamEnd(stream, ignore, this.#op.$state);
     this.outcomeOf(index).catch(ignore);
     return value;
   }

@@ -64,7 +64,7 @@ class Iteration {
     if (isFunction(dataValue(iterable, 'next'))) this.#patchSteps(iterable);
     for (const key of ITERATOR_FACTORIES)
       this.#patch(iterable, key, (run) => this.#watchIterator(this.#inContext(run)));
-    for (const key of CLOSE_METHODS)
+    for (const key of [...CLOSE_METHODS, ...(this.#state?.consumers ?? [])])
       this.#patch(iterable, key, (run) => this.#step(iterable, run, true));
     // An SDK's stream can also end with nobody iterating: it is read through events, or aborted.
     if (this.#listenToEvents(iterable)) return;

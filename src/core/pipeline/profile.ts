@@ -9,10 +9,16 @@ export interface EndSubscriber {
 
 /**
  * How a call ends: at its callback, when its builder has run, or at one of its handle's methods. With
- * `{ await: methods }`, running the builder returns the handle, whose methods may return builders too.
+ * `{ await: methods }`, running the builder returns the handle, whose methods may return builders too. With
+ * `{ deep: methods }`, the methods of the handle's members return the handle.
  */
 export type Until =
-  'callback' | 'await' | readonly Key[] | { readonly await: readonly Key[] } | EndSubscriber;
+  | 'callback'
+  | 'await'
+  | readonly Key[]
+  | { readonly await: readonly Key[] }
+  | { readonly deep: readonly Key[] }
+  | EndSubscriber;
 
 /** How calls end, for paths that only a pattern can name. The first pair that matches a member counts. */
 export type UntilPairs = readonly (readonly [Match, Until])[];
@@ -27,6 +33,8 @@ export interface ProfileFacts {
   readonly internals?: Match | undefined;
   /** The table of the plugin `until`. */
   readonly until?: Readonly<Record<Key, Until>> | UntilPairs | undefined;
+  /** The names of methods that read a returned cursor to its end, which the cursor does not show. */
+  readonly consumers?: readonly Key[] | undefined;
   /** Calls that are safe to run twice. */
   readonly repeatable?: Match | undefined;
   /**

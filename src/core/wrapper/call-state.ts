@@ -1,3 +1,4 @@
+import type { Key } from '../../base/reflect.js';
 import type { Binding, BoundOp } from './binding.js';
 
 /** Runs a function in some context, such as a span. */
@@ -31,6 +32,8 @@ export class CallState {
   isBuilder: IsBuilder | undefined;
   /** Present in the same case, for `markIfBuilder`. */
   markBuilder: ((result: unknown) => unknown) | undefined;
+  /** The `consumers` of the delegate's profile. */
+  consumers: readonly Key[] | undefined;
   /** The promise that the last watcher returned, until it settles. The next watcher joins its tracker. */
   pending: { readonly promise: object; readonly tracker: object } | undefined;
 

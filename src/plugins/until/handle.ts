@@ -11,9 +11,10 @@ export function untilFinished(
   next: (op: CallOp) => unknown,
   names: readonly Key[],
   warn: (error: Error) => void,
+  Handles: typeof HandlePlugin = HandlePlugin,
 ): unknown {
   const end = prolong(op, { instead: true });
-  const handles = new HandlePlugin(op, names, end);
+  const handles = new Handles(op, names, end);
   const hasCallback = takesCallback(op);
   /** What the caller's function has received: a handle to finish, or one to work with meanwhile. */
   let received: 'handle' | 'work' | undefined;

@@ -14,6 +14,7 @@ import { warnSeldom } from '../../base/warn.js';
 import { untilRun } from './builder.js';
 import { untilBuiltAndFinished } from './built-handle.js';
 import { untilCalledBack } from './callback.js';
+import { DeepHandlePlugin } from './deep-handle.js';
 import { untilFinished } from './handle.js';
 import { untilReported } from './reported.js';
 
@@ -33,12 +34,12 @@ const isNames = (value: unknown): value is readonly Key[] =>
   Array.isArray(value) && value.length > 0 && value.every(isKey);
 
 const HOW: Check = [
-  '"callback", "await", or a list of the methods that end its handle, such as ["release"]. For a handle that a builder returns, pass { await: list }. For a value that reports its own end, pass { subscribe(value, end) }',
+  '"callback", "await", or a list of the methods that end its handle, such as ["release"]. For a handle that a builder returns, pass { await: list }, and for one whose members return it, { deep: list }. For a value that reports its own end, pass { subscribe(value, end) }',
   (value) =>
     value === 'callback' ||
     value === 'await' ||
     isSubscriber(value) ||
-    isNames(isPlain(value) ? value.await : value),
+    isNames(isPlain(value) ? (value.await ?? value.deep) : value),
 ];
 
 /**
@@ -60,7 +61,7 @@ export function until<Scope = unknown, Paths extends PropertyKey = Key>(
 export function until(ends: Readonly<Record<Key, Until>> | UntilPairs): Plugin {
   checkArgument('the argument of until()', ends, TABLE);
   const table = (isPlain(ends) ? pairsOf(ends) : ends).map(([match, how]) => {
-    checkArgument(`${quote(match)} of until()`, how, HOW);
+    checkArgument(`${isKey(match) ? quote(match) : 'an entry'} of until()`, how, HOW);
     return [match, copyOf(how)] as const;
   });
   const warn = warnSeldom();
@@ -75,6 +76,7 @@ export function until(ends: Readonly<Record<Key, Until>> | UntilPairs): Plugin {
       if (how === 'callback') return untilCalledBack(op, next);
       if (isSubscriber(how)) return untilReported(op, next, how);
       if ('await' in how) return untilBuiltAndFinished(op, next, how.await, warn);
+      if ('deep' in how) return untilFinished(op, next, how.deep, warn, DeepHandlePlugin);
       return untilFinished(op, next, how, warn);
     },
   };
@@ -92,5 +94,6 @@ function pairsOf(ends: object): UntilPairs {
 /** A list that the user changes later must not change the plugin. */
 function copyOf(how: Until): Until {
   if (typeof how === 'string' || isSubscriber(how)) return how;
+  if ('deep' in how) return { deep: [...how.deep] };
   return 'await' in how ? { await: [...how.await] } : [...how];
 }
