@@ -7,13 +7,19 @@ import { expect, it } from 'vitest';
 import { startCloud } from '../support/cloud.js';
 import { ROOT } from '../support/node.js';
 import { needsServer, pages, programOf, snippetsOf } from '../support/snippets.js';
-import { freePort, startPostgres, startRedis } from './tools.js';
+import { freePort, startMongo, startPostgres, startRedis } from './tools.js';
 
 const snippets = pages.flatMap((page) => snippetsOf(join(ROOT, page)));
 
 /** Runs a recipe as a program with only these variables. It must exit by itself, with no warning. */
 async function cook(heading, env) {
-  const folder = join(ROOT, 'test/real-packages/.generated');
+  // The MongoDB clients are installed only for the integration tests.
+  const folder = join(
+    ROOT,
+    'test',
+    env.MONGODB_URL ? 'integration' : 'real-packages',
+    '.generated',
+  );
   const file = join(folder, `${heading.replaceAll(' ', '-')}.js`);
   mkdirSync(folder, { recursive: true });
   writeFileSync(
@@ -73,6 +79,18 @@ const recipes = {
     );
     await run({ DATABASE_URL: primary.url, REPLICA_URL: replica.url });
     expect(await primary.query('SELECT * FROM users')).toEqual([{ name: 'Ada' }]);
+  },
+
+  async 'Rotate a MongoDB client'(run) {
+    await run({ MONGODB_URL: (await startMongo()).url });
+  },
+
+  async 'Rotate a mongoose connection'(run) {
+    await run({ MONGODB_URL: (await startMongo()).url });
+  },
+
+  async 'Rotate a Redis client'(run) {
+    await run({ REDIS_URL: `redis://127.0.0.1:${(await startRedis()).port}` });
   },
 
   async 'In Redis'(run) {

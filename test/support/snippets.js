@@ -47,7 +47,7 @@ export function runnable(code) {
 }
 
 /** Whether a snippet needs PostgreSQL or Redis, and so is run by the integration tests. */
-export const needsServer = ({ code }) => /process\.env\.(DATABASE|REDIS)_URL/.test(code);
+export const needsServer = ({ code }) => /process\.env\.(DATABASE|MONGODB|REDIS)_URL/.test(code);
 
 /** Nest's decorators work only under `experimentalDecorators`. */
 export const usesNest = ({ code }) => code.includes("from '@nestjs/");
