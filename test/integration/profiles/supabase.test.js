@@ -258,6 +258,17 @@ describe('supabaseProfile', () => {
     expect(source.pending()).toEqual([]);
   });
 
+  it('keeps the client open until the response of a failed function has been read', async () => {
+    const source = swappable(connect(await start()), { retire: close });
+    const { error } = await delegate(source, { profile: supabaseProfile }).functions.invoke(
+      'missing',
+    );
+    const closed = source.close();
+    expect(source.pending()).toMatchObject([{ path: 'functions.invoke' }]);
+    expect(await error.context.json()).toEqual({});
+    await closed;
+  });
+
   it('warns of a sign-in outside a job, since the next client will not have its session', async () => {
     const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
     await signIn(
