@@ -6,6 +6,7 @@ import { getOrCreate } from '../base/bounded.js';
 import { callSafely } from '../base/callbacks.js';
 import { tryOr } from '../base/reflect.js';
 import { isWrapper } from '../base/registry.js';
+import { Finalizer, weakRef, type WeakReference } from './weak.js';
 
 export function isAbortSignal(value: unknown): value is AbortSignal {
   // Inspecting a delegate could load its source.
@@ -39,4 +40,49 @@ export function onAbort(signal: AbortSignal, callback: (reason: unknown) => void
   };
   if (callbacks.add(call).size === 1) signal.addEventListener('abort', listener);
   return cancel;
+}
+
+/** Keeps a controller alive for as long as its signal, or an object that uses that. */
+const controllers = /* @__PURE__ */ new WeakMap<object, AbortController>();
+const collected = /* @__PURE__ */ new Finalizer<() => void>((unlink) => unlink());
+
+/**
+ * A controller that other signals abort too. `AbortSignal.any` cannot be unlinked, takes no polyfill's signal,
+ * and on Node 20 never frees a signal whose listener is not removed.
+ */
+export class LinkedController {
+  readonly #controller = new AbortController();
+  readonly signal: AbortSignal = this.#controller.signal;
+  #sources: readonly AbortSignal[] = [];
+  #unlink: (() => void) | undefined;
+
+  abort(): void {
+    this.#controller.abort();
+  }
+
+  follow(sources: readonly AbortSignal[]): void {
+    this.#sources = sources;
+    this.#unlink = link(sources, { deref: () => this.#controller });
+  }
+
+  /** From now on, follows only until both `user` and the signal have been garbage-collected. */
+  followWeakly(user: object): void {
+    const controller = this.#controller;
+    this.release();
+    controllers.set(this.signal, controller).set(user, controller);
+    collected.register(controller, link(this.#sources, weakRef(controller)));
+  }
+
+  /** Ends what `follow` has started. */
+  release(): void {
+    this.#unlink?.();
+  }
+}
+
+function link(sources: readonly AbortSignal[], target: WeakReference<AbortController>): () => void {
+  const abort = (reason: unknown): void => target.deref()?.abort(reason);
+  const aborted = sources.find((source) => source.aborted);
+  if (aborted) abort(abortReason(aborted));
+  const cancels = aborted ? [] : sources.map((source) => onAbort(source, abort));
+  return () => cancels.forEach((cancel) => cancel());
 }

@@ -1,5 +1,5 @@
 import { defineProfile, type Profile } from './define.js';
-import { isProviderOutage, retryAfterIn } from './http.js';
+import { isProviderOutage, retryAfterIn, withRequestSignal } from './http.js';
 
 /** For a client of @anthropic-ai/sdk. The patterns also cover each path below `withOptions()` and `beta`. */
 export const anthropicProfile: Profile = /* @__PURE__ */ defineProfile({
@@ -16,6 +16,7 @@ export const anthropicProfile: Profile = /* @__PURE__ */ defineProfile({
   ],
   isOutage: isProviderOutage,
   retryAfter: retryAfterIn,
+  withSignal: withRequestSignal,
   secrets: [
     /\b(webhooks|credentials|externalKeys|telemetryDestinations)\.\w+$/,
     /\b(work\.(poller|worker)|(reveal|rotate)Token|createEnrollmentURL|actionURLs\.create)$/,

@@ -34,6 +34,7 @@ const FIELDS: Record<keyof ProfileDefinition, Check> = {
   isOutage: SYNC_FUNCTION,
   retryAfter: SYNC_FUNCTION,
   errorIn: SYNC_FUNCTION,
+  withSignal: SYNC_FUNCTION,
   secrets: MATCH,
   plugins: ['a function that returns a list of plugins', FUNCTION[1]],
 };

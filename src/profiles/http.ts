@@ -1,5 +1,7 @@
 // What the profiles of HTTP clients share.
 
+import { isThenable } from '../compat/promises.js';
+import type { CallOp } from '../contract.js';
 import { isNetworkError, someCause, type ErrorFields } from './errors.js';
 
 /** A timeout, a rate limit, or an error of the server. Any other status would be the same on each member. */
@@ -39,4 +41,27 @@ export function retryAfterIn(error: unknown): number | undefined {
   // `Date.parse` accepts almost any text with a number in it, but an HTTP date starts with its weekday.
   const date = after && /^[A-Z][a-z]{2}/.test(after) ? Date.parse(after) : NaN;
   return Number.isNaN(date) ? undefined : Math.max(0, date - Date.now());
+}
+
+/** The calls that generate something. Each takes `(body, options)`, also in a minified bundle. */
+const TAKES_BODY =
+  /(\b(completions|responses|embeddings|moderations|audio\.\w+)|(^|beta\.|\)\.)messages)\.(create|countTokens)$/;
+
+/**
+ * For the SDKs of OpenAI and Anthropic. A method takes its signal in its last parameter, `options`. Optional
+ * parameters come before that, so only the method's text shows its position.
+ */
+export function withRequestSignal(op: CallOp, signal: AbortSignal): unknown[] | undefined {
+  const at = TAKES_BODY.test(op.path) ? 1 : optionsIndexOf(op.fn);
+  if (at === undefined) return undefined;
+  const args = [...op.args];
+  // A few methods, such as `get`, also take a promise of their options.
+  if (isThenable(args[at])) return undefined;
+  args[at] = { ...(args[at] as object | undefined), signal };
+  return args;
+}
+
+function optionsIndexOf(method: unknown): number | undefined {
+  const before = /^[\w ]*\(([^()]*)\b(options|opts)( = \{\})?\)/.exec(String(method))?.[1];
+  return before === undefined ? undefined : before.split(',').length - 1;
 }

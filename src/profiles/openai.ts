@@ -1,5 +1,5 @@
 import { defineProfile, type Profile } from './define.js';
-import { isProviderOutage, retryAfterIn } from './http.js';
+import { isProviderOutage, retryAfterIn, withRequestSignal } from './http.js';
 
 interface Runner {
   readonly errored: boolean;
@@ -31,6 +31,7 @@ export const openaiProfile: Profile = /* @__PURE__ */ defineProfile({
   ],
   isOutage: isProviderOutage,
   retryAfter: retryAfterIn,
+  withSignal: withRequestSignal,
   // These take a signing secret with no name, or return a new key as `value`.
   secrets: /\b(webhooks\.\w+|(adminAPIKeys|apiKeys|clientSecrets|serviceAccounts)\.create)$/,
 });

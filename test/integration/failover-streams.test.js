@@ -11,14 +11,14 @@ import { AbortController as PolyfillController } from 'abort-controller';
 import OpenAI from 'openai';
 import { delegate, selector } from 'proxy-delegate';
 import { failover, until } from 'proxy-delegate/plugins';
+import { anthropicProfile, openaiProfile, supabaseProfile } from 'proxy-delegate/profiles';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import WebSocket from 'ws';
 import { freePort } from './tools.js';
 
 const CALLS = 1000;
-// These two never pass by themselves. The tests end them, so the speed of the machine does not matter.
+// It never passes by itself. The tests end it, so the speed of the machine does not matter.
 const TIMEOUT = 3_000_001;
-const CLIENT_TIMEOUT = 3_000_002;
 const WORDS = ['one', 'two', 'three'];
 
 const event = (data, name) => `${name ? `event: ${name}\n` : ''}data: ${JSON.stringify(data)}\n\n`;
@@ -78,21 +78,19 @@ async function startHttp(answer) {
   return Object.assign(state, { url: `http://127.0.0.1:${server.address().port}` });
 }
 
-/** Returns a function that fires the timers of one length that are running at that moment. */
+/** Returns a function that fires the timers of `timeout` that are running at that moment. */
 function controlTimers() {
   const { setTimeout: start, clearTimeout: stop } = globalThis;
   const running = new Map();
   globalThis.setTimeout = (onTime, ms, ...args) => {
     const timer = start(onTime, ms, ...args);
-    if (ms === TIMEOUT || ms === CLIENT_TIMEOUT) running.set(timer.unref(), { onTime, ms });
+    if (ms === TIMEOUT) running.set(timer.unref(), onTime);
     return timer;
   };
   globalThis.clearTimeout = (timer) => (running.delete(timer), stop(timer));
   onTestFinished(() => void Object.assign(globalThis, { setTimeout: start, clearTimeout: stop }));
-  return (length) => {
-    for (const [timer, { onTime, ms }] of [...running]) {
-      if (ms === length) (clearTimeout(timer), onTime());
-    }
+  return () => {
+    for (const [timer, onTime] of [...running]) (clearTimeout(timer), onTime());
   };
 }
 
@@ -105,17 +103,7 @@ async function collect(stream, pick) {
 }
 
 const seconds = (header) => (header ? header * 1000 : undefined);
-function timedFetch(url, init) {
-  const controller = new AbortController();
-  setTimeout(() => controller.abort(), CLIENT_TIMEOUT);
-  return fetch(url, { ...init, signal: controller.signal });
-}
-const sdkOptions = (baseURL) => ({
-  baseURL,
-  apiKey: 'dummy',
-  maxRetries: 0,
-  timeout: CLIENT_TIMEOUT,
-});
+const sdkOptions = (baseURL) => ({ baseURL, apiKey: 'dummy', maxRetries: 0 });
 const request = { model: 'small', max_tokens: 9, messages: [{ role: 'user', content: 'Count.' }] };
 
 const CLIENTS = {
@@ -124,6 +112,7 @@ const CLIENTS = {
     answer: streaming(openaiEvents),
     options: {
       match: 'chat.completions.create',
+      withSignal: openaiProfile.withSignal,
       firstOutput: true,
       cooldown: (error) => seconds(error.headers?.get('retry-after')),
     },
@@ -138,6 +127,7 @@ const CLIENTS = {
     answer: streaming(anthropicEvents),
     options: {
       match: 'messages.create',
+      withSignal: anthropicProfile.withSignal,
       firstOutput: true,
       cooldown: (error) => seconds(error.headers?.get('retry-after')),
     },
@@ -145,15 +135,11 @@ const CLIENTS = {
       collect(await ai.messages.create({ ...request, stream: true }), ({ delta }) => delta?.text),
   },
   'a model of the AI SDK': {
-    // Its `doStream` resolves only after the first event.
-    resolvesLate: true,
-    connect: (baseURL, isSilent) =>
-      createOpenAI({ baseURL, apiKey: 'dummy', fetch: isSilent ? timedFetch : fetch }).chat(
-        'small',
-      ),
+    connect: (baseURL) => createOpenAI({ baseURL, apiKey: 'dummy' }).chat('small'),
     answer: streaming(openaiEvents),
     options: {
       match: 'doStream',
+      withSignal: ({ args: [options] }, abortSignal) => [{ ...options, abortSignal }],
       firstOutput: true,
       cooldown: (error) => seconds(error.responseHeaders?.['retry-after']),
     },
@@ -161,27 +147,24 @@ const CLIENTS = {
       collect(streamText({ model, prompt: 'Count.', maxRetries: 0 }).textStream, String),
   },
   'supabase-js': {
-    connect: (url, isSilent) =>
+    connect: (url) =>
       createClient(url, 'dummy', {
         auth: { persistSession: false, autoRefreshToken: false },
         realtime: { transport: WebSocket },
-        global: { fetch: isSilent ? timedFetch : fetch },
       }),
     answer: (response) => response.writeHead(200, JSON_BODY).end(JSON.stringify(WORDS)),
-    options: { match: 'from', errorIn: (result) => result.error },
-    plugins: [until({ from: 'await' })],
-    resolvesLate: true,
+    profile: supabaseProfile,
+    options: {},
     call: async (db) => (await db.from('words').select().retry(false)).data,
     outages: ['refused', '500', '429', 'no answer', 'silence after the headers'],
   },
 };
 
-async function startClients({ connect, answer, options, plugins = [] }, outage, more) {
+async function startClients({ connect, answer, options, profile }, outage, more) {
   const [main, backup] = [await startHttp(OUTAGES[outage]), await startHttp(answer)];
-  const isSilent = isSilence(outage);
-  const source = selector({ main: connect(main.url, isSilent), backup: connect(backup.url) });
+  const source = selector({ main: connect(main.url), backup: connect(backup.url) });
   const plugin = failover(source, { ...options, timeout: TIMEOUT, ...more });
-  const client = delegate(source, { deep: 'client', plugins: [...plugins, plugin] });
+  const client = delegate(source, { deep: 'client', profile, plugins: [plugin] });
   return { main, backup, source, plugin, client };
 }
 
@@ -204,16 +187,52 @@ describe.each(Object.entries(CLIENTS))('%s', (_, kind) => {
     const { main, backup, source, plugin, client } = await startClients(kind, outage);
     const [began, fire] = [Date.now(), controlTimers()];
     const outcomes = outcomesOf(() => kind.call(client));
-    if (isSilence(outage)) await allArrived(main).then(() => fire(TIMEOUT));
+    if (isSilence(outage)) await allArrived(main).then(fire);
     expect(await outcomes).toEqual([String(WORDS)]);
     expect([source.active, backup.requests]).toEqual(['backup', CALLS]);
     if (outage !== 'refused') expect(main.requests).toBeGreaterThan(0);
     if (outage === '429' && kind.options.cooldown) {
       expect(plugin.health().main.until).toBeGreaterThanOrEqual(began + 120_000);
     }
-    // A promise that has not resolved has no handle to close its request by. Its client's timeout does that.
-    if (outage === 'no answer' || (isSilence(outage) && kind.resolvesLate)) fire(CLIENT_TIMEOUT);
     await allClosed(main, backup);
+  });
+});
+
+describe('under a profile, a request that times out is closed', () => {
+  const { openai, '@anthropic-ai/sdk': anthropic, 'supabase-js': supabase } = CLIENTS;
+  const kinds = {
+    openai: { ...openai, profile: openaiProfile, options: {} },
+    anthropic: { ...anthropic, profile: anthropicProfile, options: {} },
+    supabase,
+  };
+  const CASES = [
+    ['openai', (ai, signal) => ai.chat.completions.create(request, { signal })],
+    ['openai', (ai, signal) => ai.models.retrieve('small', { signal })],
+    ['openai', (ai, signal) => ai.models.list({ signal })],
+    ['openai', (ai, signal) => ai.files.list(undefined, { signal })],
+    ['anthropic', (ai, signal) => ai.messages.countTokens(request, { signal })],
+    ['anthropic', (ai, signal) => ai.models.retrieve('small', undefined, { signal })],
+    ['supabase', (db, signal) => db.from('words').select().abortSignal(signal).limit(1)],
+    ['supabase', (db, signal) => db.storage.from('files').list('', {}, { signal })],
+    ['supabase', (db, signal) => db.storage.from('files').download('a', {}, { signal })],
+  ];
+
+  it.each(CASES)("and the caller's signal reaches the next one: %s, %s", async (name, call) => {
+    const { client, main, backup, plugin } = await startClients(kinds[name], 'no answer');
+    const [controller, fire] = [new AbortController(), controlTimers()];
+    backup.answer = OUTAGES['no answer'];
+    const outcome = Promise.resolve(call(client, controller.signal)).then(
+      ({ error }) => error,
+      (error) => error,
+    );
+    await vi.waitFor(() => expect(main.requests).toBe(1), 60_000);
+    fire();
+    await vi.waitFor(() => expect(backup.requests).toBe(1), 60_000);
+    await allClosed(main);
+    controller.abort();
+    expect((await outcome).message).toMatch(/abort/i);
+    await allClosed(backup);
+    expect(plugin.health().backup.up).toBe(true);
   });
 });
 
@@ -390,7 +409,7 @@ describe('@grpc/grpc-js', () => {
       const [began, fire] = [Date.now(), controlTimers()];
       let callbacks = 0;
       const outcomes = outcomesOf(() => call(client, () => callbacks++));
-      if (isSilence(outage)) await allArrived(main).then(() => fire(TIMEOUT));
+      if (isSilence(outage)) await allArrived(main).then(fire);
       expect(await outcomes).toEqual([String(WORDS)]);
       await allClosed(main, backup);
       expect([source.active, callbacks]).toEqual(['backup', way === 'a callback' ? CALLS : 0]);

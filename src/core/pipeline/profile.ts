@@ -1,5 +1,11 @@
 import type { Key } from '../../base/reflect.js';
 import type { Match } from './match.js';
+import type { CallOp } from './plugin.js';
+
+/** A method's parameters are compared loosely, so the user may declare the builder's own type. */
+interface Steps {
+  step(builder: unknown): unknown;
+}
 
 /** For a value that reports its own end, as by an event. */
 export interface EndSubscriber {
@@ -55,6 +61,11 @@ export interface ProfileFacts {
   retryAfter?(error: unknown): number | undefined;
   /** Returns the error that a result stands for, or nothing. */
   errorIn?(result: unknown): unknown;
+  /**
+   * Says how a call takes a signal. It returns a copy of the arguments with the signal in its place, or for
+   * a builder the step that adds it, or nothing if the call takes none.
+   */
+  withSignal?(op: CallOp, signal: AbortSignal): readonly unknown[] | Steps['step'] | undefined;
   /** Calls whose arguments and results `log` hides. `log` and `trace` mask their errors. */
   readonly secrets?: Match | undefined;
 }

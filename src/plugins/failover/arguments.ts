@@ -11,12 +11,26 @@ const MAX_SEARCHED = 1_000_000;
 
 /** Whether the caller has aborted a signal that is an argument, or is inside one. */
 export function isAborted(args: readonly unknown[]): boolean {
-  const isAbortedSignal = (object: object): boolean => {
+  return signalsIn(args).some(({ aborted }) => aborted);
+}
+
+/** The signals that are arguments, or are inside one that is not among `skipped`. */
+export function signalsIn(
+  args: readonly unknown[],
+  skipped: readonly unknown[] = [],
+): AbortSignal[] {
+  const signals: AbortSignal[] = [];
+  const collect = (object: object): boolean => {
     if (isDelegate(object)) return false;
-    const signal = isRequest(object) ? object.signal : object;
-    return isAbortSignal(signal) && signal.aborted;
+    const isRequest = typeof Request === 'function' && object instanceof Request;
+    const signal = isRequest ? object.signal : object;
+    if (isAbortSignal(signal)) signals.push(signal);
+    return false;
   };
-  return search(args, isAbortedSignal, { limit: MAX_SEARCHED, enters: isInput }) === 'found';
+  const enters = (object: object, level: number): boolean =>
+    isInput(object, level) && !skipped.includes(object) && !isAbortSignal(object);
+  search(args, collect, { limit: MAX_SEARCHED, enters });
+  return signals;
 }
 
 /** Another member would get only what is left of a stream, and would take that for the whole. */

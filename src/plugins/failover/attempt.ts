@@ -17,6 +17,10 @@ export class MemberAttempt implements Placement {
   isCancelled = false;
   /** Cancels the timer of `timeout`, once that runs. */
   stopTimer: (() => void) | undefined;
+  /** Under `withSignal`, aborts the signal that the attempt was given. */
+  abort: (() => void) | undefined;
+  /** Is called with the arguments of the caller's steps, just before a builder is run. */
+  beforeRun: ((stepArgs: readonly unknown[]) => void) | undefined;
   #closers: (() => unknown)[] | undefined;
   #held: (() => unknown)[] | undefined;
 

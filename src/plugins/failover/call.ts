@@ -9,6 +9,7 @@ import { isAborted, isRepeatable } from './arguments.js';
 import { MemberAttempt, ErrorResult, stillLoading, timedOut, Unreachable } from './attempt.js';
 import { checkedBond, isPathMissing, pathMissing, type Next } from './members.js';
 import type { Policy } from './policy.js';
+import { ATTEMPT } from './signal.js';
 
 /** What the calls of one method have shown so far. */
 export interface MethodFacts {
@@ -214,10 +215,12 @@ export class FailoverCall {
         attempt.isStarted = true;
         if (attempt.isProbe) policy.health.stateOf(attempt.member)?.startProbe();
         if (timeout === undefined || this.isBound) return;
+        attempt.beforeRun?.(this.stepArgs?.() ?? []);
         attempt.stopTimer ??= startTimer(timeout, () => {
           reject(timedOut(this.op, attempt.member, timeout));
           // An answer that comes before the loop has seen the timeout is too late as well.
           attempt.end('lost');
+          attempt.abort?.();
         });
       };
       const loading = isSent ? undefined : this.#load();
@@ -234,9 +237,11 @@ export class FailoverCall {
   }
 
   #placedOp(): CallOp {
-    const { member } = this.attempt;
-    if (member === this.#inPlace) return this.op;
-    return { ...this.op, root: this.policy.selector.sourceOf(member) };
+    const { attempt, policy } = this;
+    const isInPlace = attempt.member === this.#inPlace;
+    const op = isInPlace ? this.op : { ...this.op, root: policy.selector.sourceOf(attempt.member) };
+    const needsSignal = policy.withSignal && this.method && !this.isBound;
+    return needsSignal ? ({ ...op, [ATTEMPT]: attempt } as CallOp) : op;
   }
 
   #load(): Promise<void> | undefined {

@@ -3,6 +3,7 @@
 //   index.ts         decides for each call whether it is saved, or only counted
 //   results.ts       follows a value, a promise, a query or a stream; callback.ts and cursor.ts do the rest
 //   call.ts          the loop over the members, with one attempt.ts for each
+//   signal.ts        gives an attempt the signal that cancels it
 //   monitor.ts       counts the failures of work that cannot move
 //   policy.ts        the options, and whose fault an error is
 //   health.ts        what all plugins on a selector share, with one member-state.ts for each member
@@ -32,6 +33,7 @@ import { checkFailoverOptions, checkMatch, type FailoverOptions } from './option
 import { DEFAULT_COOLDOWN, Policy } from './policy.js';
 import { rescueUnder } from './rescue.js';
 import { runCall } from './results.js';
+import { addingSignals } from './signal.js';
 
 export type { FailoverOptions };
 
@@ -121,6 +123,7 @@ function hooksOf(
   function save(op: CallOp, next: Next, method?: MethodFacts): unknown {
     try {
       const call = new FailoverCall(policy, op, method);
+      if (method && policy.withSignal) next = addingSignals(policy, next);
       return method && isCallbackCall(op) ? runWithCallback(call, next) : runCall(call, next);
     } catch (error) {
       return fail(op, error as Error);

@@ -9,6 +9,7 @@ import {
   type Match,
   type MatchIn,
   type PluginContext,
+  type ProfileFacts,
 } from '../../contract.js';
 
 /** A method's parameters are compared loosely, so the user may declare the error as an `Error`. */
@@ -35,6 +36,8 @@ export interface FailoverOptions<Name extends string = string, Scope = unknown, 
   cooldown?: number | Callbacks<Name>['cooldown'] | undefined;
   /** How long one member may take, in ms. */
   timeout?: number | undefined;
+  /** Adds a signal to a call, so that an attempt that times out is cancelled. The default is the profile's. */
+  withSignal?: ProfileFacts['withSignal'] | undefined;
   /** Is called for each failure of a member. */
   onError?(error: unknown, name: Name): unknown;
 }
@@ -56,6 +59,7 @@ export function checkFailoverOptions(options: FailoverOptions): void {
       `a number of ms from 1 to ${MAX_DELAY}`,
       (value) => isDuration(value) && value > 0 && value <= MAX_DELAY,
     ],
+    withSignal: SYNC_FUNCTION,
     onError: FUNCTION,
   });
 }

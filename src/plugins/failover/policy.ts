@@ -29,6 +29,8 @@ export class Policy implements Durations {
   readonly probeTime: number;
   readonly firstOutput: boolean;
   readonly hasErrorIn: boolean;
+  /** Set only with a `timeout`, since nothing else aborts an attempt. */
+  readonly withSignal: FailoverOptions['withSignal'];
   readonly #options: FailoverOptions;
   readonly #profile: ProfileFacts;
   readonly #cooldowns = new WeakMap<Failure, number>();
@@ -44,6 +46,7 @@ export class Policy implements Durations {
     this.probeTime = options.timeout ?? DEFAULT_PROBE_TIME;
     this.firstOutput = options.firstOutput ?? profile.repeatable !== undefined;
     this.hasErrorIn = !!(options.errorIn ?? profile.errorIn);
+    if (this.timeout !== undefined) this.withSignal = options.withSignal ?? profile.withSignal;
     this.#options = options;
     this.#profile = profile;
   }
