@@ -3,7 +3,7 @@ import type { Match } from './match.js';
 import type { CallOp } from './plugin.js';
 
 /** A method's parameters are compared loosely, so the user may declare the builder's own type. */
-interface Steps {
+interface BuilderCallbacks {
   step(builder: unknown): unknown;
 }
 
@@ -65,7 +65,10 @@ export interface ProfileFacts {
    * Says how a call takes a signal. It returns a copy of the arguments with the signal in its place, or for
    * a builder the step that adds it, or nothing if the call takes none.
    */
-  withSignal?(op: CallOp, signal: AbortSignal): readonly unknown[] | Steps['step'] | undefined;
+  withSignal?(
+    op: CallOp,
+    signal: AbortSignal,
+  ): readonly unknown[] | BuilderCallbacks['step'] | undefined;
   /** Calls whose arguments and results `log` hides. `log` and `trace` mask their errors. */
   readonly secrets?: Match | undefined;
 }

@@ -31,7 +31,8 @@ export function runOnDelegate(match: Match): Plugin {
       // In a stack, a wrapper further out may have passed itself, and its plugins must see the calls too.
       const isInner = !!state?.front && state.front.wrapper !== binding?.wrapper;
       if (isBorrowed(op) || (isInner && op.thisArg !== binding?.object)) return next(op);
-      const thisArg = (binding && needsCopy(binding) && copyOf(binding)?.wrapper.self) || op.self;
+      const thisArg =
+        (binding && needsCopy(binding) && bindingInCopy(binding)?.wrapper.self) || op.self;
       const result = next({ ...op, thisArg });
       return result === thisArg ? op.self : result;
     },
@@ -47,7 +48,7 @@ function needsCopy({ top, sourced }: Binding): boolean {
 const copies = /* @__PURE__ */ new WeakMap<Binding, Binding | undefined>();
 
 /** The same binding in a copy of its tree. A child that stays with its object needs no copy, and gets none. */
-function copyOf(binding: Binding): Binding | undefined {
+function bindingInCopy(binding: Binding): Binding | undefined {
   return getOrCreate(copies, binding, () => {
     const { wrapper, object, parent } = binding;
     if (!parent) {
@@ -56,7 +57,7 @@ function copyOf(binding: Binding): Binding | undefined {
       locator.original = originalOf(wrapper);
       return locator.bindLike(binding);
     }
-    const above = wrapper.locator instanceof ClientLocator ? copyOf(parent) : undefined;
+    const above = wrapper.locator instanceof ClientLocator ? bindingInCopy(parent) : undefined;
     if (!above) return undefined;
     const locator = (wrapper.locator as ClientLocator).copyFor(above.wrapper);
     return bindingOf(locator.createChild(above, wrapper.path, object), undefined, true, above);

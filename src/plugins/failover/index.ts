@@ -3,7 +3,7 @@
 //   index.ts         decides for each call whether it is saved, or only counted
 //   results.ts       follows a value, a promise, a query or a stream; callback.ts and cursor.ts do the rest
 //   call.ts          the loop over the members, with one attempt.ts for each
-//   signal.ts        gives an attempt the signal that cancels it
+//   signal.ts        creates the signal that cancels an attempt
 //   monitor.ts       counts the failures of work that cannot move
 //   policy.ts        the options, and whose fault an error is
 //   health.ts        what all plugins on a selector share, with one member-state.ts for each member

@@ -49,7 +49,7 @@ export function untilAborted<T>(signals: Signals, work: PromiseLike<T>): Promise
   }).finally(() => stop());
 }
 
-const collected = /* @__PURE__ */ new Finalizer<() => void>((release) => release());
+const releaseWhenCollected = /* @__PURE__ */ new Finalizer<() => void>((release) => release());
 
 /** One run of a method, and the callers that wait for it. */
 export class InFlightCall {
@@ -79,7 +79,7 @@ export class InFlightCall {
       open = isFunction(callback) ? [callback] : this.#results.singleUsePartsOf(value);
     };
     const onEnd = (): void => whenCollected(open, leave);
-    const args = op.args.map((arg) => withSignal(arg, signal));
+    const args = op.args.map((arg) => replaceSignal(arg, signal));
     return watch({ ...op, args }, next, { onValue, onEnd });
   }
 
@@ -131,7 +131,8 @@ export class InFlightCall {
 function whenCollected(objects: readonly object[], callback: () => void): void {
   let left = objects.length;
   if (left === 0) callback();
-  for (const object of objects) collected.register(object, () => void (--left || callback()));
+  for (const object of objects)
+    releaseWhenCollected.register(object, () => void (--left || callback()));
 }
 
 function onAnyAbort(signals: Signals, callback: (reason: unknown) => void): () => void {
@@ -140,7 +141,7 @@ function onAnyAbort(signals: Signals, callback: (reason: unknown) => void): () =
 }
 
 /** An argument with `signal` in place of the signal that it is, or has as an option. */
-function withSignal(arg: unknown, signal: AbortSignal): unknown {
+function replaceSignal(arg: unknown, signal: AbortSignal): unknown {
   if (isAbortSignal(arg)) return signal;
   if (!isPlain(arg) || !optionValuesOf(arg).some(isAbortSignal)) return arg;
   const options = Object.getOwnPropertyDescriptors(arg);
