@@ -29,3 +29,9 @@ export function rethrow(error: unknown): never {
 
 /** A handler for a rejection that is reported in another way. */
 export function ignore(): void {}
+
+/** Returns a function that calls `fn` until that has returned, and from then on returns the same result. */
+export function once<A, R>(fn: (arg: A) => R): (arg: A) => R {
+  let made: [result: R] | undefined;
+  return (arg) => (made ??= [fn(arg)])[0];
+}

@@ -1,3 +1,4 @@
+import { once } from '../base/callbacks.js';
 import { isAsync } from '../compat/promises.js';
 import { defer, fail, type CallOp, type ConstructOp } from '../contract.js';
 
@@ -26,7 +27,5 @@ export function callWhenReady(
   next: (op: CallOp) => unknown,
   ready: PromiseLike<CallOp>,
 ): unknown {
-  let made: [result: unknown] | undefined;
-  const callOnce = (attempt: CallOp): unknown => (made ??= [next(attempt)])[0];
-  return defer(op, callOnce, async (run) => run(await ready));
+  return defer(op, once(next), async (run) => run(await ready));
 }

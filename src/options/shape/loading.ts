@@ -1,3 +1,4 @@
+import { once } from '../../base/callbacks.js';
 import { DelegateError, quote } from '../../base/errors.js';
 import { apply, isFunction, type Callable, type Key } from '../../base/reflect.js';
 import { defer } from '../../core/calls/defer.js';
@@ -22,7 +23,8 @@ export function callWhenLoaded(
   call: () => unknown,
 ): unknown {
   const op = { kind: 'call', self, fn: fn ?? call } as CallOp;
-  return defer(op, call, (run) => loading.then(() => run()));
+  // A caller that awaits a failed query again gets the same query, which knows whether it may run twice.
+  return defer(op, once(call), (run) => loading.then(() => run()));
 }
 
 /** The function for a method of a target that is not loaded yet. `fn` is that method, if `shape` has its class. */

@@ -1,6 +1,5 @@
 import { checkOptions, checkArgument, FUNCTION, MATCH } from '../../base/checks.js';
 import {
-  defer,
   fail,
   type ArgsAt,
   type CallOp,
@@ -10,6 +9,7 @@ import {
   type Plugin,
 } from '../../contract.js';
 import { routeOrderCheck } from '../inside-failover.js';
+import { callWhenReady } from '../waiting.js';
 import { checkedBond, isPathMissing, pathMissing, SELECTOR, type Next } from './members.js';
 
 export interface RouteOptions<Scope = unknown, M = Match> {
@@ -58,7 +58,13 @@ export function route(
       }
     };
     const loading = selector.load(name);
-    return loading ? defer(op, send, (run) => loading.then(() => run())) : send(op);
+    return loading
+      ? callWhenReady(
+          op,
+          send,
+          loading.then(() => op),
+        )
+      : send(op);
   }
 
   const plugin: Plugin = {
