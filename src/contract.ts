@@ -4,7 +4,7 @@
 export { DelegateError, type ErrorCode, type Issue } from './base/errors.js';
 export { defer, type Asked, type Plan, type Run } from './core/calls/defer.js';
 export { isOngoing } from './core/calls/ongoing.js';
-export { isProlonged, prolong, type ProlongOptions } from './core/calls/prolong.js';
+export { hasCallback, isProlonged, prolong, type ProlongOptions } from './core/calls/prolong.js';
 export { warnIfRetired } from './core/calls/retired.js';
 export { transform } from './core/calls/transform.js';
 export { fail, mayWait, observe, watch, type Watcher } from './core/calls/watch.js';

@@ -7,6 +7,8 @@ import { abandoned, DONE, DROPPED, failure, worseOf } from './end.js';
 export interface ProlongOptions {
   /** The call's value says nothing of its end, so a stream or query that it returns is not waited for. */
   instead?: boolean | undefined;
+  /** The call's last argument is a callback, which gets its error or its result. */
+  callback?: boolean | undefined;
 }
 
 /**
@@ -27,6 +29,7 @@ export function prolong(
   if (options?.instead && state.instead && state.open === 0) state.end = DONE;
   state.open++;
   state.instead ||= !!options?.instead;
+  if (options?.callback) state.hasCallback = true;
   const prolongation = new Prolongation(state);
   const end = (error?: unknown, isHandled?: boolean): void => {
     const how = error === undefined || error === null ? DONE : failure(error);
@@ -74,4 +77,15 @@ export function wasPassedToCallback(state: CallState | undefined, error: unknown
  */
 export function isProlonged(op: Op): boolean {
   return (op as BoundOp).$state?.prolonged !== undefined;
+}
+
+/**
+ * Whether a plugin has declared that the last argument of this call is a callback, as `until` does. Any other
+ * function may be a listener, or a part of a query.
+ *
+ * @example
+ * const done = hasCallback(op) ? op.args.at(-1) : undefined;
+ */
+export function hasCallback(op: Op): boolean {
+  return (op as BoundOp).$state?.prolonged?.hasCallback === true;
 }

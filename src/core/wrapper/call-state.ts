@@ -46,6 +46,8 @@ export interface Prolonged {
   open: number;
   /** Whether they alone decide the end, whatever the value shows. */
   instead: boolean;
+  /** Whether the call's last argument has been declared a callback. */
+  hasCallback?: boolean;
   end: End;
   /** A failure that the caller's callback has received. */
   handled?: End;

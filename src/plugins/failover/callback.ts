@@ -6,7 +6,6 @@ import {
   apply,
   copySignature,
   hasOwnMethod,
-  isFunction,
   isObject,
   isPlain,
   type Callable,
@@ -14,16 +13,12 @@ import {
 import { cancellerOf, closeStreams, forwardCancel } from '../../compat/closing.js';
 import { isPromise, isThenable } from '../../compat/promises.js';
 import { isError } from '../../compat/realms.js';
-import { isOngoing, isProlonged, type CallOp } from '../../contract.js';
+import { isOngoing, type CallOp } from '../../contract.js';
 import { ErrorResult, type MemberAttempt } from './attempt.js';
 import type { FailoverCall, Send } from './call.js';
 import type { Next } from './members.js';
 import { monitorCall } from './monitor.js';
 import { followResult, keepUnproven, runCall } from './results.js';
-
-export function isCallbackCall(op: CallOp): boolean {
-  return isFunction(op.args[op.args.length - 1]) && isProlonged(op);
-}
 
 export function runWithCallback(call: FailoverCall, next: Next): unknown {
   const callback = call.op.args.at(-1) as Callable;
@@ -34,7 +29,7 @@ export function runWithCallback(call: FailoverCall, next: Next): unknown {
     const { self } = call.op;
     const first = current;
     const returnsPromise = result !== self && isThenable(result);
-    // The function is part of a query, as in `where((builder) => …)`.
+    // The function is the work itself, as in `transaction((tx) => …)`, or the result is a query still to run.
     if (returnsPromise ? !isPromise(result) : first.isWork) {
       first.passThrough();
       return followResult(call, next, result);

@@ -14,6 +14,7 @@ import { isObject } from '../../base/reflect.js';
 import { isThenable } from '../../compat/promises.js';
 import {
   fail,
+  hasCallback,
   isInJob,
   isOngoing,
   matches,
@@ -26,7 +27,7 @@ import {
 } from '../../contract.js';
 import { FAILOVER_FACTS } from '../inside-failover.js';
 import { FailoverCall, type MethodFacts } from './call.js';
-import { runWithCallback, isCallbackCall } from './callback.js';
+import { runWithCallback } from './callback.js';
 import { SELECTOR, type Next } from './members.js';
 import { monitorCall, monitorStream } from './monitor.js';
 import { checkFailoverOptions, checkMatch, type FailoverOptions } from './options.js';
@@ -124,7 +125,7 @@ function hooksOf(
     try {
       const call = new FailoverCall(policy, op, method);
       if (method && policy.withSignal) next = addingSignals(policy, next);
-      return method && isCallbackCall(op) ? runWithCallback(call, next) : runCall(call, next);
+      return method && hasCallback(op) ? runWithCallback(call, next) : runCall(call, next);
     } catch (error) {
       return fail(op, error as Error);
     }

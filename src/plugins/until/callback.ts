@@ -4,7 +4,7 @@ import { prolong, watch, type CallOp } from '../../contract.js';
 /** `'callback'`: the call ends when its last argument is first called. */
 export function untilCalledBack(op: CallOp, next: (op: CallOp) => unknown): unknown {
   if (!takesCallback(op)) return next(op);
-  const end = prolong(op, { instead: true });
+  const end = prolong(op, { instead: true, callback: true });
   const intercepted = interceptCallback(op, (values) => (end(errorAmong(values), true), values));
   return watch(intercepted, next, { onError: end });
 }

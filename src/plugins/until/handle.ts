@@ -13,9 +13,9 @@ export function untilFinished(
   warn: (error: Error) => void,
   Handles: typeof HandlePlugin = HandlePlugin,
 ): unknown {
-  const end = prolong(op, { instead: true });
-  const handles = new Handles(op, names, end);
   const hasCallback = takesCallback(op);
+  const end = prolong(op, { instead: true, callback: hasCallback });
+  const handles = new Handles(op, names, end);
   /** What the caller's function has received: a handle to finish, or one to work with meanwhile. */
   let received: 'handle' | 'work' | undefined;
   let returnsPromise = false;

@@ -134,3 +134,21 @@ it('a callback call that `until` does not mark selects no member that is down', 
   call();
   expect([source.active, attempts.map(({ name }) => name)]).toEqual(['b', ['a', 'b', 'b']]);
 });
+
+describe('a function that `until` does not mark as a callback', () => {
+  it("is part of the query under 'await', even if the builder calls it only when it runs", async () => {
+    const find = ({ name, done }) => ({
+      execute: async () => (name === 'a' ? Promise.reject(down) : done(name)),
+    });
+    const { p, failures } = start({}, { find, how: 'await' });
+    expect([await p.find((name) => `from ${name}`).execute(), failures]).toEqual(['from b', ['a']]);
+  });
+
+  it('is a listener under { subscribe }, whose first message is no error', async () => {
+    const { call, attempts, answers, failures } = start({}, { how: { subscribe() {} } });
+    call();
+    attempts[0].done({ text: 'Hello' });
+    await pause();
+    expect([answers, attempts.length, failures]).toEqual([[[{ text: 'Hello' }]], 1, []]);
+  });
+});
