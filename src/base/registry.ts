@@ -7,7 +7,7 @@ import { isObject, type Key } from './reflect.js';
 import { shared } from './shared.js';
 
 /** Its constructor returns its argument, so the private fields of a subclass are added to that object. */
-class ReturnsArgument {
+export class ReturnsArgument {
   constructor(object: object) {
     return object;
   }

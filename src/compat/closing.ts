@@ -8,18 +8,17 @@ import { callSafely, ignore } from '../base/callbacks.js';
 import {
   apply,
   dataValue,
-  getOwnPropertyDescriptor,
   isFunction,
   isObject,
-  ownDataValue,
   tryOr,
   type Callable,
   type Key,
   type Members,
 } from '../base/reflect.js';
+import { replaceMethod } from '../base/replace-method.js';
 import { isPlainData } from '../base/search.js';
 import { isAbortSignal } from './signals.js';
-import { streamKindOf } from './streams.js';
+import { streamKindOf, streamsAmong, visibleValues } from './streams.js';
 
 const CANCELLERS = ['cancel', 'abort'];
 
@@ -33,17 +32,11 @@ export function isListenerMethod(key: Key): boolean {
   return typeof key === 'string' && /^(on|once|off|(add|remove|prepend)\w*Listener)$/.test(key);
 }
 
-/** The streams that a value is or holds. A `Response` beside another stream is only that stream's source. */
+/** The streams that a value is or holds. */
 export function streamsOf(value: unknown): object[] {
   if (!isObject(value)) return [];
   if (streamKindOf(value)) return [value];
-  // A stream in a hidden property, such as a socket, is not the caller's.
-  const fields: unknown[] = tryOr(() => (isPlainData(value) ? enumerableValues(value) : []), []);
-  const streams = fields.filter(
-    (field): field is object => isObject(field) && !!streamKindOf(field),
-  );
-  const others = streams.filter((stream) => streamKindOf(stream) !== 'response');
-  return others.length ? others : streams;
+  return tryOr(() => (isPlainData(value) ? streamsAmong(visibleValues(value)) : []), []);
 }
 
 /** Closes the streams of a value that nobody will read. It never throws. */
@@ -80,43 +73,13 @@ function callIfPresent(object: object, key: Key, ...args: unknown[]): void {
   if (isFunction(method)) callSafely(() => apply(method, object, args), ignore);
 }
 
-const enumerableValues = (object: object): unknown[] =>
-  Object.keys(object).map((key) => ownDataValue(object, key));
-
 function controllersOf(stream: object): AbortController[] {
-  return enumerableValues(stream).filter(
+  return visibleValues(stream).filter(
     (field): field is AbortController =>
       isObject(field) &&
       isFunction(dataValue(field, 'abort')) &&
       isAbortSignal((field as Members).signal),
   );
-}
-
-/**
- * Replaces a method of one object with an own property that is not enumerable. Returns the function that
- * undoes this, unless other code has replaced the method again meanwhile.
- */
-export function replaceMethod(
-  object: object,
-  key: Key,
-  around: (run: () => unknown, args: unknown[]) => unknown,
-): () => void {
-  const method = dataValue(object, key);
-  if (!isFunction(method)) return ignore;
-  const own = getOwnPropertyDescriptor(object, key);
-  const value: Callable = function (...args) {
-    return around(() => apply(method, this, args), args);
-  };
-  Reflect.defineProperty(
-    object,
-    key,
-    own ? { value } : { value, configurable: true, writable: true },
-  );
-  return () => {
-    if (ownDataValue(object, key) !== value) return;
-    if (own) Reflect.defineProperty(object, key, own);
-    else Reflect.deleteProperty(object, key);
-  };
 }
 
 /** Has `cancel()` and `abort()` of a handle go to the handle that `current` returns. */

@@ -15,7 +15,8 @@ import {
   type Key,
   type Members,
 } from '../base/reflect.js';
-import { replaceMethod, streamsOf } from './closing.js';
+import { replaceMethod } from '../base/replace-method.js';
+import { streamsOf } from './closing.js';
 import { ITERATOR_FACTORIES } from './iterables.js';
 import { streamKindOf } from './streams.js';
 

@@ -4,7 +4,8 @@
 
 import { ignore } from '../base/callbacks.js';
 import { isFunction, prototypeChain, type Callable, type Members } from '../base/reflect.js';
-import { closeStreams, isClosingMethod, replaceMethod } from './closing.js';
+import { replaceMethod } from '../base/replace-method.js';
+import { closeStreams, isClosingMethod } from './closing.js';
 import type { NodeReadable } from './read-ahead.js';
 import { streamKindOf } from './streams.js';
 

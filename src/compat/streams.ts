@@ -8,6 +8,7 @@ import {
   hasMethod,
   isFunction,
   isObject,
+  ownDataValue,
   tryOr,
   type Members,
 } from '../base/reflect.js';
@@ -28,6 +29,18 @@ export function streamKindOf(value: object): StreamKind | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** The values of a record's enumerable fields. A stream in a hidden one, such as a socket, is not the caller's. */
+export function visibleValues(record: object): unknown[] {
+  return Object.keys(record).map((key) => ownDataValue(record, key));
+}
+
+/** The streams to read among some values. A `Response` beside another stream is only that stream's source. */
+export function streamsAmong(values: readonly unknown[]): object[] {
+  const streams = values.filter((one): one is object => isObject(one) && !!streamKindOf(one));
+  const others = streams.filter((stream) => streamKindOf(stream) !== 'response');
+  return others.length ? others : streams;
 }
 
 /**

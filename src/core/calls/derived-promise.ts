@@ -3,6 +3,7 @@
 // get the same derived one: as on the bare object, one caller's `catch` then counts for all.
 
 import { ignore } from '../../base/callbacks.js';
+import { ReturnsArgument } from '../../base/registry.js';
 import { isCancellable } from '../../compat/promises.js';
 import type { Binding } from '../wrapper/binding.js';
 import { wasPassedToCallback } from './prolong.js';
@@ -15,13 +16,8 @@ interface Derived {
   isShared: boolean;
 }
 
-/** Returns its argument from `new`, so that the fields of a subclass are put on that. */
-const Extending = function (object: object) {
-  return object;
-} as unknown as new (object: object) => object;
-
 /** A private field on the original promise. A WeakMap entry for each call would cost more than the call. */
-class DerivedField extends Extending {
+class DerivedField extends ReturnsArgument {
   readonly #derived: Derived = { promise: undefined, isShared: false };
 
   static of(promise: object): Derived {

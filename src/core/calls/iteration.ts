@@ -1,15 +1,8 @@
 // An async iterator shows its end only to whoever calls it. So while a call waits for one, its methods are
 // patched with own properties that are not enumerable. The patches are removed at the end.
 
-import {
-  apply,
-  dataValue,
-  getOwnPropertyDescriptor,
-  isFunction,
-  isObject,
-  type Callable,
-  type Key,
-} from '../../base/reflect.js';
+import { dataValue, isFunction, isObject, type Callable, type Key } from '../../base/reflect.js';
+import { replaceMethod, type Around } from '../../base/replace-method.js';
 import {
   CLOSE_METHODS,
   EMIT_METHODS,
@@ -23,9 +16,6 @@ import { weakRef, type WeakReference } from '../../compat/weak.js';
 import type { CallState, End } from '../wrapper/call-state.js';
 import { DONE, failure, worseOf } from './end.js';
 import { methodsOf, patchableIterator } from './frozen.js';
-
-/** Is called in place of a method, which `run` runs. */
-type Patch = (run: () => unknown, args: unknown[]) => unknown;
 
 /** Returns false if the end cannot be seen. */
 export function watchIterable(
@@ -160,20 +150,8 @@ class Iteration {
     return true;
   }
 
-  #patch(object: object, key: Key, patch: Patch, fallback?: Callable): void {
-    const method = dataValue(object, key) ?? fallback;
-    if (!isFunction(method)) return;
-    const own = getOwnPropertyDescriptor(object, key);
-    const value: Callable = function (...args) {
-      return patch(() => apply(method, this, args), args);
-    };
-    const descriptor = own ? { value } : { value, configurable: true, writable: true };
-    if (!Reflect.defineProperty(object, key, descriptor)) return;
-    this.#undo.push(() => {
-      if (dataValue(object, key) !== value) return;
-      if (own) Reflect.defineProperty(object, key, own);
-      else Reflect.deleteProperty(object, key);
-    });
+  #patch(object: object, key: Key, around: Around, fallback?: Callable): void {
+    this.#undo.push(replaceMethod(object, key, around, fallback));
   }
 }
 

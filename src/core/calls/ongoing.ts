@@ -1,8 +1,8 @@
 // Which values have work behind them. Looking runs no getter of the user's, and loads no source.
 
-import { isObject, ownDataValue, tryOr } from '../../base/reflect.js';
+import { isObject, tryOr } from '../../base/reflect.js';
 import { isPlainData, search } from '../../base/search.js';
-import { streamKindOf } from '../../compat/streams.js';
+import { streamKindOf, streamsAmong, visibleValues } from '../../compat/streams.js';
 import { realObjectOf } from './real-object.js';
 
 /** A longer array with no stream among this many items is taken for a list of rows. */
@@ -30,12 +30,7 @@ function streamsIn(value: object | undefined): readonly object[] {
     if (answer === 'none') tables.add(value);
   }
   if (answer !== 'found') return NONE;
-  // A stream in a hidden property, such as a socket, is not the caller's to read.
-  const members = Object.keys(value).map((key) => ownDataValue(value, key));
-  const found = members.filter(isStream).map((stream) => realObjectOf(stream)!);
-  // An SDK returns the response beside the stream that it makes of the body, and reads only the stream.
-  const others = found.filter((stream) => streamKindOf(stream) !== 'response');
-  return others.length ? others : found;
+  return streamsAmong(visibleValues(value).filter(isStream).map(realObjectOf));
 }
 
 function isStream(value: unknown): value is object {

@@ -22,8 +22,7 @@ export function signalsIn(
   const signals: AbortSignal[] = [];
   const collect = (object: object): boolean => {
     if (isDelegate(object)) return false;
-    const isRequest = typeof Request === 'function' && object instanceof Request;
-    const signal = isRequest ? object.signal : object;
+    const signal = isRequest(object) ? object.signal : object;
     if (isAbortSignal(signal)) signals.push(signal);
     return false;
   };

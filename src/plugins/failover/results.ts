@@ -1,5 +1,6 @@
 // Makes a call's first attempt, and follows it in the way that its kind of result needs.
 
+import { rethrow } from '../../base/callbacks.js';
 import { isFunction, isObject } from '../../base/reflect.js';
 import { isPlainData } from '../../base/search.js';
 import { withTimeout } from '../../base/timeout.js';
@@ -45,7 +46,7 @@ export function followResult(call: FailoverCall, next: Next, result: unknown): u
 }
 
 /** Throws if a result stands for an error. */
-export function throwIfErrorResult(
+function throwIfErrorResult(
   { policy }: FailoverCall,
   attempt: MemberAttempt,
   result: unknown,
@@ -134,23 +135,22 @@ function accept(call: FailoverCall, attempt: MemberAttempt, value: unknown, how?
   // A stream that a builder's step has returned is with the caller already.
   const kind = streamKindOf(value as object);
   const isWithCaller = how === 'member' && kind !== undefined && kind !== 'response';
-  const waits = !isWithCaller && (call.policy.firstOutput || call.isVoluntaryProbe);
-  return waits
-    ? awaitFirstOutput(call, attempt, value as object)
-    : keepStream(call, value as object);
+  const { firstOutput, probeTime } = call.policy;
+  if (isWithCaller || !(firstOutput || call.isVoluntaryProbe))
+    return keepStream(call, value as object);
+  // Without `firstOutput`, the first item may wait for something that the caller does with the stream.
+  return awaitFirstOutput(call, attempt, value as object, firstOutput ? undefined : probeTime);
 }
 
 async function awaitFirstOutput(
   call: FailoverCall,
   attempt: MemberAttempt,
   stream: object,
+  limit?: number,
 ): Promise<object> {
-  const { firstOutput, probeTime } = call.policy;
   const reading = readAhead(stream, (close) => attempt.onLoss(close));
-  // Without `firstOutput`, the first item may wait for something that the caller does with the stream.
-  const ready = await withTimeout(reading, firstOutput ? Infinity : probeTime, () => {
-    throw timedOut(call.op, attempt.member, probeTime);
-  });
+  const giveUp = (): never => rethrow(timedOut(call.op, attempt.member, limit!));
+  const ready = await (limit === undefined ? reading : withTimeout(reading, limit, giveUp));
   if (attempt.status !== 'open') return ready;
   call.succeed();
   return keepStream(call, ready);
@@ -188,15 +188,12 @@ function relay(call: FailoverCall, open: Next, first: object): object {
     call.attempt.isCancelled = true;
     if (isGone) call.attempt.end('lost');
   });
-  const send: Send = async (op, attempt, onStart) => {
+  const send: Send = (op, attempt, onStart) => {
     const stream = open(op) as object;
     attempt.onLoss(() => closeStreams(stream));
     relayed.follow(stream);
     onStart();
-    const ready = await readAhead(stream, (close) => attempt.onLoss(close));
-    if (attempt.status !== 'open') return ready;
-    call.succeed();
-    return keepStream(call, ready);
+    return awaitFirstOutput(call, attempt, stream);
   };
   call.retry(send, true).then((winner) => relayed.connect(winner as object), relayed.fail);
   return relayed.stream;

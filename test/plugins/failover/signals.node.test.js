@@ -131,7 +131,8 @@ describe('withSignal', () => {
     const options = { withSignal: (_, signal) => (query) => query.abortSignal(signal) };
     const { p, signals, aborted } = start(options, ['silent']);
     const query = p.query();
-    for (let run = 0; run < 2; run++) await expect(query).rejects.toThrow('no answer');
+    for (let run = 0; run < 2; run++)
+      await expect(query).rejects.toMatchObject({ code: 'TIMED_OUT' });
     expect([new Set(signals).size, aborted()]).toEqual([2, [true, true]]);
   });
 
