@@ -1,6 +1,5 @@
-import type { Profile } from '../options/profile.js';
 import { keepListeners } from '../plugins/listeners/index.js';
-import { defineProfile } from './define.js';
+import { defineProfile, type Profile } from './define.js';
 import { someCause } from './errors.js';
 import { isMongoUnavailable, MONGO_BULKS, MONGO_COMMANDS, MONGO_READS } from './mongo-driver.js';
 

@@ -1,6 +1,5 @@
-import type { Profile } from '../options/profile.js';
 import { keepListeners } from '../plugins/listeners/index.js';
-import { defineProfile } from './define.js';
+import { defineProfile, type Profile } from './define.js';
 import { someCause, type ErrorFields } from './errors.js';
 import { isRedisRead, isRedisUnavailable, REDIS_SECRETS, REDIS_STATE } from './redis-commands.js';
 

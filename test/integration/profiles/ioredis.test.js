@@ -155,6 +155,22 @@ describe('ioredisProfile', () => {
     await vi.waitFor(() => expect(listener.mock.calls).toEqual([['news', 'Hello']]));
   });
 
+  it('saves reads from a server that stops answering, with a timeout', async () => {
+    const frozen = await redisServer.start();
+    const pipelining = { enableAutoPipelining: true };
+    const main = await open(frozen, pipelining);
+    const servers = selector({ main, backup: await open(await redisServer.start(), pipelining) });
+    const plugins = [failover(servers, { timeout: 1000 })];
+    const redis = delegate(servers, { profile: ioredisProfile, plugins });
+    frozen.freeze();
+    const callback = vi.fn();
+    const reads = [redis.get('name'), redis.get('name', callback)];
+    expect(await Promise.all(reads)).toEqual(['Ada', 'Ada']);
+    frozen.thaw();
+    await main.ping();
+    expect(callback.mock.calls).toEqual([[null, 'Ada']]);
+  });
+
   it('lets memoize cache a command that has no callback', async () => {
     const bare = await open(await redisServer.start());
     const redis = delegate(bare, { profile: ioredisProfile, plugins: [memoize({ match: 'get' })] });

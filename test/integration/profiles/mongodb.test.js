@@ -290,6 +290,20 @@ describe('mongodbProfile', () => {
     expect(text).toBe('Hello');
   });
 
+  it('saves reads from a server that stops answering, with a timeout', async () => {
+    const frozen = await mongoServer.start();
+    const members = { main: await open({}, frozen), backup: await open() };
+    frozen.freeze();
+    cleanUpLater(() => void frozen.thaw());
+    function readWith(read) {
+      const servers = selector(members);
+      const plugins = [failover(servers, { timeout: 1000 })];
+      return read(usersOf(delegate(servers, { profile: mongodbProfile, plugins })));
+    }
+    const reads = [(users) => users.findOne(), (users) => users.find().toArray()];
+    expect(await Promise.all(reads.map(readWith))).toEqual([USERS[0], USERS]);
+  });
+
   it('saves a read on a kept collection, and then writes to the backup', async () => {
     const doomed = await mongoServer.start();
     const servers = selector({ main: await open({}, doomed), backup: await open() });
