@@ -7,7 +7,14 @@ import ts from 'typescript';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { startCloud } from '../support/cloud.js';
 import { ROOT } from '../support/node.js';
-import { needsServer, pages, programOf, snippetsOf, usesNest } from '../support/snippets.js';
+import {
+  isWorker,
+  needsServer,
+  pages,
+  programOf,
+  snippetsOf,
+  usesNest,
+} from '../support/snippets.js';
 
 const read = (file) => readFileSync(join(ROOT, file), 'utf8');
 
@@ -60,7 +67,7 @@ it.each([...new Set(snippets.map(dialectOf))])('every %s snippet compiles', (dia
   expect([files.length > 0, errors]).toEqual([true, []]);
 });
 
-it.each(snippets.filter((one) => !needsServer(one)))(
+it.each(snippets.filter((one) => !needsServer(one) && !isWorker(one)))(
   'the snippet at $page:$line does what it claims',
   async (snippet) => {
     const { env } = await startCloud();

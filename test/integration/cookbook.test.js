@@ -2,11 +2,13 @@ import { execFile } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { buildSync } from 'esbuild';
+import { Miniflare } from 'miniflare';
 import pg from 'pg';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { startCloud } from '../support/cloud.js';
 import { ROOT } from '../support/node.js';
-import { needsServer, pages, programOf, snippetsOf } from '../support/snippets.js';
+import { isWorker, needsServer, pages, programOf, snippetsOf } from '../support/snippets.js';
 import { freePort, startMongo, startPostgres, startRedis } from './tools.js';
 
 const snippets = pages.flatMap((page) => snippetsOf(join(ROOT, page)));
@@ -50,14 +52,18 @@ async function startDatabase(setup) {
   return { query, urlFor, url: urlFor('postgres') };
 }
 
-const recipes = {
-  async Profiles(run) {
-    const { url } = await startDatabase("CREATE TABLE users AS SELECT 'Ada' AS name");
-    const down = `postgres://postgres:dummy@127.0.0.1:${await freePort()}/postgres`;
-    await run({ DATABASE_URL: down, STANDBY_URL: url });
-  },
+async function runOnStandby(run) {
+  const { url } = await startDatabase("CREATE TABLE users AS SELECT 'Ada' AS name");
+  const down = `postgres://postgres:dummy@127.0.0.1:${await freePort()}/postgres`;
+  await run({ DATABASE_URL: down, STANDBY_URL: url });
+}
 
-  async 'Rotate database credentials'(run) {
+/** The setup of each recipe, by the heading above it. */
+const recipes = {
+  Profiles: runOnStandby,
+  'Repeat several calls together': runOnStandby,
+
+  async 'Rotation and shutdown'(run) {
     const { urlFor } = await startDatabase('CREATE USER blue; CREATE USER green');
     await run({ DATABASE_URL: urlFor('blue'), NEXT_DATABASE_URL: urlFor('green') });
   },
@@ -93,7 +99,7 @@ const recipes = {
     await run({ REDIS_URL: `redis://127.0.0.1:${(await startRedis()).port}` });
   },
 
-  async 'In Redis'(run) {
+  async 'Share a cache in Redis'(run) {
     const [{ env, requests }, { port }] = [await startCloud(), await startRedis()];
     await run({ ...env, REDIS_URL: `redis://127.0.0.1:${port}` });
     expect(requests).toEqual(['models POST /embeddings']);
@@ -109,3 +115,36 @@ const recipes = {
 it.each(snippets.filter(needsServer))('the recipe $heading does what it claims', ({ heading }) =>
   recipes[heading]((env) => cook(heading, env)),
 );
+
+it('the Worker caches between requests, and logs each call without its data', async () => {
+  const workers = snippets.filter(isWorker);
+  expect(workers).toHaveLength(1);
+  const [{ text: script }] = buildSync({
+    stdin: { contents: workers[0].code, loader: 'ts', resolveDir: ROOT },
+    bundle: true,
+    format: 'esm',
+    write: false,
+  }).outputFiles;
+  const { env, requests } = await startCloud();
+  const lines = [];
+  const worker = new Miniflare({
+    script,
+    modules: true,
+    compatibilityDate: '2026-04-01',
+    bindings: { OPENAI_BASE_URL: env.OPENAI_BASE_URL, OPENAI_API_KEY: env.OPENAI_API_KEY },
+    cf: false,
+    host: '127.0.0.1',
+    handleStructuredLogs: ({ message }) => void lines.push(message),
+  });
+  onTestFinished(() => worker.dispose());
+
+  for (const body of ['private cat', 'private cat', 'private dog']) {
+    const response = await worker.dispatchFetch('http://127.0.0.1/', { method: 'POST', body });
+    expect(await response.json()).toEqual([0.5, 0.25]);
+  }
+  expect(requests).toEqual(Array(2).fill('models POST /embeddings'));
+  await vi.waitFor(() =>
+    expect(lines).toEqual(Array(3).fill(expect.stringMatching(/^embeddings\.create\(/))),
+  );
+  expect(lines.join('\n')).not.toMatch(/private|dummy/);
+});

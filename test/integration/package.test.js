@@ -1,11 +1,11 @@
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
 import ts from 'typescript';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { runnable, snippetsOf } from '../support/snippets.js';
+import { pages, runnable, snippetsOf } from '../support/snippets.js';
 import { ROOT, run } from '../support/node.js';
 import { bin } from './tools.js';
 
@@ -40,6 +40,11 @@ it.each([
   expect(readdirSync(join(folder, 'node_modules')).filter((name) => !name.startsWith('.'))).toEqual(
     ['proxy-delegate'],
   );
+});
+
+it('includes every page of the manual', () => {
+  const library = join(installed(tarball), 'node_modules/proxy-delegate');
+  expect(pages.filter((page) => !existsSync(join(library, page)))).toEqual([]);
 });
 
 it('is one library by import and by require, in all four entries', () => {

@@ -52,6 +52,9 @@ export const needsServer = ({ code }) => /process\.env\.(DATABASE|MONGODB|REDIS)
 /** Nest's decorators work only under `experimentalDecorators`. */
 export const usesNest = ({ code }) => code.includes("from '@nestjs/");
 
+/** Whether a snippet is a Cloudflare Worker, which the integration tests run on workerd. */
+export const isWorker = ({ code }) => /^export default {\s+async fetch/m.test(code);
+
 /** A snippet as a module that checks its claims, to be run with the variables `env`. */
 export function programOf(snippet, env) {
   // An SDK that is given no address falls back on its vendor's.

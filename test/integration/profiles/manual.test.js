@@ -40,7 +40,9 @@ it.each(clients)(
 );
 
 it('the table of fields has each field that defineProfile accepts, and no other', () => {
-  const listed = rowsOf('docs/writing-a-profile.md', 'Fields').map(([name]) => name.split('(')[0]);
+  const listed = rowsOf('docs/guides/extending.md', 'Profile fields').map(
+    ([name]) => name.split('(')[0],
+  );
   const checks = read('src/profiles/define.ts').match(/^const FIELDS[^]*?^};/m)[0];
   expect(listed.toSorted()).toEqual(checks.match(/(?<=^ {2})\w+(?=:)/gm).sort());
   const definition = Object.fromEntries(listed.map((field) => [field, undefined]));
