@@ -1,8 +1,5 @@
 import { mkdirSync, readFileSync, existsSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import * as main from 'proxy-delegate';
-import * as classes from 'proxy-delegate/classes';
-import * as plugins from 'proxy-delegate/plugins';
 import ts from 'typescript';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { startCloud } from '../support/cloud.js';
@@ -104,14 +101,26 @@ it('a link to a heading leads to one', () => {
   expect(broken).toEqual([]);
 });
 
-it('the manual names every export and every error code, and its links lead somewhere', () => {
-  const codes = read('src/base/errors.ts').match(/(?<=\| ')[A-Z_]+/g);
-  expect(codes.filter((code) => !read('docs/reference/errors.md').includes(`\`${code}\``))).toEqual(
-    [],
-  );
-  const names = Object.keys({ ...main, ...plugins, ...classes });
-  expect(names.filter((name) => !read('docs/reference/delegate.md').includes(`\`${name}`))).toEqual(
-    [],
-  );
+it('a link leads to a file', () => {
   expect(pages.flatMap(linksOf).filter((link) => !existsSync(link))).toEqual([]);
+});
+
+it('the reference explains every error code', () => {
+  const codes = read('src/base/errors.ts').match(/(?<=\| ')[A-Z_]+/g);
+  const page = read('docs/reference/errors.md');
+  expect(codes.filter((code) => !page.includes(`\`${code}\``))).toEqual([]);
+});
+
+it.each(
+  Object.keys(JSON.parse(read('package.json')).exports).filter((key) => !key.endsWith('.json')),
+)('the index links each export of the entry "%s" to a page that names it', async (key) => {
+  const entry = `proxy-delegate${key.slice(1)}`;
+  const [, rest] = read('docs/reference/README.md').split(`\n## \`${entry}\`\n`);
+  const section = rest.split('\n## ')[0];
+  const isDocumented = (name) => {
+    const page = new RegExp(String.raw`\[\x60${name}\x60]\(([\w-]+\.md)`).exec(section)?.[1];
+    return page && new RegExp(String.raw`\b${name}\b`).test(read(`docs/reference/${page}`));
+  };
+  const names = Object.keys(await import(/* @vite-ignore */ entry));
+  expect([names.length > 0, names.filter((name) => !isDocumented(name))]).toEqual([true, []]);
 });
