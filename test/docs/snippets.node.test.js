@@ -15,9 +15,12 @@ import {
 
 const read = (file) => readFileSync(join(ROOT, file), 'utf8');
 
+/** A page without its code blocks, in which `list[0](x)` would look like a link. */
+const proseOf = (page) => read(page).replace(/^```[^]*?^```$/gm, '');
+
 /** The absolute paths of the files that a page links to. */
 const linksOf = (page) =>
-  (read(page).match(/(?<=]\()(?!http)[^)#]+/g) ?? []).map((link) =>
+  (proseOf(page).match(/(?<=]\()(?!http)[^)#]+/g) ?? []).map((link) =>
     join(ROOT, dirname(page), link),
   );
 
