@@ -60,6 +60,8 @@ it.each([...new Set(snippets.map(dialectOf))])('every %s snippet compiles', (dia
   });
   const errors = ts
     .getPreEmitDiagnostics(program)
+    // The source needs `noImplicitAny` for its narrowing, and the other dialects check it with that.
+    .filter(({ file }) => dialect !== 'js' || !file?.fileName.startsWith(join(ROOT, 'src')))
     .map(
       ({ file, messageText }) =>
         `${file?.fileName}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`,
