@@ -143,8 +143,11 @@ const CLIENTS = {
       firstOutput: true,
       cooldown: (error) => seconds(error.responseHeaders?.['retry-after']),
     },
-    call: (model) =>
-      collect(streamText({ model, prompt: 'Count.', maxRetries: 0 }).textStream, String),
+    // `streamText` does the same, but its own work would take most of the time of 1,000 calls.
+    async call(model) {
+      const prompt = [{ role: 'user', content: [{ type: 'text', text: 'Count.' }] }];
+      return collect((await model.doStream({ prompt })).stream, ({ delta }) => delta);
+    },
   },
   'supabase-js': {
     connect: (url) =>
@@ -196,6 +199,21 @@ describe.each(Object.entries(CLIENTS))('%s', (_, kind) => {
     }
     await allClosed(main, backup);
   });
+});
+
+it.each(Object.keys(OUTAGES))("the AI SDK's streamText is saved from: %s", async (outage) => {
+  const { main, backup, client } = await startClients(CLIENTS['a model of the AI SDK'], outage);
+  const [{ signal: abortSignal }, fire] = [new AbortController(), controlTimers()];
+  const { textStream } = streamText({
+    model: client,
+    prompt: 'Count.',
+    maxRetries: 0,
+    abortSignal,
+  });
+  const words = collect(textStream, String);
+  if (isSilence(outage)) await vi.waitFor(() => expect(main.requests).toBe(1), 60_000).then(fire);
+  expect(await words).toEqual(WORDS);
+  await allClosed(main, backup);
 });
 
 describe('under a profile, a request that times out is closed', () => {

@@ -3,7 +3,7 @@ import Redis from 'ioredis';
 import pg from 'pg';
 import { delegate, facade, selector, swappable } from 'proxy-delegate';
 import { failover, route, until } from 'proxy-delegate/plugins';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { pause } from '../support/index.js';
 import { startPostgres, startRedis } from './tools.js';
 
@@ -34,6 +34,9 @@ async function underLoad({ callers, least }, call, script) {
   }
   return errors;
 }
+
+let [main, copy] = [];
+beforeAll(async () => void ([main, copy] = await Promise.all([startPostgres(), startPostgres()])));
 
 describe.each([
   ['delegate', delegate],
@@ -84,7 +87,6 @@ describe.each([
   });
 
   it('reads reach a PostgreSQL replica that is rotated, and all else the primary', async () => {
-    const [main, copy] = [await startPostgres(), await startPostgres()];
     const pools = [];
     const open = (config) => pools[pools.push(new pg.Pool({ ...config, max: 3 })) - 1];
     // Ending a pool strands the queries that wait for a connection, so an early retirement would show.
@@ -95,7 +97,7 @@ describe.each([
       match: 'query',
     });
     const db = wrap(source, { plugins: [reads, until({ connect: ['release'] })] });
-    await db.query('CREATE TABLE notes (n int)');
+    await db.query('DROP TABLE IF EXISTS notes; CREATE TABLE notes (n int)');
 
     const portOf = async (from) =>
       (await from.query('SELECT inet_server_port() AS port')).rows[0].port;
