@@ -19,8 +19,8 @@ export class MemberAttempt implements Placement {
   stopTimer: (() => void) | undefined;
   /** Under `withSignal`, aborts the signal that the attempt was given. */
   abort: (() => void) | undefined;
-  /** Is called with the arguments of the caller's steps, just before a builder is run. */
-  beforeRun: ((stepArgs: readonly unknown[]) => void) | undefined;
+  /** Is called with the arguments of the call and its steps, just before a builder is run. */
+  beforeRun: ((args: readonly unknown[]) => void) | undefined;
   #closers: (() => unknown)[] | undefined;
   #held: (() => unknown)[] | undefined;
 

@@ -215,7 +215,7 @@ export class FailoverCall {
         attempt.isStarted = true;
         if (attempt.isProbe) policy.health.stateOf(attempt.member)?.startProbe();
         if (timeout === undefined || this.isBound) return;
-        attempt.beforeRun?.(this.stepArgs?.() ?? []);
+        attempt.beforeRun?.(this.args);
         attempt.stopTimer ??= startTimer(timeout, () => {
           reject(timedOut(this.op, attempt.member, timeout));
           // An answer that comes before the loop has seen the timeout is too late as well.

@@ -62,10 +62,10 @@ function withStep(
   const take = (builder: object): unknown => policy.safely(() => [step(builder)])?.[0];
   const stepped = take(result);
   const builder = isObject(stepped) ? stepped : result;
-  attempt.beforeRun = (stepArgs) => {
-    const signals = signalsIn(stepArgs);
+  attempt.beforeRun = (args) => {
+    const signals = signalsIn(args);
     if (!signals.length) return;
-    // A step of the caller has put another signal in place of ours. The builder may be run many times.
+    // The builder keeps only one signal, so ours must follow the caller's and come last. It may be run many times.
     controller.follow(signals);
     controller.followWeakly(builder);
     take(builder);
