@@ -1,4 +1,6 @@
+import { getOrCreate, MAX_NAMES } from '../../base/bounded.js';
 import { isObject, type Key } from '../../base/reflect.js';
+import { weakRef, type WeakReference } from '../../compat/weak.js';
 import { Binding, bindingOf, bindTo, canMove } from '../../core/wrapper/binding.js';
 import { derive, Locator } from '../../core/wrapper/derived.js';
 import { fetchMember } from '../../core/wrapper/read.js';
@@ -7,11 +9,28 @@ import { cacheChild, cachedChild, canStandFor, markSeen } from './tree.js';
 
 /** A child that stays with its object while the root is the same, and finds its path on any other root. */
 export function clientChild(parent: Binding, key: Key, object: object): Wrapper {
-  return new ClientLocator(parent.wrapper, key).createChild(
-    parent,
-    parent.wrapper.pathTo(key),
-    object,
-  );
+  const { wrapper } = parent;
+  const child = new ClientLocator(wrapper, key).createChild(parent, wrapper.pathTo(key), object);
+  if (wrapper.binding === parent && !wrapperBehind(object)) keepBinding(child);
+  return child;
+}
+
+/** For each top, the children that store their only binding. Any beyond `MAX_NAMES` look it up at each use. */
+const childrenWithBinding = new WeakMap<Wrapper, WeakReference<Wrapper>[]>();
+
+function keepBinding(child: Wrapper): void {
+  const children = getOrCreate(childrenWithBinding, child.top, () => []);
+  if (children.length >= MAX_NAMES) return;
+  children.push(weakRef(child));
+  child.binding = bindingOf(child);
+}
+
+/** Makes the children of a revoked top throw, and releases their objects. */
+export function dropBindings(top: Wrapper): void {
+  for (const reference of childrenWithBinding.get(top) ?? []) {
+    const child = reference.deref();
+    if (child) child.binding = undefined;
+  }
 }
 
 export class ClientLocator extends Locator {

@@ -15,7 +15,7 @@ import { methodOf } from '../../core/wrapper/method-of.js';
 import { unwrapOwn, type Wrapper } from '../../core/wrapper/wrapper.js';
 import { isFromInternalCopy } from '../self.js';
 import type { AnyOptions } from '../types.js';
-import { clientChild } from './client.js';
+import { clientChild, dropBindings } from './client.js';
 import { describeWithChildren } from './descriptors.js';
 import { fixedChild } from './fixed.js';
 import { liveChild } from './live.js';
@@ -44,6 +44,7 @@ export function childrenHooks({ deep, returns, profile }: AnyOptions): Hooks | u
         },
         describe: describeWithChildren,
         methodProperties,
+        lifecycle: (top, event) => void (event === 'revoke' && dropBindings(top)),
       }
     : undefined;
   const searches = deep ? deep !== 'client' : returns !== undefined;
@@ -65,10 +66,11 @@ function childForFunction(binding: Binding, key: Key, fn: Callable, mode: Mode):
   const { wrapper, object, top } = binding;
   if (key === 'constructor' || key === 'prototype' || key === '__proto__') return fn;
   if (fn === top.object) return ancestorFor(binding, fn);
-  // Without `deep`, a function in an array is data. Here it is wrapped as a method.
-  const method = methodOf(wrapper, object, key, fn, mustStayUnwrapped);
-  if (method !== fn || !isChildClass(wrapper, key, fn, mode !== true)) return method;
-  return cachedChild(binding, key, fn) ?? newChild(binding, key, fn, mode);
+  if (isChildClass(wrapper, key, fn, mode !== true)) {
+    return cachedChild(binding, key, fn) ?? newChild(binding, key, fn, mode);
+  }
+  // The kernel wraps every other method, but takes a function in an array for data.
+  return Array.isArray(object) ? methodOf(wrapper, object, key, fn, mustStayUnwrapped) : fn;
 }
 
 function newChild(binding: Binding, key: Key, value: object, mode: Mode): object {
