@@ -48,6 +48,8 @@ export interface LogOptions<Scope = unknown, M = Match, Hide = Match> {
   reads?: boolean | undefined;
   /** More keys whose values are masked. */
   redact?: readonly string[] | undefined;
+  /** Texts that are masked wherever they occur, such as an API key that the client holds in a closure. */
+  redactValues?: readonly string[] | undefined;
   /** These members are logged with no arguments, value or result. */
   hide?: MatchIn<Scope, Hide> | undefined;
   /** Is called with the error of a sink. By default the console is warned, at most once a minute. */
@@ -64,6 +66,10 @@ const LOG_OPTIONS: Record<string, Check> = {
   redact: [
     'a list of strings',
     (value) => Array.isArray(value) && value.every((key) => typeof key === 'string'),
+  ],
+  redactValues: [
+    'a list of strings, none of them empty',
+    (value) => Array.isArray(value) && value.every((text) => typeof text === 'string' && text),
   ],
   hide: MATCH,
   onError: FUNCTION,
@@ -134,7 +140,7 @@ export function log(options: LogOptions = {}): Plugin {
   const loggerName = loggerNameOf(to);
   // bunyan replaces a record that holds a bigint by a complaint, and throws nothing.
   const isJsonOnly = loggerName === 'bunyan';
-  const names = new SecretNames(options.redact ?? []);
+  const names = new SecretNames(options.redact ?? [], options.redactValues);
   const warn = warnSeldom();
   let writing = false;
 

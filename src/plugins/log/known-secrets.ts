@@ -4,7 +4,7 @@ import { schemaIssueOf, type SchemaIssue } from '../../compat/error-fields.js';
 import { classInfoOf, collectionEntries, isRuntimeHandle } from '../../compat/object-types.js';
 import { peek } from '../../contract.js';
 import { isSecretField, secretsAfter } from './named-values.js';
-import { MASK, WITHHELD, type SecretNames } from './names.js';
+import { MASK, spellingsOf, WITHHELD, type SecretNames } from './names.js';
 import { maskRanges, secretsIn, type TextRange } from './secrets-in-text.js';
 
 /** The bounds of all searches for one entry, together. Past any of them, `gaveUp` is set. */
@@ -27,7 +27,6 @@ export class KnownSecrets {
   gaveUp = false;
   readonly #names: SecretNames;
   readonly #secrets = new Set<string>();
-  /** Each secret as it is, as JSON writes it and as a URL does. */
   readonly #spellings = new Set<string>();
   #valuesLeft = MAX_SEARCHED_VALUES;
   #charactersLeft = MAX_SEARCHED_CHARACTERS;
@@ -65,9 +64,7 @@ export class KnownSecrets {
   add(secret: string): void {
     if (!secret || this.gaveUp) return;
     if (this.#secrets.add(secret).size > MAX_SECRETS) this.gaveUp = true;
-    // A text with half a surrogate pair cannot be put in a URL.
-    const inUrl = tryOr(() => encodeURIComponent(secret), secret);
-    this.#spellings.add(secret).add(JSON.stringify(secret).slice(1, -1)).add(inUrl);
+    for (const spelling of spellingsOf(secret)) this.#spellings.add(spelling);
   }
 
   has(text: string): boolean {
@@ -86,7 +83,7 @@ export class KnownSecrets {
       for (let end = 0, start; (start = text.indexOf(secret, end)) >= 0;) {
         end = start + secret.length;
         if (secret.length < DISTINCT_LENGTH && !isWholeWord(text, start, end)) continue;
-        if (last?.[1] === start) last[1] = end;
+        if (last && last[1] === start) last[1] = end;
         else ranges.push((last = [start, end]));
       }
     }
@@ -134,7 +131,7 @@ export class KnownSecrets {
     // A server may repeat a key alone, without the `Bearer` or the URL that it came in.
     const inside = secretsIn(text, this.#names, MAX_SECRETS);
     if (!inside) return void (this.gaveUp = true);
-    for (const secret of isSecret ? [text, ...inside] : inside)
+    for (const secret of isSecret ? [text, ...inside, ...literalsIn(text)] : inside)
       if (!skipsShort || secret.length > DISTINCT_LENGTH) this.add(secret);
   }
 
@@ -166,6 +163,12 @@ export class KnownSecrets {
       for (const key of keys) visit(ownDataValue(object, key), isSecretField(object, key, names));
     }
   }
+}
+
+/** The strings in a query's text. A database repeats one of them alone, as in `Key (email)=(…) exists`. */
+function literalsIn(text: string): string[] {
+  const literals = text.matchAll(/(?<!\w)[EN]?'([^']*(?:''[^']*)*)'/g);
+  return Array.from(literals, ([, literal]) => literal!.replaceAll("''", "'"));
 }
 
 function isWholeWord(text: string, start: number, end: number): boolean {

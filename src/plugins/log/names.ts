@@ -1,4 +1,5 @@
 import { setBounded } from '../../base/bounded.js';
+import { tryOr } from '../../base/reflect.js';
 
 export const MASK = '[redacted]';
 /** Replaces a text that could not be searched in full, because a bound was passed. */
@@ -22,12 +23,22 @@ const LAST_WORD = /(^|[^a-zA-Z])(pass|pwd|auth|PASS|PWD|AUTH)$|(Pass|Pwd|Auth)$/
 const normalizeName = (name: string): string =>
   name.toLowerCase().replace(/[-_ [\]]|\.(?=\w)/g, '');
 
+/** A secret as it is, as JSON writes it and as a URL does. */
+export function spellingsOf(secret: string): string[] {
+  // A text with half a surrogate pair cannot be put in a URL.
+  const inUrl = tryOr(() => encodeURIComponent(secret), secret);
+  return [...new Set([secret, JSON.stringify(secret).slice(1, -1), inUrl])];
+}
+
 /** Recognises a secret's name in any spelling: `apiKey`, `API_KEY`, `x-api-key`, `refreshToken`. */
 export class SecretNames {
+  /** Secrets that the user has given by value, in each spelling. */
+  readonly values: readonly string[];
   readonly #added: Set<string>;
   readonly #keyTypes = new Map<string, KeyType>();
 
-  constructor(added: readonly string[]) {
+  constructor(added: readonly string[], values: readonly string[] = []) {
+    this.values = values.flatMap(spellingsOf);
     // A path in the style of pino, such as `user.ssn`, would otherwise mask nothing.
     const lastSteps = added.map((name) => /([\w-]+)[\]"'.*[]*$/.exec(name)?.[1] ?? name);
     const ofPaths = lastSteps.filter((_, at) => /[.[]/.test(added[at]!));
@@ -49,6 +60,10 @@ export class SecretNames {
     return this.#added.size > 0 || NAME_HINT.test(text);
   }
 
+  hasValueIn(text: string): boolean {
+    return this.values.length > 0 && this.values.some((value) => text.includes(value));
+  }
+
   hasKey(key: string | symbol): boolean {
     return this.keyTypeOf(key) === 'secret name';
   }
@@ -59,7 +74,8 @@ export class SecretNames {
     if (key.length > NAME_ENDING_LENGTH) return this.has(key) ? 'secret name' : 'text';
     const known = this.#keyTypes.get(key);
     if (known) return known;
-    const type = this.has(key) ? 'secret name' : /^[\w$-]*$/.test(key) ? 'word' : 'text';
+    const isWord = /^[\w$-]*$/.test(key) && !this.hasValueIn(key);
+    const type = this.has(key) ? 'secret name' : isWord ? 'word' : 'text';
     return setBounded(this.#keyTypes, key, type);
   }
 }

@@ -84,6 +84,7 @@ const ESCAPE = /%[\dA-F]{2}/gi;
 const MAX_DECODINGS = 3;
 
 function mayHoldSecret(text: string, names: SecretNames): boolean {
+  if (names.hasValueIn(text)) return true;
   return TEXT_HINT.test(text) && (names.mayOccurIn(text) || UNNAMED_HINT.test(text));
 }
 
@@ -146,6 +147,9 @@ function secretRangesIn(
   const add = (match: RegExpExecArray): unknown =>
     ranges.push([match.index + match[1]!.length, match.index + match[0].length]);
 
+  for (const value of names.values) {
+    for (let at = 0; (at = text.indexOf(value, at)) >= 0;) ranges.push([at, (at += value.length)]);
+  }
   for (const form of SECRET_FORMS) find(form, add);
   find(URL_PASSWORD, (match) => text[URL_PASSWORD.lastIndex] === '@' && add(match));
   for (const [name, value] of NAMED_FORMS) {

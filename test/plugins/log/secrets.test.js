@@ -326,3 +326,56 @@ describe('an entry that a sink does not take', () => {
     expect(texts).toEqual(['[{"id":"1"}]']);
   });
 });
+
+describe('redactValues', () => {
+  const KEY = 'k3y/with"marks';
+  const failing = (message) => ({
+    send() {
+      throw new Error(message);
+    },
+  });
+
+  it.each([KEY, encodeURIComponent(KEY), JSON.stringify(KEY).slice(1, -1)])(
+    'masks %s in an error, though no argument or property holds it',
+    (spelling) => {
+      for (const hide of [undefined, 'send']) {
+        const { p, entries } = logged(failing(`Bad key ${spelling}.`), {
+          hide,
+          redactValues: [KEY],
+        });
+        expect(() => p.send()).toThrow(spelling);
+        expect(entries[0].error.message).toBe(`Bad key ${MASK}.`);
+        expect(entries[0].error.stack).not.toContain(spelling);
+      }
+    },
+  );
+
+  it('masks a value in texts and in keys', () => {
+    const shown = sent(
+      { note: 'a hunter2 b', hunter2: ['hunter2'] },
+      { redactValues: ['hunter2'] },
+    );
+    expect(shown).toEqual({ note: `a ${MASK} b`, [MASK]: [MASK] });
+  });
+
+  it.each([[[undefined]], [['']], ['key']])('refuses %j', (redactValues) => {
+    expectRefusal(() => log({ redactValues }), 'INVALID_ARGUMENT', /redactValues/);
+  });
+});
+
+describe('a hidden query', () => {
+  const rejecting = (message) => ({ query: () => Promise.reject(new Error(message)) });
+
+  it('has its literals masked where the error repeats one alone', async () => {
+    const { p, entries } = logged(rejecting("Key (name)=(O'Hara) exists"), { hide: 'query' });
+    await expect(p.query("INSERT INTO users VALUES (1, 'O''Hara')")).rejects.toThrow("O'Hara");
+    expect(entries[0].error.message).toBe(`Key (name)=(${MASK}) exists`);
+  });
+
+  it('takes no apostrophe in prose for a literal', async () => {
+    const { p, entries } = logged(rejecting('Too long'), { hide: 'query' });
+    const prose = Array.from({ length: 1000 }, (_, at) => `it's ${at}`).join(' ');
+    await expect(p.query(prose)).rejects.toThrow('Too long');
+    expect(entries[0].error.message).toBe('Too long');
+  });
+});
