@@ -26,7 +26,7 @@ export interface PinOptions {
 }
 
 const PINNABLE: Check = [
-  'what delegate() or facade() returned, or a child of it',
+  'what delegate() or facade() returned, or a child of it, and not its source',
   (value) => !!wrapperOf(value) && !wrapperOf(value)!.method,
 ];
 const PIN_OPTIONS = { retry: BOOLEAN };

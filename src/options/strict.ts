@@ -2,8 +2,15 @@
 // leads nowhere does nothing, and a guard that does nothing is worse than none.
 
 import { quote } from '../base/errors.js';
-import { findDescriptor, isObject, prototypeChain, tryOr, type Members } from '../base/reflect.js';
-import { refuseOrWarn } from '../base/warn.js';
+import {
+  findDescriptor,
+  isFunction,
+  isObject,
+  prototypeChain,
+  tryOr,
+  type Members,
+} from '../base/reflect.js';
+import { refuseOrWarn, warnOnce } from '../base/warn.js';
 import { matches } from '../core/pipeline/match.js';
 import { literalPathsOf } from '../core/pipeline/pipeline.js';
 import type { Plugin } from '../core/pipeline/plugin.js';
@@ -40,10 +47,20 @@ function checkPlugin(wrapper: Wrapper, plugin: Plugin, options: AnyOptions): voi
     // A write creates its member.
     const isWritten = path !== given || (plugin.set && !plugin.call);
     if (fault === ABSENT && isWritten) continue;
+    if (!fault && plugin.call && !plugin.get && !plugin.set) warnIfNamespace(wrapper, path);
     if (fault !== ABSENT || options.strict) report(path, fault, options);
     // A method may be added right after wrapping, so the warning waits for the current code to finish.
     else void Promise.resolve().then(() => report(path, faultOf(wrapper, path, options), options));
   }
+}
+
+/** Such a path exists, so `strict` has never refused it. */
+function warnIfNamespace({ slot }: Wrapper, path: string): void {
+  const step = (object: unknown, key: string): unknown =>
+    isObject(object) && isLoaded(object) && findDescriptor(object, key)?.value;
+  const value = tryOr(() => path.split('.').reduce(step, slot.ifLoaded()), undefined);
+  if (!isObject(value) || isFunction(value)) return;
+  warnOnce(`${quote(path)} matches no call: it is not a method. Write ${quote(`${path}.*`)}.`);
 }
 
 function report(path: string, fault: string | undefined, { strict }: AnyOptions): void {

@@ -190,3 +190,9 @@ describe('strict', () => {
     expectRefusal(check('rows.2v', { rows: [] }), 'UNKNOWN_MEMBER');
   });
 });
+
+it('warns of a path for calls that names a namespace, even under strict', async () => {
+  const warnings = await warningsOf(() => strictly(sdk(), ['chat', 'find'], { deep: 'client' }));
+  expect(warnings).toEqual([expect.stringContaining('Write "chat.*"')]);
+  expect(await warningsOf(() => strictly(sdk(), 'chat.*', { deep: 'client' }))).toEqual([]);
+});

@@ -178,3 +178,8 @@ it.each([
 ])('a wrong profile is refused with what to pass (%#)', (action, message) => {
   expectRefusal(action, 'INVALID_ARGUMENT', message);
 });
+
+it('refuses a profile in the list of plugins', () => {
+  const plugins = [defineProfile({ secrets: 'login' })];
+  expectRefusal(() => delegate({}, { plugins }), 'INVALID_ARGUMENT', /the option "profile"/);
+});

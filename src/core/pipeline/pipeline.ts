@@ -1,6 +1,6 @@
 import { checkArgument, FUNCTION, MATCH, RECORD } from '../../base/checks.js';
 import { DelegateError } from '../../base/errors.js';
-import { isFunction, type Key } from '../../base/reflect.js';
+import { isFunction, type Key, type Members } from '../../base/reflect.js';
 import { matches, type Match } from './match.js';
 import type { Op, Plugin, PluginContext } from './plugin.js';
 
@@ -47,6 +47,12 @@ export function pluginEntry(
     );
   }
   checkArgument('a plugin', plugin, RECORD);
+  if ((plugin as Members)[Symbol.toStringTag] === 'Profile') {
+    throw new DelegateError(
+      'INVALID_ARGUMENT',
+      'Cannot use a profile as a plugin. Pass it as the option "profile".',
+    );
+  }
   checkArgument("a plugin's match", plugin.match ?? '', MATCH);
   for (const name of PLUGIN_FUNCTIONS) {
     const given = plugin[name];

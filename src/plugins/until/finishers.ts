@@ -1,5 +1,11 @@
 import { isThenable } from '../../compat/promises.js';
-import { getPrototypeOf, isObject, type Key } from '../../base/reflect.js';
+import {
+  getPrototypeOf,
+  isFunction,
+  isObject,
+  type Key,
+  type Members,
+} from '../../base/reflect.js';
 import {
   delegate,
   observe,
@@ -28,7 +34,10 @@ export class HandlePlugin implements Plugin {
   }
 
   isHandle(value: unknown): value is object {
-    return isObject(value) && this.#names.some((name) => name in value);
+    return (
+      isObject(value) &&
+      this.#names.some((name) => name in value && isFunction((value as Members)[name]))
+    );
   }
 
   wrap(handle: object): object {

@@ -241,3 +241,14 @@ it('of two patterns that cover a path, the nearer one says how its calls end', (
   callbacks[0]();
   expect(retired).toEqual(['old']);
 });
+
+it('takes no data for a handle because of a field with the name of a finishing method', async () => {
+  const source = swappable(
+    { transaction: async (work) => work({ release() {} }) },
+    { retire() {} },
+  );
+  const db = delegate(source, { plugins: [until({ transaction: ['release'] })] });
+  const row = { release: '1.0' };
+  expect(await db.transaction(async () => row)).toBe(row);
+  expect(source.pending()).toEqual([]);
+});
