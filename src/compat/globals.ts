@@ -5,7 +5,9 @@ import { DelegateError } from '../base/errors.js';
 
 /** The time in ms, for durations. Without `performance` it has whole ms only. */
 export function now(): number {
-  return typeof performance === 'object' && performance ? performance.now() : Date.now();
+  // In Node the global is a getter, so it is read only once.
+  const clock = globalThis.performance as typeof performance | undefined;
+  return clock ? clock.now() : Date.now();
 }
 
 /** `structuredClone`, or else a refusal that ends in `wayOut`. */

@@ -23,14 +23,16 @@ function streamsIn(value: object | undefined): readonly object[] {
   if (!value) return NONE;
   if (streamKindOf(value)) return [value];
   if (!isPlainData(value) || tables.has(value)) return NONE;
-  const holdsStream = (limit: number): string => search([value], isStream, { depth: 1, limit });
-  let answer = holdsStream(FIRST_ITEMS);
-  if (answer === 'gave up' && !Array.isArray(value)) {
-    answer = holdsStream(Infinity);
-    if (answer === 'none') tables.add(value);
-  }
-  if (answer !== 'found') return NONE;
-  return streamsAmong(visibleValues(value).filter(isStream).map(realObjectOf));
+  if (Array.isArray(value) && !hasEarlyStream(value)) return NONE;
+  const values = visibleValues(value);
+  const streams = values.filter(isStream);
+  if (streams.length) return streamsAmong(streams.map(realObjectOf));
+  if (values.length > FIRST_ITEMS) tables.add(value);
+  return NONE;
+}
+
+function hasEarlyStream(list: object): boolean {
+  return search([list], isStream, { depth: 1, limit: FIRST_ITEMS }) === 'found';
 }
 
 function isStream(value: unknown): value is object {
