@@ -1,8 +1,10 @@
 // classes.d.ts
 /// <reference lib="esnext.disposable" />
-import { P as Plugin } from "./typed-paths.js";
+import { P as Plugin } from "./plugin.js";
 import { R as Remaining, N as Nothing } from "./types.js";
+import "./typed-paths.js";
 import "./slot.js";
+import "./profile.js";
 type Class<Instance = object> = abstract new (...args: never) => Instance;
 type Statics<C> = Omit<C, "prototype">;
 type OptionsOf<C> = C extends abstract new (options: infer Options) => unknown ? NonNullable<Options> : never;
@@ -14,12 +16,12 @@ declare function assemble<Parts extends Record<string, Class>>(parts: Parts, opt
 };
 type Type = Class<unknown> | BigIntConstructor | SymbolConstructor;
 type ValueOf<T> = T extends NumberConstructor ? number : T extends StringConstructor ? string : T extends BooleanConstructor ? boolean : T extends BigIntConstructor ? bigint : T extends SymbolConstructor ? symbol : T extends ObjectConstructor ? NonNullable<unknown> : T extends ArrayConstructor ? unknown[] : T extends MapConstructor ? Map<unknown, unknown> : T extends Class<infer Instance> ? Instance : never;
-type ValuesOf<Types> = {
+type ArgumentsFor<Types> = {
     -readonly [K in keyof Types]: ValueOf<Types[K]>;
 } extends infer Values extends unknown[] ? Values : never;
 type Case<Types extends readonly Type[] = readonly Type[], Result = unknown> = readonly [
     types: Types,
-    fn: (...args: ValuesOf<Types>) => Result
+    fn: (...args: ArgumentsFor<Types>) => Result
 ];
 type AnyCase = readonly [
     types: readonly Type[],
@@ -31,12 +33,12 @@ type Overloaded<Cases> = Cases extends readonly [
         (...args: never) => infer Result
     ],
     ...infer Rest
-] ? ((...args: ValuesOf<Types>) => Result) & Overloaded<Rest> : unknown;
+] ? ((...args: ArgumentsFor<Types>) => Result) & Overloaded<Rest> : unknown;
 type Overload<Types, Result> = [
     Types
 ] extends [
     never
-] ? unknown : (...args: ValuesOf<Types>) => Result;
+] ? unknown : (...args: ArgumentsFor<Types>) => Result;
 type Types = readonly Type[];
 declare function dispatch<const A extends Types, RA, const B extends Types = never, RB = never, const C extends Types = never, RC = never, const D extends Types = never, RD = never, const E extends Types = never, RE = never, const F extends Types = never, RF = never>(a: Case<A, RA>, b?: Case<B, RB>, c?: Case<C, RC>, d?: Case<D, RD>, e?: Case<E, RE>, f?: Case<F, RF>): Overload<A, RA> & Overload<B, RB> & Overload<C, RC> & Overload<D, RD> & Overload<E, RE> & Overload<F, RF>;
 declare function dispatch<const Cases extends readonly [
@@ -69,12 +71,12 @@ interface FieldsClass<F, Instance = F, Rest extends unknown[] = [
 type Mutable<F> = {
     -readonly [K in keyof F]: F[K];
 };
-type Extended<F, Base extends Class> = "~fields" extends keyof Base ? NonNullable<Base["~fields"]> extends [
+type FieldsSubclass<F, Base extends Class> = "~fields" extends keyof Base ? NonNullable<Base["~fields"]> extends [
     infer Inherited,
     infer Rest extends unknown[]
 ] ? FieldsClass<Omit<Inherited, keyof F> & F, InstanceType<Base> & F, Rest> : never : FieldsClass<F, InstanceType<Base> & F, ConstructorParameters<Base>>;
 declare function fields<F extends object>(defaults: F): FieldsClass<Mutable<F>>;
-declare function fields<F extends object, Base extends Class>(defaults: F, Base: Base): Omit<Statics<Base>, "~fields"> & Extended<Mutable<F>, Base>;
+declare function fields<F extends object, Base extends Class>(defaults: F, Base: Base): Omit<Statics<Base>, "~fields"> & FieldsSubclass<Mutable<F>, Base>;
 interface Interceptor {
     <C extends Class>(value: C, context?: ClassDecoratorContext): C;
     <F extends (this: never, ...args: never) => unknown>(value: F, context: {
@@ -86,12 +88,12 @@ interface Interceptor {
     <T>(target: object, key: PropertyKey, descriptor: TypedPropertyDescriptor<T>): void;
 }
 declare function intercept(...plugins: Plugin[]): Interceptor;
-type Factory = (Base: never) => Class;
-type Mixed<Base extends Class, Factories extends readonly Factory[]> = Factories extends readonly [
+type MixinFactory = (Base: never) => Class;
+type Mixed<Base extends Class, Factories extends readonly MixinFactory[]> = Factories extends readonly [
     (Base: never) => infer Added extends Class,
-    ...infer Rest extends Factory[]
+    ...infer Rest extends MixinFactory[]
 ] ? Mixed<Omit<Base, "prototype"> & Omit<Added, "prototype"> & (new (...args: ConstructorParameters<Base>) => InstanceType<Added> & InstanceType<Base>), Rest> : Base;
-declare function mixin<Base extends Class, Factories extends readonly Factory[]>(Base: Base, ...factories: Factories): Mixed<Base, Factories>;
+declare function mixin<Base extends Class, Factories extends readonly MixinFactory[]>(Base: Base, ...factories: Factories): Mixed<Base, Factories>;
 declare function ownerOf(object: object, key: PropertyKey): Class | undefined;
 declare function partial<C extends Class, Fixed extends Partial<ConstructorParameters<C>> & unknown[]>(Class: C, ...fixed: Fixed): Statics<C> & (new (...args: Remaining<ConstructorParameters<C>, Fixed>) => InstanceType<C>);
 declare function recast<T extends object, Instance extends object, Values extends object = Nothing>(object: T, Subclass: Class<Instance>, values?: Values & Partial<NoInfer<Instance>>): Instance & T & Values;
@@ -115,31 +117,38 @@ export { type Alternatives, type Case, type Class, type FactoryOnlyOptions, type
 /// <reference lib="esnext.disposable" />
 import { N as NamedMembers } from "./named-members.js";
 export { B as Bond, D as DelegateError, E as ErrorCode, I as Issue, R as Rescue } from "./named-members.js";
-import { C as CallOp, O as Op, K as Key, U as Unmet, P as Plugin, a as Kind } from "./typed-paths.js";
-export { A as ArgsAt, b as CallbackIn, c as ConstructOp, D as DeleteOp, E as EntryIn, G as GetOp, I as IsUnder, M as Match, d as MatchIn, e as PathIn, R as ReshapeOp, f as ResultAt, S as SetOp, g as Site, T as TableIn, V as ValueAt, m as matches } from "./typed-paths.js";
-import { T as TargetOrSource, F as Follower, S as Source } from "./slot.js";
+import { C as CallOp, K as Key, O as Op, P as Plugin, a as Kind } from "./plugin.js";
+export { b as ConstructOp, D as DeleteOp, E as EndSubscriber, G as GetOp, M as Match, c as PluginContext, d as ProfileFacts, R as ReshapeOp, S as SetOp, e as Site, U as Until, f as UntilPairs, m as matches } from "./plugin.js";
+import { U as Unmet } from "./typed-paths.js";
+export { A as ArgsAt, C as CallbackIn, E as EntryIn, I as IsUnder, M as MatchIn, P as PathIn, R as ResultAt, T as TableIn, V as ValueAt } from "./typed-paths.js";
+import { T as TargetOrSource, S as SwitchListener, a as Source } from "./slot.js";
 import { N as Nothing, H as HandleOf, W as WithHints, D as DelegateOptions, a as Delegated, S as Spelled, b as Held, c as Shape, T as TargetOf, R as Remaining, O as Overlaid, B as BehaviourOptions, E as Extend } from "./types.js";
-type Asked = "await" | "member";
-type Run = (op?: CallOp, onStart?: () => void) => Promise<unknown>;
-type Plan = (run: Run, asked: (listener?: (how: Asked) => void) => Promise<Asked>, stepArgs: () => readonly unknown[]) => unknown;
-declare function defer(op: CallOp, next: (op: CallOp) => unknown, plan: Plan, like?: object): unknown;
-declare function isOngoing(value: unknown): boolean;
+import "./profile.js";
 type Within = <R>(run: () => R) => R;
 interface End {
     readonly failed: boolean;
     readonly error?: unknown;
     readonly dropped: boolean;
 }
+type Asked = "await" | "member";
+type Run = (op?: CallOp, onStart?: () => void) => Promise<unknown>;
+type Plan = (run: Run, asked: (listener?: (how: Asked) => void) => Promise<Asked>, stepArgs: () => readonly unknown[], stepKeys: () => readonly Key[]) => unknown;
+declare function defer(op: CallOp, next: (op: CallOp) => unknown, plan: Plan, like?: object): unknown;
+declare function isOngoing(value: unknown): boolean;
 interface ProlongOptions {
     instead?: boolean | undefined;
+    callback?: boolean | undefined;
 }
-declare function prolong(op: Op, options?: ProlongOptions): (error?: unknown, isHeard?: boolean) => void;
+declare function prolong(op: Op, options?: ProlongOptions): (error?: unknown, isHandled?: boolean) => void;
 declare function isProlonged(op: Op): boolean;
+declare function hasCallback(op: Op): boolean;
+declare function warnIfRetired(op: Op, method?: Key): void;
 declare function transform(result: unknown, onValue: (value: unknown) => unknown, onError?: (error: unknown) => unknown, onHelper?: (value: unknown, key: Key | undefined) => unknown): unknown;
 interface Watcher {
     onValue?(value: unknown, goesOn: boolean): unknown;
     onError?(error: unknown): unknown;
     onEnd?(end: End): unknown;
+    onStep?(key: Key | undefined, args: readonly unknown[]): unknown;
     within?: Within | undefined;
     isBuilder?(value: object): boolean;
 }
@@ -158,12 +167,18 @@ declare function isDelegate(value: unknown): boolean;
 declare function unwrap<T>(value: T): T;
 declare function use(delegate: object, plugin: Plugin): () => void;
 declare function revoke(delegate: object): void;
+declare function follow(delegate: object, follower: SwitchListener): (() => void) | undefined;
 declare function ownersOf(op: Op): object[];
 declare function wrappersOf(op: Op): object[];
-declare function follow(delegate: object, follower: Follower): (() => void) | undefined;
+declare function partsOf(op: Op): (readonly unknown[])[] | undefined;
+interface PinOptions {
+    retry?: boolean | undefined;
+}
+declare function pin<T extends object, R>(delegate: T, job: (pinned: T) => R, options?: PinOptions): R extends PromiseLike<unknown> ? Promise<Awaited<R>> : R;
+declare function isInJob(op: Op): boolean;
 declare function peek(value: unknown): unknown;
 declare function isBorrowed(op: Op): boolean;
-interface FacadeOptions<T, E = Nothing, Picked extends keyof T = never, Omitted extends PropertyKey = never> extends Omit<DelegateOptions<T, E, Picked, Omitted>, "deep" | "returns"> {
+interface FacadeOptions<T, E = Nothing, Picked extends keyof T = never, Omitted extends PropertyKey = never> extends Omit<DelegateOptions<T, E, Picked, Omitted>, "deep" | "returns" | "profile"> {
     shape?: Shape | undefined;
     codegen?: boolean | undefined;
 }
@@ -173,6 +188,11 @@ interface KindOption {
     kind?: Kind | undefined;
 }
 declare function dynamic<T extends object>(resolve: () => T | null | undefined, options?: KindOption): Source<T>;
+interface PendingWork {
+    readonly path: string;
+    readonly ms: number;
+    readonly replaced: boolean;
+}
 interface Lazy<T> extends Source<T> {
     readonly loaded: boolean;
     load(): Promise<T>;
@@ -201,12 +221,14 @@ declare function selector<Members extends Record<string, object>>(members: Membe
 interface SwappableOptions<T> {
     retire?: ((old: T) => unknown) | undefined;
     deadline?: number | undefined;
+    grace?: number | undefined;
     onError?: ((error: unknown) => void) | undefined;
 }
 interface Swappable<T> extends Source<T> {
     swap(next: TargetOrSource<T>): T;
     onSwap(listener: (next: T, previous: T) => void): () => void;
     hold(): (() => void) & Disposable;
+    pending(): PendingWork[];
     drained(): Promise<void>;
     close(): Promise<void>;
 }
@@ -267,11 +289,11 @@ type Settled<Step, Pipe> = Step extends [
 ] ? Forwarding<[
     Self,
     ...Values
-], Steps<Self, Pipe, Carried<Values, Pipe>, false>> : never;
+], ChainMethods<Self, Pipe, Carried<Values, Pipe>, false>> : never;
 type Pending<Step, Pipe> = Step extends [
     infer Self,
     ...infer Values
-] ? Promise<Settled<Step, Pipe>> & Omit<Steps<Self, Pipe, Carried<Values, Pipe>, true>, keyof Promise<unknown>> : never;
+] ? Promise<Settled<Step, Pipe>> & Omit<ChainMethods<Self, Pipe, Carried<Values, Pipe>, true>, keyof Promise<unknown>> : never;
 type After<T, R, Pipe, Waiting> = true extends Waiting | (0 extends 1 & R ? false : R extends PromiseLike<unknown> ? true : false) ? Pending<StepOf<T, Awaited<R>>, Pipe> : Settled<StepOf<T, R>, Pipe>;
 type Signatures<F> = F extends {
     (...args: infer A1): infer R1;
@@ -304,10 +326,10 @@ type Overloads<T, List, Pipe, Given extends unknown[], Waiting> = List extends [
     infer First,
     ...infer Rest
 ] ? StepFunction<T, First, Pipe, Given, Waiting> & Overloads<T, Rest, Pipe, Given, Waiting> : unknown;
-type Steps<T, Pipe, Given extends unknown[], Waiting> = {
+type ChainMethods<T, Pipe, Given extends unknown[], Waiting> = {
     [K in keyof T as K extends "then" ? never : K]: K extends Protocol ? T[K] : T[K] extends (...args: never) => unknown ? Overloads<T, Signatures<T[K]>, Pipe, Given, Waiting> : T[K];
 };
-type Chain<T, Pipe extends boolean = false> = Steps<T, Pipe, [
+type Chain<T, Pipe extends boolean = false> = ChainMethods<T, Pipe, [
 ], false>;
 interface ChainOptions<Pipe extends boolean = boolean> {
     pipe?: Pipe | undefined;
@@ -372,12 +394,12 @@ type Live<Shape> = Shape extends readonly unknown[] ? {
 } : never;
 declare function live<Shape extends object | [
 ]>(shape: Shape): Live<Shape>;
-export { type Asked, CallOp, type Chain, type ChainOptions, type ChainResult, type Composed, type Container, type ContainerOptions, DelegateOptions, Delegated, type End, type FacadeOptions, type Lazy, type Live, NamedMembers, Op, type Plan, Plugin, type ProlongOptions, type ReadonlyRef, type Ref, type Run, type Selector, Source, type Swappable, type SwappableOptions, TargetOrSource, type Watcher, chain, chainResult, compose, container, defer, delegate, dynamic, facade, fail, follow, isBorrowed, isDelegate, isOngoing, isProlonged, lazy, live, mayWait, observe, ownersOf, peek, prolong, ref, revoke, selector, swappable, transform, unwrap, use, watch, wrappersOf };
+export { type Asked, CallOp, type Chain, type ChainOptions, type ChainResult, type Composed, type Container, type ContainerOptions, DelegateOptions, Delegated, type End, type FacadeOptions, type Lazy, type Live, NamedMembers, Op, type PendingWork, type PinOptions, type Plan, Plugin, type ProlongOptions, type ReadonlyRef, type Ref, type Run, type Selector, Source, type Swappable, type SwappableOptions, TargetOrSource, type Watcher, chain, chainResult, compose, container, defer, delegate, dynamic, facade, fail, follow, hasCallback, isBorrowed, isDelegate, isInJob, isOngoing, isProlonged, lazy, live, mayWait, observe, ownersOf, partsOf, peek, pin, prolong, ref, revoke, selector, swappable, transform, unwrap, use, warnIfRetired, watch, wrappersOf };
 
 // named-members.d.ts
 /// <reference lib="esnext.disposable" />
-import { O as Op } from "./typed-paths.js";
-import { S as Source } from "./slot.js";
+import { O as Op } from "./plugin.js";
+import { a as Source } from "./slot.js";
 type ErrorCode = "INVALID_ARGUMENT" | "INVALID_VALUE" | "NO_TARGET" | "UNKNOWN_MEMBER" | "KIND_MISMATCH" | "CYCLE" | "REVOKED" | "READONLY" | "NOT_LOCKABLE" | "OUT_OF_ORDER" | "STORE_FAILED" | "TIMED_OUT" | "FACTORY_ONLY" | "NO_MATCH" | "AMBIGUOUS" | "MISSING_MEMBER";
 interface Issue {
     readonly message: string;
@@ -418,7 +440,8 @@ export { type Bond as B, DelegateError as D, type ErrorCode as E, type Issue as 
 // otel.d.ts
 /// <reference lib="esnext.disposable" />
 import { Tracer, Attributes } from "@opentelemetry/api";
-import { M as Match, d as MatchIn, C as CallOp, A as ArgsAt, P as Plugin } from "./typed-paths.js";
+import { M as Match, C as CallOp, P as Plugin } from "./plugin.js";
+import { M as MatchIn, A as ArgsAt } from "./typed-paths.js";
 type OfCall<Args, Result> = (op: CallOp<Args>) => Result;
 interface TraceOptions<Scope = unknown, M = Match> {
     match?: MatchIn<Scope, M> | undefined;
@@ -429,246 +452,7 @@ interface TraceOptions<Scope = unknown, M = Match> {
 declare function trace<Scope = unknown, const M extends Match = Match>(options?: TraceOptions<Scope, M>): Plugin<unknown, Scope>;
 export { type TraceOptions, trace };
 
-// plugins.d.ts
-/// <reference lib="esnext.disposable" />
-import { M as Match, d as MatchIn, P as Plugin, C as CallOp, A as ArgsAt, b as CallbackIn, c as ConstructOp, f as ResultAt, O as Op, R as ReshapeOp, I as IsUnder, T as TableIn, E as EntryIn, e as PathIn, K as Key, V as ValueAt } from "./typed-paths.js";
-import { N as NamedMembers, D as DelegateError, I as Issue } from "./named-members.js";
-import "./slot.js";
-interface FailoverOptions<Name extends string = string, Scope = unknown, M = Match> {
-    match: MatchIn<Scope, M>;
-    when?(error: unknown): unknown;
-    cooldown?: number | undefined;
-    timeout?: number | undefined;
-    onError?(error: unknown, name: Name): unknown;
-}
-declare function failover<Name extends string, Scope = unknown, const M extends Match = Match>(selector: NamedMembers<Name>, options: FailoverOptions<NoInfer<Name>, Scope, M>): Plugin<unknown, Scope>;
-interface RouteOptions<Scope = unknown, M = Match> {
-    match?: MatchIn<Scope, M> | undefined;
-}
-declare function route<Name extends string, Scope = unknown, const M extends Match = Match>(selector: NamedMembers<Name>, choose: (op: CallOp<NoInfer<ArgsAt<Scope, M>>>) => NoInfer<Name> | undefined, options?: RouteOptions<Scope, M>): Plugin<unknown, Scope>;
-interface HistoryOptions<Scope = unknown, M = Match> {
-    match?: MatchIn<Scope, M> | undefined;
-    max?: number | undefined;
-    clock?: (() => number) | undefined;
-}
-interface Write {
-    readonly time: number;
-    readonly value: unknown;
-}
-interface HistoryPlugin<Scope = unknown> extends Plugin<unknown, Scope> {
-    of(path: PropertyKey): Write[];
-}
-declare function history<Scope = unknown, const M extends Match = Match>(options?: HistoryOptions<Scope, M>): HistoryPlugin<Scope>;
-type Hooked<Args = readonly unknown[]> = CallOp<Args> | ConstructOp<Args>;
-interface HooksOptions<Scope = unknown, M = Match> {
-    match?: MatchIn<Scope, M> | undefined;
-    before?: CallbackIn<Scope, [
-        op: Hooked<ArgsAt<Scope, M>>
-    ]> | undefined;
-    result?: CallbackIn<Scope, [
-        value: ResultAt<Scope, M>,
-        op: Hooked<ArgsAt<Scope, M>>
-    ]> | undefined;
-    error?: CallbackIn<Scope, [
-        error: unknown,
-        op: Hooked<ArgsAt<Scope, M>>
-    ]> | undefined;
-    wait?: boolean | undefined;
-}
-declare function hooks<Scope = unknown, const M extends Match = Match>(options: HooksOptions<Scope, M>): Plugin<unknown, Scope>;
-interface KeepListenersOptions<Scope = unknown, M = Match> {
-    match?: MatchIn<Scope, M> | undefined;
-    events?: ((name: string | symbol) => boolean) | undefined;
-}
-declare function keepListeners<Scope = unknown, const M extends Match = Match>(options?: KeepListenersOptions<Scope, M>): Plugin<unknown, Scope>;
-type Logged = Exclude<Op, ReshapeOp>;
-interface LogEntry {
-    readonly kind: Logged["kind"];
-    readonly path: string;
-    readonly args?: readonly unknown[];
-    readonly value?: unknown;
-    readonly result?: unknown;
-    readonly error?: unknown;
-    readonly ms: number;
-}
-interface Logger {
-    info(fields: object, message: string): unknown;
-    error?(fields: object, message: string): unknown;
-}
-type MessageLogger = {
-    error(message: string): unknown;
-} & ({
-    info(message: string): unknown;
-    transports: unknown;
-} | {
-    info(message: string): unknown;
-    withTag: unknown;
-} | {
-    log(message: string): unknown;
-    warn(message: string): unknown;
-});
-interface LogOptions<Scope = unknown, M = Match, Hide = Match> {
-    match?: MatchIn<Scope, M> | undefined;
-    to?: ((entry: LogEntry) => unknown) | Logger | MessageLogger | undefined;
-    reads?: boolean | undefined;
-    redact?: readonly string[] | undefined;
-    hide?: MatchIn<Scope, Hide> | undefined;
-    onError?: ((error: unknown) => unknown) | undefined;
-}
-declare function log<Scope = unknown, const M extends Match = Match, const Hide extends Match = Match>(options?: LogOptions<Scope, M, Hide>): Plugin<unknown, Scope>;
-interface MemoizeStats {
-    readonly hits: number;
-    readonly misses: number;
-    readonly size: number;
-}
-type Copy = boolean | {
-    copy(result: unknown): unknown;
-}["copy"];
-interface Serializer {
-    stringify(value: unknown): string;
-    parse(text: string): unknown;
-}
-type NameOf = {
-    name(target: object): string;
-}["name"];
-interface Store {
-    get(key: string): unknown;
-    set(key: string, value: string, ttl?: number): unknown;
-    delete(key: string): unknown;
-}
-type AnyStore = Store | (Omit<Store, "delete"> & {
-    del(key: string): unknown;
-}) | {
-    setItem(key: string, value: string): unknown;
-    getMount(key: string): unknown;
-};
-interface StoreOptions {
-    store?: AnyStore | undefined;
-    namespace?: string | NameOf | undefined;
-    serializer?: Serializer | undefined;
-    timeout?: number | undefined;
-    onError?: ((error: DelegateError) => unknown) | undefined;
-}
-interface MemoizeOptions<Scope = unknown, M = Match, Changes = Match> extends StoreOptions {
-    match?: MatchIn<Scope, M> | undefined;
-    when?: CallbackIn<Scope, [
-        args: ArgsAt<Scope, M>
-    ]> | undefined;
-    max?: number | undefined;
-    ttl?: number | undefined;
-    key?: "value" | CallbackIn<Scope, [
-        args: ArgsAt<Scope, M>
-    ]> | undefined;
-    copy?: Copy | undefined;
-    invalidateOn?: MatchIn<Scope, Changes> | undefined;
-}
-interface MemoizePlugin<Scope = unknown> extends Plugin<unknown, Scope> {
-    forget(path: string | symbol, ...args: unknown[]): Promise<void> | void;
-    clear(): Promise<void> | void;
-    stats(): MemoizeStats;
-}
-declare function memoize<Scope = unknown, const M extends Match = Match, const Changes extends Match = Match>(options?: MemoizeOptions<Scope, M, Changes>): MemoizePlugin<Scope>;
-interface ReadonlyOptions<Scope = unknown, M = Match, Methods = Match> {
-    match?: MatchIn<Scope, M> | undefined;
-    methods?: MatchIn<Scope, Methods> | undefined;
-}
-declare function readonly<Scope = unknown, const M extends Match = Match, const Methods extends Match = Match>(options?: ReadonlyOptions<Scope, M, Methods>): Plugin<unknown, Scope>;
-type Order = Readonly<Record<string, readonly string[]>>;
-type OrderIn<Scope, Rules extends Order> = (IsUnder<Scope, "strict"> extends true ? never : Rules) | NoInfer<TableIn<Scope, {
-    [P in keyof Rules]: EntryIn<Scope, P, readonly PathIn<Scope, Rules[P][number]>[]>;
-}>>;
-declare function requireOrder<Scope = unknown, const Rules extends Order = Order>(order: OrderIn<Scope, Rules>): Plugin<unknown, Scope>;
-interface TimingOptions<Scope = unknown, M = Match> {
-    match?: MatchIn<Scope, M> | undefined;
-    alpha?: number | undefined;
-    clock?: (() => number) | undefined;
-}
-interface Timing {
-    readonly count: number;
-    readonly errors: number;
-    readonly mean: number;
-    readonly min: number;
-    readonly max: number;
-    readonly ema: number;
-    readonly p50: number;
-    readonly p99: number;
-}
-interface TimingPlugin<Scope = unknown> extends Plugin<unknown, Scope> {
-    stats(): Record<string, Timing>;
-    report(): string;
-}
-declare function timing<Scope = unknown, const M extends Match = Match>(options?: TimingOptions<Scope, M>): TimingPlugin<Scope>;
-type Until = "callback" | "await" | readonly Key[];
-declare function until<Scope = unknown, Paths extends PropertyKey = Key>(ends: TableIn<Scope, {
-    readonly [P in Paths]: EntryIn<Scope, P, Until>;
-}>): Plugin<unknown, Scope>;
-type Verdict = {
-    readonly value: unknown;
-    readonly issues?: undefined;
-} | {
-    readonly issues: readonly Issue[];
-    readonly cause?: unknown;
-};
-interface StandardSchema<Input = unknown, Output = unknown> {
-    readonly "~standard": {
-        readonly validate: (value: unknown) => Verdict | Promise<Verdict>;
-        readonly types?: {
-            readonly input: Input;
-            readonly output: Output;
-        } | undefined;
-    };
-}
-type Predicate = {
-    test(value: unknown): unknown;
-}["test"];
-type Validator = StandardSchema | Predicate;
-type Like<T> = T extends string ? string : T extends number ? number : T extends boolean ? boolean : T extends readonly (infer Item)[] ? readonly Like<Item>[] : T extends object ? T | {
-    readonly [K in keyof T]?: Like<T[K]> | undefined;
-} : T;
-type ValidatorOf<T, Keep> = unknown extends T ? Validator : (true extends Keep ? StandardSchema<Like<T> | undefined> | StandardSchema<unknown, Like<T> | undefined> : StandardSchema<unknown, T>) | (Predicate & {
-    readonly "~standard"?: undefined;
-});
-type ValidatorsOf<Args, Keep> = {
-    readonly [I in keyof Args]?: ValidatorOf<Args[I], Keep> | undefined;
-};
-type Table<Scope, Paths extends PropertyKey, Keep, Option extends keyof Loose> = TableIn<Scope, {
-    readonly [Path in Paths]: IsUnder<Scope, "strict"> extends true ? NoInfer<EntryIn<Scope, Path, Strict<Scope, Path, Keep>[Option]>> : Loose[Option];
-}>;
-interface Loose {
-    props: Validator;
-    args: readonly (Validator | undefined)[];
-    result: Validator;
-}
-interface Strict<Scope, Path, Keep> {
-    props: ValidatorOf<ValueAt<Scope, Path>, Keep>;
-    args: ValidatorsOf<ArgsAt<Scope, Path>, Keep>;
-    result: ValidatorOf<ResultAt<Scope, Path>, Keep>;
-}
-interface ValidateOptions<Scope = unknown, M = Match, Props extends PropertyKey = Key, Args extends PropertyKey = Key, Results extends PropertyKey = Key, Keep = boolean> {
-    match?: MatchIn<Scope, M> | undefined;
-    props?: Table<Scope, Props, Keep, "props"> | undefined;
-    args?: Table<Scope, Args, Keep, "args"> | undefined;
-    result?: Table<Scope, Results, Keep, "result"> | undefined;
-    keep?: Keep | undefined;
-    wait?: boolean | undefined;
-}
-declare function validate<Scope = unknown, const M extends Match = Match, Props extends PropertyKey = Key, Args extends PropertyKey = Key, Results extends PropertyKey = Key, Keep extends boolean = false>(options: ValidateOptions<Scope, M, Props, Args, Results, Keep>): Plugin<unknown, Scope>;
-export { type FailoverOptions, type HistoryOptions, type HistoryPlugin, type HooksOptions, type KeepListenersOptions, type LogEntry, type LogOptions, type Logger, type MemoizeOptions, type MemoizePlugin, type MemoizeStats, type MessageLogger, type ReadonlyOptions, type RouteOptions, type Serializer, type StandardSchema, type Store, type Timing, type TimingOptions, type TimingPlugin, type Until, type ValidateOptions, type Validator, type Write, failover, history, hooks, keepListeners, log, memoize, readonly, requireOrder, route, timing, until, validate };
-
-// slot.d.ts
-/// <reference lib="esnext.disposable" />
-interface Marked<T> {
-    readonly [Symbol.toStringTag]: "Source";
-    readonly "~target"?: T;
-}
-type TargetOrSource<T> = Marked<T> | T;
-interface Source<T> extends Marked<T> {
-    readonly current: T;
-}
-type Follower = (next: object | undefined, previous: object | undefined) => void;
-export type { Follower as F, Source as S, TargetOrSource as T };
-
-// typed-paths.d.ts
+// plugin.d.ts
 /// <reference lib="esnext.disposable" />
 type Key = string | symbol;
 type Callable = (this: unknown, ...args: unknown[]) => unknown;
@@ -678,6 +462,37 @@ declare function matches(match: Match | undefined, member: {
     readonly path: string;
     readonly key: Key | undefined;
 }): boolean;
+interface BuilderCallbacks {
+    step(builder: unknown): unknown;
+}
+interface EndSubscriber {
+    subscribe(value: object, end: (error?: unknown) => void): unknown;
+}
+type Until = "callback" | "await" | readonly Key[] | {
+    readonly await: readonly Key[];
+} | {
+    readonly deep: readonly Key[];
+} | EndSubscriber;
+type UntilPairs = readonly (readonly [
+    Match,
+    Until
+])[];
+interface ProfileFacts {
+    readonly parts?: Match | undefined;
+    readonly helpers?: Match | undefined;
+    readonly internals?: Match | undefined;
+    readonly until?: Readonly<Record<Key, Until>> | UntilPairs | undefined;
+    readonly consumers?: readonly Key[] | undefined;
+    readonly repeatable?: Match | undefined;
+    readonly repeatableSteps?: Match | undefined;
+    readonly subquerySteps?: Match | undefined;
+    readonly stateful?: Match | undefined;
+    isOutage?(error: unknown): unknown;
+    retryAfter?(error: unknown): number | undefined;
+    errorIn?(result: unknown): unknown;
+    withSignal?(op: CallOp, signal: AbortSignal): readonly unknown[] | BuilderCallbacks["step"] | undefined;
+    readonly secrets?: Match | undefined;
+}
 interface BaseOp {
     readonly path: string;
     readonly target: object;
@@ -721,12 +536,19 @@ interface ReshapeOp extends BaseOp {
 }
 type Op = GetOp | SetOp | DeleteOp | CallOp | ConstructOp | ReshapeOp;
 type Site = Pick<Op, "kind" | "key" | "path">;
+interface PluginContext {
+    readonly profile?: ProfileFacts | undefined;
+    readonly strict?: boolean | undefined;
+    readonly earlierPlugins?: readonly Plugin[] | undefined;
+}
 interface Plugin<State = unknown, Scope = unknown> {
     name?: string | undefined;
     match?: Match | undefined;
     outermost?: boolean | undefined;
     paths?: Match | undefined;
     "~scope"?(scope: Scope): void;
+    configure?(context: PluginContext): Plugin | void;
+    retryJob?(op: CallOp, next: (op: CallOp) => unknown): unknown;
     prepare?(site: Site): State | false;
     get?(op: GetOp, next: (op: GetOp) => unknown, state: State): unknown;
     set?(op: SetOp, next: (op: SetOp) => void, state: State): void;
@@ -735,6 +557,310 @@ interface Plugin<State = unknown, Scope = unknown> {
     construct?(op: ConstructOp, next: (op: ConstructOp) => object, state: State): object;
     reshape?(op: ReshapeOp, next: (op: ReshapeOp) => void, state: State): void;
 }
+export { type CallOp as C, type DeleteOp as D, type EndSubscriber as E, type GetOp as G, type Key as K, type Match as M, type Op as O, type Plugin as P, type ReshapeOp as R, type SetOp as S, type Until as U, type Kind as a, type ConstructOp as b, type PluginContext as c, type ProfileFacts as d, type Site as e, type UntilPairs as f, matches as m };
+
+// plugins.d.ts
+/// <reference lib="esnext.disposable" />
+import { M as Match, d as ProfileFacts, P as Plugin, C as CallOp, b as ConstructOp, O as Op, R as ReshapeOp, f as UntilPairs, K as Key, U as Until } from "./plugin.js";
+import { N as NamedMembers, D as DelegateError, I as Issue } from "./named-members.js";
+import { M as MatchIn, A as ArgsAt, C as CallbackIn, R as ResultAt, I as IsUnder, T as TableIn, E as EntryIn, P as PathIn, V as ValueAt } from "./typed-paths.js";
+import "./slot.js";
+interface Callbacks<Name> {
+    cooldown(error: unknown, name: Name): number | undefined;
+}
+interface FailoverOptions<Name extends string = string, Scope = unknown, M = Match> {
+    match?: MatchIn<Scope, M> | undefined;
+    when?(error: unknown): unknown;
+    errorIn?(result: unknown): unknown;
+    firstOutput?: boolean | undefined;
+    cooldown?: number | Callbacks<Name>["cooldown"] | undefined;
+    timeout?: number | undefined;
+    withSignal?: ProfileFacts["withSignal"] | undefined;
+    onError?(error: unknown, name: Name): unknown;
+}
+interface MemberHealth {
+    readonly up: boolean;
+    readonly until?: number;
+    readonly error?: unknown;
+}
+interface FailoverPlugin<Name extends string = string, Scope = unknown> extends Plugin<unknown, Scope> {
+    health(): Record<Name, MemberHealth>;
+}
+declare function failover<Name extends string, Scope = unknown, const M extends Match = Match>(selector: NamedMembers<Name>, options?: FailoverOptions<NoInfer<Name>, Scope, M>): FailoverPlugin<Name, Scope>;
+interface RouteOptions<Scope = unknown, M = Match> {
+    match?: MatchIn<Scope, M> | undefined;
+}
+declare function route<Name extends string, Scope = unknown, const M extends Match = Match>(selector: NamedMembers<Name>, choose: (op: CallOp<NoInfer<ArgsAt<Scope, M>>>) => NoInfer<Name> | undefined, options?: RouteOptions<Scope, M>): Plugin<unknown, Scope>;
+interface HistoryOptions<Scope = unknown, M = Match> {
+    match?: MatchIn<Scope, M> | undefined;
+    max?: number | undefined;
+    clock?: (() => number) | undefined;
+}
+interface Write {
+    readonly time: number;
+    readonly value: unknown;
+}
+interface HistoryPlugin<Scope = unknown> extends Plugin<unknown, Scope> {
+    of(path: PropertyKey): Write[];
+}
+declare function history<Scope = unknown, const M extends Match = Match>(options?: HistoryOptions<Scope, M>): HistoryPlugin<Scope>;
+type Hooked<Args = readonly unknown[]> = CallOp<Args> | ConstructOp<Args>;
+interface HooksOptions<Scope = unknown, M = Match> {
+    match?: MatchIn<Scope, M> | undefined;
+    before?: CallbackIn<Scope, [
+        op: Hooked<ArgsAt<Scope, M>>
+    ]> | undefined;
+    result?: CallbackIn<Scope, [
+        value: ResultAt<Scope, M>,
+        op: Hooked<ArgsAt<Scope, M>>
+    ]> | undefined;
+    error?: CallbackIn<Scope, [
+        error: unknown,
+        op: Hooked<ArgsAt<Scope, M>>
+    ]> | undefined;
+    wait?: boolean | undefined;
+}
+declare function hooks<Scope = unknown, const M extends Match = Match>(options: HooksOptions<Scope, M>): Plugin<unknown, Scope>;
+interface KeepListenersOptions<Scope = unknown, M = Match> {
+    match?: MatchIn<Scope, M> | undefined;
+    events?: ((name: string | symbol) => boolean) | undefined;
+}
+declare function keepListeners<Scope = unknown, const M extends Match = Match>(options?: KeepListenersOptions<Scope, M>): Plugin<unknown, Scope>;
+type LoggedOp = Exclude<Op, ReshapeOp>;
+interface LogEntry {
+    readonly kind: LoggedOp["kind"];
+    readonly path: string;
+    readonly args?: readonly unknown[];
+    readonly value?: unknown;
+    readonly result?: unknown;
+    readonly error?: unknown;
+    readonly ms: number;
+}
+interface Logger {
+    info(fields: object, message: string): unknown;
+    error?(fields: object, message: string): unknown;
+}
+type MessageLogger = {
+    error(message: string): unknown;
+} & ({
+    info(message: string): unknown;
+    transports: unknown;
+} | {
+    info(message: string): unknown;
+    withTag: unknown;
+} | {
+    log(message: string): unknown;
+    warn(message: string): unknown;
+});
+interface LogOptions<Scope = unknown, M = Match, Hide = Match> {
+    match?: MatchIn<Scope, M> | undefined;
+    to?: ((entry: LogEntry) => unknown) | Logger | MessageLogger | undefined;
+    reads?: boolean | undefined;
+    redact?: readonly string[] | undefined;
+    redactValues?: readonly string[] | undefined;
+    hide?: MatchIn<Scope, Hide> | undefined;
+    onError?: ((error: unknown) => unknown) | undefined;
+}
+declare function log<Scope = unknown, const M extends Match = Match, const Hide extends Match = Match>(options?: LogOptions<Scope, M, Hide>): Plugin<unknown, Scope>;
+declare function formatEntry(entry: LogEntry): string;
+type Copy = boolean | {
+    copy(result: unknown): unknown;
+}["copy"];
+type ErrorIn = {
+    errorIn(result: unknown): unknown;
+}["errorIn"];
+interface MemoizeStats {
+    readonly hits: number;
+    readonly misses: number;
+    readonly size: number;
+}
+interface Store {
+    get(key: string): unknown;
+    set(key: string, value: string, ttl?: number): unknown;
+    delete(key: string): unknown;
+}
+type AnyStore = Store | (Omit<Store, "delete"> & {
+    del(key: string): unknown;
+}) | {
+    get(key: string): unknown;
+    pSetEx(key: string, ttl: number, value: string): unknown;
+} | {
+    get(key: string): unknown;
+    psetex(key: string, ttl: number, value: string): unknown;
+} | (Omit<Store, "set"> & {
+    set(key: string, value: string): unknown;
+}) | {
+    setItem(key: string, value: string): unknown;
+    getMount(key: string): unknown;
+};
+interface Serializer {
+    stringify(value: unknown): string;
+    parse(text: string): unknown;
+}
+type NameOf = {
+    name(target: object): string;
+}["name"];
+interface StoreOptions {
+    store?: AnyStore | undefined;
+    namespace?: string | NameOf | undefined;
+    serializer?: Serializer | undefined;
+    timeout?: number | undefined;
+    onError?: ((error: DelegateError) => unknown) | undefined;
+}
+interface MemoizeOptions<Scope = unknown, M = Match, Changes = Match> extends StoreOptions {
+    match?: MatchIn<Scope, M> | undefined;
+    when?: CallbackIn<Scope, [
+        args: ArgsAt<Scope, M>
+    ]> | undefined;
+    max?: number | undefined;
+    ttl?: number | undefined;
+    key?: "value" | CallbackIn<Scope, [
+        args: ArgsAt<Scope, M>
+    ]> | undefined;
+    copy?: Copy | undefined;
+    errorIn?: ErrorIn | undefined;
+    invalidateOn?: MatchIn<Scope, Changes> | undefined;
+}
+interface MemoizePlugin<Scope = unknown> extends Plugin<unknown, Scope> {
+    forget(path: string | symbol, ...args: unknown[]): Promise<void> | void;
+    clear(): Promise<void> | void;
+    stats(): MemoizeStats;
+}
+declare function memoize<Scope = unknown, const M extends Match = Match, const Changes extends Match = Match>(options?: MemoizeOptions<Scope, M, Changes>): MemoizePlugin<Scope>;
+interface ReadonlyOptions<Scope = unknown, M = Match, Methods = Match> {
+    match?: MatchIn<Scope, M> | undefined;
+    methods?: MatchIn<Scope, Methods> | undefined;
+}
+declare function readonly<Scope = unknown, const M extends Match = Match, const Methods extends Match = Match>(options?: ReadonlyOptions<Scope, M, Methods>): Plugin<unknown, Scope>;
+type Order = Readonly<Record<string, readonly string[]>>;
+type OrderIn<Scope, O extends Order> = (IsUnder<Scope, "strict"> extends true ? never : O) | NoInfer<TableIn<Scope, {
+    [P in keyof O]: EntryIn<Scope, P, readonly PathIn<Scope, O[P][number]>[]>;
+}>>;
+declare function requireOrder<Scope = unknown, const O extends Order = Order>(order: OrderIn<Scope, O>): Plugin<unknown, Scope>;
+interface TimingOptions<Scope = unknown, M = Match> {
+    match?: MatchIn<Scope, M> | undefined;
+    alpha?: number | undefined;
+    clock?: (() => number) | undefined;
+}
+interface Timing {
+    readonly count: number;
+    readonly errors: number;
+    readonly mean: number;
+    readonly min: number;
+    readonly max: number;
+    readonly ema: number;
+    readonly p50: number;
+    readonly p99: number;
+}
+interface TimingPlugin<Scope = unknown> extends Plugin<unknown, Scope> {
+    stats(): Record<string, Timing>;
+    report(): string;
+}
+declare function timing<Scope = unknown, const M extends Match = Match>(options?: TimingOptions<Scope, M>): TimingPlugin<Scope>;
+declare function until(ends: UntilPairs): Plugin;
+declare function until<Scope = unknown, Paths extends PropertyKey = Key>(ends: TableIn<Scope, {
+    readonly [P in Paths]: EntryIn<Scope, P, Until>;
+}>): Plugin<unknown, Scope>;
+type Validation = {
+    readonly value: unknown;
+    readonly issues?: undefined;
+} | {
+    readonly issues: readonly Issue[];
+    readonly cause?: unknown;
+};
+interface StandardSchema<Input = unknown, Output = unknown> {
+    readonly "~standard": {
+        readonly validate: (value: unknown) => Validation | Promise<Validation>;
+        readonly types?: {
+            readonly input: Input;
+            readonly output: Output;
+        } | undefined;
+    };
+}
+type Predicate = {
+    test(value: unknown): unknown;
+}["test"];
+type Validator = StandardSchema | Predicate;
+type Loosened<T> = T extends string ? string : T extends number ? number : T extends boolean ? boolean : T extends readonly (infer Item)[] ? readonly Loosened<Item>[] : T extends object ? T | {
+    readonly [K in keyof T]?: Loosened<T[K]> | undefined;
+} : T;
+type ValidatorOf<T, Keep> = unknown extends T ? Validator : (true extends Keep ? StandardSchema<Loosened<T> | undefined> | StandardSchema<unknown, Loosened<T> | undefined> : StandardSchema<unknown, T>) | (Predicate & {
+    readonly "~standard"?: undefined;
+});
+type ValidatorsOf<Args, Keep> = {
+    readonly [I in keyof Args]?: ValidatorOf<Args[I], Keep> | undefined;
+};
+type ValidatorTable<Scope, Paths extends PropertyKey, Keep, Option extends keyof UncheckedEntries> = TableIn<Scope, {
+    readonly [Path in Paths]: IsUnder<Scope, "strict"> extends true ? NoInfer<EntryIn<Scope, Path, CheckedEntries<Scope, Path, Keep>[Option]>> : UncheckedEntries[Option];
+}>;
+interface UncheckedEntries {
+    props: Validator;
+    args: readonly (Validator | undefined)[];
+    result: Validator;
+}
+interface CheckedEntries<Scope, Path, Keep> {
+    props: ValidatorOf<ValueAt<Scope, Path>, Keep>;
+    args: ValidatorsOf<ArgsAt<Scope, Path>, Keep>;
+    result: ValidatorOf<ResultAt<Scope, Path>, Keep>;
+}
+interface ValidateOptions<Scope = unknown, M = Match, Props extends PropertyKey = Key, Args extends PropertyKey = Key, Results extends PropertyKey = Key, Keep = boolean> {
+    match?: MatchIn<Scope, M> | undefined;
+    props?: ValidatorTable<Scope, Props, Keep, "props"> | undefined;
+    args?: ValidatorTable<Scope, Args, Keep, "args"> | undefined;
+    result?: ValidatorTable<Scope, Results, Keep, "result"> | undefined;
+    keep?: Keep | undefined;
+    wait?: boolean | undefined;
+}
+declare function validate<Scope = unknown, const M extends Match = Match, Props extends PropertyKey = Key, Args extends PropertyKey = Key, Results extends PropertyKey = Key, Keep extends boolean = false>(options: ValidateOptions<Scope, M, Props, Args, Results, Keep>): Plugin<unknown, Scope>;
+export { type FailoverOptions, type FailoverPlugin, type HistoryOptions, type HistoryPlugin, type HooksOptions, type KeepListenersOptions, type LogEntry, type LogOptions, type Logger, type MemberHealth, type MemoizeOptions, type MemoizePlugin, type MemoizeStats, type MessageLogger, type ReadonlyOptions, type RouteOptions, type Serializer, type StandardSchema, type Store, type Timing, type TimingOptions, type TimingPlugin, Until, type ValidateOptions, type Validator, type Write, failover, formatEntry, history, hooks, keepListeners, log, memoize, readonly, requireOrder, route, timing, until, validate };
+
+// profile.d.ts
+/// <reference lib="esnext.disposable" />
+import { d as ProfileFacts, P as Plugin } from "./plugin.js";
+interface ProfileDefinition extends ProfileFacts {
+    plugins?(): readonly Plugin[];
+}
+interface Profile extends ProfileDefinition {
+    readonly [Symbol.toStringTag]: "Profile";
+}
+export type { Profile as P, ProfileDefinition as a };
+
+// profiles.d.ts
+/// <reference lib="esnext.disposable" />
+import { a as ProfileDefinition, P as Profile } from "./profile.js";
+import "./plugin.js";
+declare function defineProfile(definition: ProfileDefinition): Profile;
+declare const anthropicProfile: Profile;
+declare const drizzleProfile: Profile;
+declare const grpcProfile: Profile;
+declare const ioredisProfile: Profile;
+declare const knexProfile: Profile;
+declare const kyselyProfile: Profile;
+declare const mongodbProfile: Profile;
+declare const mongooseProfile: Profile;
+declare const openaiProfile: Profile;
+declare const pgProfile: Profile;
+declare const postgresProfile: Profile;
+declare const redisProfile: Profile;
+declare const supabaseProfile: Profile;
+export { Profile, ProfileDefinition, anthropicProfile, defineProfile, drizzleProfile, grpcProfile, ioredisProfile, knexProfile, kyselyProfile, mongodbProfile, mongooseProfile, openaiProfile, pgProfile, postgresProfile, redisProfile, supabaseProfile };
+
+// slot.d.ts
+/// <reference lib="esnext.disposable" />
+interface Marked<T> {
+    readonly [Symbol.toStringTag]: "Source";
+    readonly "~target"?: T;
+}
+type TargetOrSource<T> = Marked<T> | T;
+interface Source<T> extends Marked<T> {
+    readonly current: T;
+}
+type SwitchListener = (next: object | undefined, previous: object | undefined) => void;
+export type { SwitchListener as S, TargetOrSource as T, Source as a };
+
+// typed-paths.d.ts
+/// <reference lib="esnext.disposable" />
+import { M as Match } from "./plugin.js";
 interface On<T> {
     readonly target: T;
 }
@@ -744,17 +870,17 @@ interface Under<Option extends "strict" | "deep" | "extend"> {
 type TargetIn<Scope> = Scope extends On<infer T> ? T : unknown extends Scope ? unknown : never;
 type IsUnder<Scope, Option> = Option extends OptionsIn<Scope> ? true : false;
 type OptionsIn<Scope> = Scope extends Under<infer Option> ? Option : never;
-type At<T, Path> = Path extends `${infer Head}.${infer Rest}` ? Path extends keyof T ? T[Path] : Rest extends "" ? never : At<Step<T, Head>, Rest> : Step<T, Path>;
-type Step<T, Name> = unknown extends T ? unknown : Name extends `${infer Method}()` ? Returned<Step<T, Method>> : Name extends "" ? T : Member<NonNullable<T>, Name>;
-type Member<T, Name> = T extends unknown ? Name extends keyof T ? T[Name] : Name extends `${infer Index extends number & keyof T}` ? T[Index] : Name extends "*" | `Symbol(${string}` | keyof Inherited<T> ? unknown : object extends Required<T> ? unknown : never : never;
+type At<T, Path> = Path extends `${infer Head}.${infer Rest}` ? Path extends keyof T ? T[Path] : Rest extends "" ? never : At<AfterStep<T, Head>, Rest> : AfterStep<T, Path>;
+type AfterStep<T, Name> = unknown extends T ? unknown : Name extends `${infer Method}()` ? Returned<AfterStep<T, Method>> : Name extends "" ? T : MemberType<NonNullable<T>, Name>;
+type MemberType<T, Name> = T extends unknown ? Name extends keyof T ? T[Name] : Name extends `${infer Index extends number & keyof T}` ? T[Index] : Name extends "*" | `Symbol(${string}` | keyof Inherited<T> ? unknown : object extends Required<T> ? unknown : never : never;
 type Inherited<T> = T extends AnyFunction ? CallableFunction : typeof Object.prototype;
-type Returned<F> = unknown extends F ? unknown : Calls<F>["result"] | Awaited<Calls<F>["result"]>;
+type Returned<F> = unknown extends F ? unknown : OverloadsOf<F>["result"] | Awaited<OverloadsOf<F>["result"]>;
 type AnyFunction = ((...args: never) => unknown) | (abstract new (...args: never) => unknown);
-interface Call<Args, Result> {
+interface CallSignature<Args, Result> {
     args: Args;
     result: Result;
 }
-type Calls<F> = F extends {
+type OverloadsOf<F> = F extends {
     (...args: infer A1): infer R1;
     (...args: infer A2): infer R2;
     (...args: infer A3): infer R3;
@@ -769,49 +895,49 @@ type Calls<F> = F extends {
 ] extends [
     A2,
     A1
-] ? Call<A2, R1 | R2> | Call<A3, R3> | Call<A4, R4> | Call<A5, R5> | Call<A6, R6> | Call<A7, R7> | Call<A8, R8> : Call<[
+] ? CallSignature<A2, R1 | R2> | CallSignature<A3, R3> | CallSignature<A4, R4> | CallSignature<A5, R5> | CallSignature<A6, R6> | CallSignature<A7, R7> | CallSignature<A8, R8> : CallSignature<[
     (A1 | A4 | A8)[0],
     ...unknown[]
-], unknown> : F extends abstract new (...args: infer Args) => infer Instance ? Call<Args, Instance> : never;
-type PartsOf<M> = M extends readonly (infer Part)[] ? Match extends Part ? string : PartsOf<Part> : M;
-type Or<Known, Otherwise> = [
+], unknown> : F extends abstract new (...args: infer Args) => infer Instance ? CallSignature<Args, Instance> : never;
+type FlatMatch<M> = M extends readonly (infer Part)[] ? Match extends Part ? string : FlatMatch<Part> : M;
+type OrElse<Known, Otherwise> = [
     Known
 ] extends [
     never
 ] ? Otherwise : Known;
-type CallsAt<T, Path> = Path extends string ? Or<string extends Path ? never : Calls<At<T, Path>>, AnyCall> : AnyCall;
-type AnyCall = Call<unknown[], unknown>;
-type ArgsAt<Scope, M> = Readonly<Or<CallsAt<TargetIn<Scope>, PartsOf<M>>["args"], unknown[]>> extends infer Args extends readonly unknown[] ? Args : readonly unknown[];
-type ResultAt<Scope, M> = Awaited<Or<CallsAt<TargetIn<Scope>, PartsOf<M>>["result"], unknown>>;
-type ValueAt<Scope, Path> = Or<At<TargetIn<Scope>, Path>, unknown>;
+type CallsAt<T, Path> = Path extends string ? OrElse<string extends Path ? never : OverloadsOf<At<T, Path>>, AnyCall> : AnyCall;
+type AnyCall = CallSignature<unknown[], unknown>;
+type ArgsAt<Scope, M> = Readonly<OrElse<CallsAt<TargetIn<Scope>, FlatMatch<M>>["args"], unknown[]>> extends infer Args extends readonly unknown[] ? Args : readonly unknown[];
+type ResultAt<Scope, M> = Awaited<OrElse<CallsAt<TargetIn<Scope>, FlatMatch<M>>["result"], unknown>>;
+type ValueAt<Scope, Path> = OrElse<At<TargetIn<Scope>, Path>, unknown>;
 type Leaf = AnyFunction | Iterable<unknown> | PromiseLike<unknown> | Date | RegExp;
 type IsNamespace<T> = [
     T[keyof T]
 ] extends [
     object
 ] ? true : false;
-type Below<T, Prefix extends string, Depth extends unknown[] = [
+type PathsBelow<T, Prefix extends string, Depth extends unknown[] = [
 ]> = T extends object ? {
     [K in keyof T & string]: `${Prefix}${K}` | (Depth["length"] extends 3 ? never : Deeper<T[K], `${Prefix}${K}.`, Depth>);
 }[keyof T & string] : never;
-type Deeper<T, Prefix extends string, Depth extends unknown[]> = unknown extends T ? never : T extends Leaf ? never : IsNamespace<T> extends true ? `${Prefix}*` | Below<T, Prefix, [
+type Deeper<T, Prefix extends string, Depth extends unknown[]> = unknown extends T ? never : T extends Leaf ? never : IsNamespace<T> extends true ? `${Prefix}*` | PathsBelow<T, Prefix, [
     ...Depth,
     0
 ]> : Depth extends [
-] ? Below<T, Prefix, [
+] ? PathsBelow<T, Prefix, [
     0,
     0,
     0
 ]> : never;
-type Near<T, Path, Prefix extends string = ""> = Path extends `${infer Head}.${infer Rest}` ? [
-    Step<T, Head>
+type PathsNear<T, Path, Prefix extends string = ""> = Path extends `${infer Head}.${infer Rest}` ? [
+    AfterStep<T, Head>
 ] extends [
     never
-] ? Below<T, Prefix> : Near<Step<T, Head>, Rest, `${Prefix}${Head}.`> : Below<T, Prefix>;
-type Offered<Scope, Path = ""> = IsUnder<Scope, "deep"> extends true ? Near<TargetIn<Scope>, Path> : keyof TargetIn<Scope> & string;
+] ? PathsBelow<T, Prefix> : PathsNear<AfterStep<T, Head>, Rest, `${Prefix}${Head}.`> : PathsBelow<T, Prefix>;
+type Offered<Scope, Path = ""> = IsUnder<Scope, "deep"> extends true ? PathsNear<TargetIn<Scope>, Path> : keyof TargetIn<Scope> & string;
 type NeedsDeep<Path> = Path extends `${infer Head}.${infer Rest}` ? Head extends `${string}()` ? NeedsDeep<Rest> : true : false;
 type MayBeExtension<Scope, Path> = IsUnder<Scope, "extend"> extends true ? [
-    Step<TargetIn<Scope>, Path extends `${infer Head}.${string}` ? Head : Path>
+    AfterStep<TargetIn<Scope>, Path extends `${infer Head}.${string}` ? Head : Path>
 ] extends [
     never
 ] ? true : false : false;
@@ -842,7 +968,7 @@ type Completions<Scope, Path> = Path extends "" ? Offered<Scope> : string extend
 ] ? Offered<Scope, Path> : never;
 type PathIn<Scope, Path> = Path extends string ? (IsUnder<Scope, "strict"> extends true ? StrictPath<Scope, Path> : Path) | (NeedsDeep<Path> extends true ? never : keyof TargetIn<Scope> & string) | Completions<Scope, Path> : never;
 type MatchOf<Path> = Path | Exclude<Match, string | readonly Match[]> | readonly MatchOf<Path>[];
-type MatchIn<Scope, M> = unknown extends Scope ? Match : IsUnder<Scope, "strict"> extends true ? MatchOf<NoInfer<PathIn<Scope, PartsOf<M>>>> : M | MatchOf<NoInfer<PathIn<Scope, PartsOf<M>>>>;
+type MatchIn<Scope, M> = unknown extends Scope ? Match : IsUnder<Scope, "strict"> extends true ? MatchOf<NoInfer<PathIn<Scope, FlatMatch<M>>>> : M | MatchOf<NoInfer<PathIn<Scope, FlatMatch<M>>>>;
 type CallbackIn<Scope, Params extends unknown[]> = {
     callback(...params: Params): unknown;
 }["callback"] | (unknown extends Scope ? never : CallableFunction);
@@ -850,19 +976,21 @@ declare const unmet: unique symbol;
 interface Unmet {
     readonly [unmet]: never;
 }
-type EntryIn<Scope, Path, Value> = IsUnder<Scope, "strict"> extends true ? Or<FaultOf<Scope, Path>, Value> : Value;
+type EntryIn<Scope, Path, Value> = IsUnder<Scope, "strict"> extends true ? OrElse<FaultOf<Scope, Path>, Value> : Value;
 type TableIn<Scope, Table> = Table | KeysIn<Scope, Table>;
 type KeysIn<Scope, Table> = unknown extends Scope ? never : Unmet & {
     readonly [Path in Offered<Scope>]?: Path extends keyof Table ? Table[Path] : void;
 };
-export { type ArgsAt as A, type CallOp as C, type DeleteOp as D, type EntryIn as E, type GetOp as G, type IsUnder as I, type Key as K, type Match as M, type Op as O, type Plugin as P, type ReshapeOp as R, type SetOp as S, type TableIn as T, type Unmet as U, type ValueAt as V, type Kind as a, type CallbackIn as b, type ConstructOp as c, type MatchIn as d, type PathIn as e, type ResultAt as f, type Site as g, type On as h, type Under as i, matches as m };
+export type { ArgsAt as A, CallbackIn as C, EntryIn as E, IsUnder as I, MatchIn as M, On as O, PathIn as P, ResultAt as R, TableIn as T, Unmet as U, ValueAt as V, Under as a };
 
 // types.d.ts
 /// <reference lib="esnext.disposable" />
-import { P as Plugin, M as Match, h as On, U as Unmet, i as Under } from "./typed-paths.js";
-import { S as Source } from "./slot.js";
-type Shape = Class | readonly (PropertyKey | Class)[];
-type Class = abstract new (...args: never) => unknown;
+import { P as Plugin, M as Match } from "./plugin.js";
+import { O as On, U as Unmet, a as Under } from "./typed-paths.js";
+import { a as Source } from "./slot.js";
+import { P as Profile } from "./profile.js";
+type Shape = AnyClass | readonly (PropertyKey | AnyClass)[];
+type AnyClass = abstract new (...args: never) => unknown;
 type Nothing = Record<never, never>;
 type TargetOf<S> = S extends Source<infer T> ? T : S;
 interface HandleOf<Handle> {
@@ -901,14 +1029,15 @@ type Visible<T, Picked extends keyof T, Omitted extends PropertyKey> = [
     never
 ] ? T : Omit<T, Omitted> : Pick<T, Exclude<Picked, Omitted>>;
 type Delegated<T, E = Nothing, Picked extends keyof T = never, Omitted extends PropertyKey = never> = Overlaid<Visible<T, Picked, Omitted>, E>;
-type Members<E> = {
+type MembersOf<E> = {
     [K in keyof E]: E[K];
 };
-type Extend<Base, E, This> = ((base: Base) => E & ThisType<This>) | (Members<E> & ThisType<This>);
+type Extend<Base, E, This> = ((base: Base) => E & ThisType<This>) | (MembersOf<E> & ThisType<This>);
 interface BehaviourOptions<Scope = unknown> {
     plugins?: readonly Plugin<unknown, Scope>[] | undefined;
     strict?: boolean | undefined;
-    deep?: boolean | "live" | undefined;
+    profile?: Profile | undefined;
+    deep?: boolean | "client" | "live" | undefined;
     returns?: Match | undefined;
     self?: boolean | undefined;
 }
@@ -926,11 +1055,14 @@ type Hint<Options, Fact> = Unmet & Omit<Options, "plugins" | "extend"> & {
 type WithHints<Options, Late> = Options | (Hint<Options, Under<"strict">> & {
     strict: true;
 }) | ("deep" extends keyof Options ? Hint<Options, Under<"deep">> & {
-    deep: true | "live";
+    deep: true | "client" | "live";
+} : never) | ("deep" extends keyof Options ? Hint<Options, Under<"deep">> & {
+    profile: Profile;
 } : never) | (Hint<Options, Under<"extend">> & {
     extend: object;
 }) | (Hint<Options, never> & {
     extend?: undefined;
+    profile?: undefined;
 }) | Absent<Options, Late>;
 type Absent<Options, Late> = Late extends unknown ? keyof Late extends never ? Hint<Options, never> : undefined : never;
 type Remaining<Args extends unknown[], Given extends unknown[]> = Given extends [

@@ -2,6 +2,11 @@ import type { Key } from '../../base/reflect.js';
 import type { Match } from './match.js';
 import type { CallOp } from './plugin.js';
 
+/** `AbortSignal`, in a program whose types declare it. */
+type HostSignal = typeof globalThis extends { AbortSignal: { prototype: infer Signal } }
+  ? Signal
+  : unknown;
+
 /** A method's parameters are compared loosely, so the user may declare the builder's own type. */
 interface BuilderCallbacks {
   step(builder: unknown): unknown;
@@ -67,7 +72,7 @@ export interface ProfileFacts {
    */
   withSignal?(
     op: CallOp,
-    signal: AbortSignal,
+    signal: HostSignal,
   ): readonly unknown[] | BuilderCallbacks['step'] | undefined;
   /** Calls whose arguments and results `log` hides. `log` and `trace` mask their errors. */
   readonly secrets?: Match | undefined;

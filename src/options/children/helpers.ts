@@ -20,7 +20,7 @@ import { derive, Locator } from '../../core/wrapper/derived.js';
 import { originalOf, pinnedCopy } from '../../core/wrapper/pinned.js';
 import { isBorrowed } from '../../core/wrapper/receiver.js';
 import { wrapperOf } from '../../core/wrapper/wrapper.js';
-import { ClientLocator } from './client.js';
+import type { ClientLocator } from './client.js';
 
 export function runOnDelegate(match: Match): Plugin {
   return {
@@ -57,7 +57,8 @@ function bindingInCopy(binding: Binding): Binding | undefined {
       locator.original = originalOf(wrapper);
       return locator.bindLike(binding);
     }
-    const above = wrapper.locator instanceof ClientLocator ? bindingInCopy(parent) : undefined;
+    // In the CommonJS build, each entry point has its own copy of the class, so `instanceof` would fail.
+    const above = 'copyFor' in wrapper.locator! ? bindingInCopy(parent) : undefined;
     if (!above) return undefined;
     const locator = (wrapper.locator as ClientLocator).copyFor(above.wrapper);
     return bindingOf(locator.createChild(above, wrapper.path, object), undefined, true, above);

@@ -32,7 +32,17 @@ function withEach(define) {
   return define;
 }
 
-export const it = withEach((title, body) => tests.push([[...titles, title].join(' > '), body]));
+/** The hooks of the file that is being loaded. They apply to all its tests, wherever they are declared. */
+let hooks = [];
+
+export const beforeEach = (hook) => void hooks.push(hook);
+export const afterEach = (hook) => void hooks.push(() => onTestFinished(hook));
+
+export const it = withEach((title, body) => {
+  const before = hooks;
+  const run = () => (before.forEach((hook) => hook()), body());
+  tests.push([[...titles, title].join(' > '), run]);
+});
 
 export const describe = withEach((title, body) => {
   titles.push(title);
@@ -67,6 +77,7 @@ export async function runAll(loaders) {
     report.failures.push({ test, message: String(error?.message ?? error) });
   for (const [file, load] of Object.entries(loaders)) {
     titles.splice(0, Infinity, file);
+    hooks = [];
     await load().catch((error) => fail(`${file} > (loading the file)`, error));
   }
   for (const [test, body] of tests) {
