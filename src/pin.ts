@@ -2,7 +2,7 @@
 
 import { BOOLEAN, checkArgument, checkOptions, FUNCTION, type Check } from './base/checks.js';
 import { DelegateError, quoteMember } from './base/errors.js';
-import { hasMember, isFunction, type Callable, type Key } from './base/reflect.js';
+import { hasMember, isFunction, tagOf, type Callable, type Key } from './base/reflect.js';
 import { warnOnce } from './base/warn.js';
 import { isThenable } from './compat/promises.js';
 import type { CallOp, Op, Plugin } from './core/pipeline/plugin.js';
@@ -28,6 +28,11 @@ export interface PinOptions {
 const PINNABLE: Check = [
   'what delegate() or facade() returned, or a child of it, and not its source',
   (value) => !!wrapperOf(value) && !wrapperOf(value)!.method,
+];
+/** A generator returns before its first line has run, so nothing would protect its work. */
+const NO_GENERATOR: Check = [
+  'a function that finishes its work before it settles, and not a generator. To read lazily, take a hold() on the source',
+  (value) => !tagOf(value).endsWith('GeneratorFunction'),
 ];
 const PIN_OPTIONS = { retry: BOOLEAN };
 
@@ -68,6 +73,7 @@ export function pin<T extends object, R>(
 export function pin(delegate: object, job: Callable, options?: PinOptions): unknown {
   checkArgument('the first argument of pin()', delegate, PINNABLE);
   checkArgument('the job of pin()', job, FUNCTION);
+  checkArgument('the job of pin()', job, NO_GENERATOR);
   if (options !== undefined) checkOptions('pin', options, PIN_OPTIONS);
   return start(wrapperOf(delegate)!, job, options?.retry ? runWithRetry : runJob);
 }

@@ -393,6 +393,8 @@ describe.each(tiers)('a job on a %s', (tier, wrap) => {
     const job = () => expect.unreachable();
     expectRefusal(() => pin(p), 'INVALID_ARGUMENT', /Pass a function/);
     expectRefusal(() => pin(p, Promise.resolve()), 'INVALID_ARGUMENT', /Pass a function/);
+    for (const generator of [function* () {}, async function* () {}])
+      expectRefusal(() => pin(p, generator), 'INVALID_ARGUMENT', /not a generator/);
     expectRefusal(() => pin(p, job, { retries: 1 }), 'INVALID_ARGUMENT', /"retries".*"retry"/);
     expectRefusal(() => pin(p, job, null), 'INVALID_ARGUMENT', /Pass an object/);
     for (const other of [source, new Client(1), undefined])
