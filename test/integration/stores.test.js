@@ -175,7 +175,7 @@ it.each([
   expect(await rowsBy(async () => 'a miss')).toStrictEqual(rows);
 });
 
-describe('beside version 0.1.0', () => {
+describe('beside a release that writes format 1', () => {
   async function deploy(start, open, options) {
     const [{ port }, db] = [await start(), { version: 0 }];
     return {

@@ -175,7 +175,7 @@ describe('in a store', () => {
     expect(await p.load()).toBe(2);
   });
 
-  it('an entry with no stamp, as version 0.1.0 writes it, lasts until it is forgotten', async () => {
+  it('an entry with no stamp, as format 1 has it, lasts until it is forgotten', async () => {
     const { p, store, cache } = start();
     await p.load();
     store.rewrite('entry', (text) => JSON.stringify({ ...JSON.parse(text), stamp: undefined }));
@@ -197,7 +197,7 @@ describe('in a store', () => {
     ]);
   });
 
-  it('forget renews a generation that version 0.1.0 wrote', async () => {
+  it('forget renews a generation in format 1', async () => {
     const { p, store, cache } = start();
     await p.load();
     store.rewrite('generation', () => 'abc');

@@ -102,7 +102,7 @@ describe('the name of an entry', () => {
     expect(store.requests).toEqual([]);
   });
 
-  it('is forgotten under the key of version 0.1.0 too, unless that is too long', async () => {
+  it('is forgotten under the key of format 1 too, unless that is too long', async () => {
     const store = openStore();
     const { p, cache } = peerOn(store);
     await p.find();

@@ -270,8 +270,8 @@ describe('what is written', () => {
   });
 });
 
-// Recorded from version 0.1.0, for `find(arg)` in the namespace "n".
-describe('what version 0.1.0 wrote', () => {
+// Recorded from the release that wrote format 1, for `find(arg)` in the namespace "n".
+describe('entries in format 1', () => {
   const GENERATION = 'proxy-delegate:v1:generation:"n"';
   const keyOf = (arg) => `proxy-delegate:v1:entry:"n":"find":[${JSON.stringify(arg)}]`;
   function written(store, args) {
