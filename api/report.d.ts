@@ -462,6 +462,11 @@ declare function matches(match: Match | undefined, member: {
     readonly path: string;
     readonly key: Key | undefined;
 }): boolean;
+type HostSignal = typeof globalThis extends {
+    AbortSignal: {
+        prototype: infer Signal;
+    };
+} ? Signal : unknown;
 interface BuilderCallbacks {
     step(builder: unknown): unknown;
 }
@@ -490,7 +495,7 @@ interface ProfileFacts {
     isOutage?(error: unknown): unknown;
     retryAfter?(error: unknown): number | undefined;
     errorIn?(result: unknown): unknown;
-    withSignal?(op: CallOp, signal: AbortSignal): readonly unknown[] | BuilderCallbacks["step"] | undefined;
+    withSignal?(op: CallOp, signal: HostSignal): readonly unknown[] | BuilderCallbacks["step"] | undefined;
     readonly secrets?: Match | undefined;
 }
 interface BaseOp {

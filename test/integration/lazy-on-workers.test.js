@@ -93,7 +93,9 @@ it('calls that one request makes together share one run', async () => {
 it('concurrent requests get one target, and every other that was made is retired', async () => {
   const get = await startWorker();
   const paths = Array.from({ length: 90 }, (_, id) => (id % 3 ? '/query' : '/query?leave'));
-  const answers = (await Promise.all(paths.map((path) => get(path)))).filter((answer) => answer !== 'left');
+  const answers = (await Promise.all(paths.map((path) => get(path)))).filter(
+    (answer) => answer !== 'left',
+  );
   const { made, retired } = await get('/state');
   expect(answers).toEqual(Array(60).fill(made[0]));
   expect([made.length > 1, retired]).toEqual([true, made.slice(1)]);
