@@ -17,6 +17,7 @@ import {
 } from '../base/reflect.js';
 import { replaceMethod } from '../base/replace-method.js';
 import { isPlainData } from '../base/search.js';
+import { readErrors } from './iterables.js';
 import { isAbortSignal } from './signals.js';
 import { streamKindOf, streamsAmong, visibleValues } from './streams.js';
 
@@ -126,8 +127,12 @@ class Cancellation {
   }
 }
 
-/** Whether a Node stream has failed because its reader has stopped, as `pipeline()` reports that. */
+/**
+ * Whether a stream has failed because its reader has stopped, as `pipeline()` reports that. A Node stream
+ * whose source fails with one of these codes cannot be told from that.
+ */
 export function isCallersEnd(error: unknown): boolean {
-  const code = isObject(error) && tryOr(() => (error as Members).code, undefined);
+  if (!isObject(error) || readErrors.has(error)) return false;
+  const code = tryOr(() => (error as Members).code, undefined);
   return code === 'ABORT_ERR' || code === 'ERR_STREAM_PREMATURE_CLOSE';
 }

@@ -12,6 +12,12 @@ export const CLOSE_METHODS: readonly Key[] = ['close', Symbol.asyncDispose ?? []
 /** The streaming helpers of the openai and Anthropic SDKs have an emitter of their own, with `_emit`. */
 export const EMIT_METHODS: readonly Key[] = ['emit', '_emit'];
 
+/**
+ * The errors with which a read of an iterator has failed. These come from the iterator's source. The same error
+ * from `throw()` would be its reader's: `Readable.from` passes on the error of a pipeline in that way.
+ */
+export const readErrors: WeakSet<object> = /* @__PURE__ */ new WeakSet();
+
 /** The streams of those SDKs are stopped through a field such as `controller`. A polyfill's is not found. */
 export function signalsOf(stream: object): AbortSignal[] {
   if (typeof AbortController !== 'function') return [];

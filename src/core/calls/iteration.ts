@@ -8,6 +8,7 @@ import {
   EMIT_METHODS,
   isLastItem,
   ITERATOR_FACTORIES,
+  readErrors,
   signalsOf,
 } from '../../compat/iterables.js';
 import { isThenable } from '../../compat/promises.js';
@@ -16,6 +17,8 @@ import { weakRef, type WeakReference } from '../../compat/weak.js';
 import type { CallState, End } from '../wrapper/call-state.js';
 import { DONE, failure, worseOf } from './end.js';
 import { methodsOf, patchableIterator } from './frozen.js';
+
+const STEPS = ['next', 'throw', 'return'] as const;
 
 /** Returns false if the end cannot be seen. */
 export function watchIterable(
@@ -55,7 +58,7 @@ class Iteration {
     for (const key of ITERATOR_FACTORIES)
       this.#patch(iterable, key, (run) => this.#watchIterator(this.#inContext(run)));
     for (const key of [...CLOSE_METHODS, ...(this.#state?.consumers ?? [])])
-      this.#patch(iterable, key, (run) => this.#step(iterable, run, true));
+      this.#patch(iterable, key, (run) => this.#step(iterable, run, 'return'));
     // An SDK's stream can also end with nobody iterating: it is read through events, or aborted.
     if (this.#listenToEvents(iterable)) return;
     for (const signal of signalsOf(iterable)) {
@@ -93,7 +96,7 @@ class Iteration {
     // A loop that is left early calls `return` only if there is one.
     if (!('return' in iterator)) {
       const leave: Callable = (value) => Promise.resolve({ done: true, value });
-      this.#patch(iterator, 'return', (run) => this.#step(iterator, run, true), leave);
+      this.#patch(iterator, 'return', (run) => this.#step(iterator, run, 'return'), leave);
     }
     return passed;
   }
@@ -101,11 +104,10 @@ class Iteration {
   #patchSteps(iterator: object): void {
     if (this.#patched.has(iterator)) return;
     this.#patched.add(iterator);
-    for (const key of ['next', 'throw', 'return'])
-      this.#patch(iterator, key, (run) => this.#step(iterator, run, key === 'return'));
+    for (const key of STEPS) this.#patch(iterator, key, (run) => this.#step(iterator, run, key));
   }
 
-  #step(iterator: object, run: () => unknown, isLast: boolean): unknown {
+  #step(iterator: object, run: () => unknown, step: (typeof STEPS)[number]): unknown {
     if (this.#isOver) return run();
     this.#running.add(iterator);
     this.#steps++;
@@ -116,10 +118,11 @@ class Iteration {
       if (end || this.#isStopped) this.#endIfIdle(end ?? DONE);
     };
     const onItem = (item: unknown): unknown => {
-      settle(isLast || isLastItem(item) ? DONE : undefined);
+      settle(step === 'return' || isLastItem(item) ? DONE : undefined);
       return item;
     };
     const onError = (error: unknown): never => {
+      if (step === 'next' && isObject(error)) readErrors.add(error);
       settle(failure(error));
       throw error;
     };

@@ -428,3 +428,31 @@ describe('a stream that cannot be saved', () => {
     expect(failures).toEqual([]);
   });
 });
+
+describe.each([
+  ...GENERATORS,
+  ['an SDK stream', (feed) => new SdkStream(feed)],
+  ['a promise of an SDK stream', async (feed) => new SdkStream(feed)],
+])('the error "premature close" of %s', (_, make) => {
+  it('counts against the member if it comes from the source', async () => {
+    const cut = Object.assign(new Error('cut'), { code: 'ERR_STREAM_PREMATURE_CLOSE' });
+    const cutLater = (feed) => {
+      const items = ['a1'];
+      return make(Object.assign(feed, { read: async () => items.pop() ?? Promise.reject(cut) }));
+    };
+    const { p, source, failures } = start(cutLater, {});
+    expect(await read(p.open())).toEqual(['a1', 'cut']);
+    await pause();
+    expect([source.active, failures]).toEqual(['b', ['a']]);
+  });
+
+  it('blames nobody if it comes from a pipeline whose destination has closed', async () => {
+    const endless = (feed) => make(Object.assign(feed, { read: () => pause(1).then(() => 'a') }));
+    const { p, feeds, failures } = start(endless, {});
+    const sink = new Writable({ write: () => sink.destroy() });
+    const piping = pipeline(Readable.from(await p.open()), sink);
+    await expect(piping).rejects.toMatchObject({ code: 'ERR_STREAM_PREMATURE_CLOSE' });
+    await pause(20);
+    expect([feeds[0].isClosed, failures]).toEqual([true, []]);
+  });
+});
