@@ -5,7 +5,7 @@ import { classInfoOf, collectionEntries, isRuntimeHandle } from '../../compat/ob
 import { peek } from '../../contract.js';
 import { isSecretField, secretsAfter } from './named-values.js';
 import { MASK, spellingsOf, WITHHELD, type SecretNames } from './names.js';
-import { maskRanges, secretsIn, type TextRange } from './secrets-in-text.js';
+import { forEachCopy, maskRanges, secretsIn, type TextRange } from './secrets-in-text.js';
 
 /** The bounds of all searches for one entry, together. Past any of them, `gaveUp` is set. */
 const MAX_SEARCHED_VALUES = 100_000;
@@ -80,12 +80,11 @@ export class KnownSecrets {
     const ranges: TextRange[] = [];
     for (const secret of this.#spellings) {
       let last: TextRange | undefined;
-      for (let end = 0, start; (start = text.indexOf(secret, end)) >= 0;) {
-        end = start + secret.length;
-        if (secret.length < DISTINCT_LENGTH && !isWholeWord(text, start, end)) continue;
+      forEachCopy(text, secret, (start, end) => {
+        if (secret.length < DISTINCT_LENGTH && !isWholeWord(text, start, end)) return;
         if (last && last[1] === start) last[1] = end;
         else ranges.push((last = [start, end]));
-      }
+      });
     }
     return ranges;
   }

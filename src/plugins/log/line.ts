@@ -90,13 +90,19 @@ function formatNested(value: unknown, level: number, room: number, keysOf: KeyLi
   if (typeof value !== 'object' || !value) return String(value);
   const { category } = classInfoOf(value);
   if (category === 'date') return (value as Date).toJSON() ?? 'Invalid Date';
-  if (category === 'error') return `${classNameOf(value)}: ${(value as Error).message}`;
+  if (category === 'error') return formatError(value as Error);
   if (category === 'text') return truncate((value as URL).toString(), LINE_TEXT_LENGTH);
 
   const items = level >= LINE_LEVELS ? '…' : formatItems(value, category, level + 1, room, keysOf);
   if (Array.isArray(value)) return `[${items}]`;
   if (category === 'plain' || isPlain(value)) return `{${items}}`;
   return `${classNameOf(value)} ${category === 'Set' ? `[${items}]` : `{${items}}`}`;
+}
+
+function formatError(error: Error): string {
+  const className = classNameOf(error);
+  // That is the name which an anonymous class gets.
+  return `${className === 'Object' ? error.name : className}: ${error.message}`;
 }
 
 function formatItems(

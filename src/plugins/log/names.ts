@@ -30,15 +30,25 @@ export function spellingsOf(secret: string): string[] {
   return [...new Set([secret, JSON.stringify(secret).slice(1, -1), inUrl])];
 }
 
+/** A copy of a key that has been cut off is recognised if at least this many characters are left. */
+const CUT_COPY_LENGTH = 16;
+
+/** What a text must contain to hold a copy of a secret. Sentences often begin alike, so those must be whole. */
+export function shortestCopyOf(secret: string): string {
+  return /\s/.test(secret) ? secret : secret.slice(0, CUT_COPY_LENGTH);
+}
+
 /** Recognises a secret's name in any spelling: `apiKey`, `API_KEY`, `x-api-key`, `refreshToken`. */
 export class SecretNames {
   /** Secrets that the user has given by value, in each spelling. */
   readonly values: readonly string[];
+  readonly #valueStarts: readonly string[];
   readonly #added: Set<string>;
   readonly #keyTypes = new Map<string, KeyType>();
 
   constructor(added: readonly string[], values: readonly string[] = []) {
     this.values = values.flatMap(spellingsOf);
+    this.#valueStarts = this.values.map(shortestCopyOf);
     // A path in the style of pino, such as `user.ssn`, would otherwise mask nothing.
     const lastSteps = added.map((name) => /([\w-]+)[\]"'.*[]*$/.exec(name)?.[1] ?? name);
     const ofPaths = lastSteps.filter((_, at) => /[.[]/.test(added[at]!));
@@ -61,7 +71,7 @@ export class SecretNames {
   }
 
   hasValueIn(text: string): boolean {
-    return this.values.length > 0 && this.values.some((value) => text.includes(value));
+    return this.#valueStarts.length > 0 && this.#valueStarts.some((start) => text.includes(start));
   }
 
   hasKey(key: string | symbol): boolean {

@@ -1,7 +1,7 @@
 // Finds secrets inside a text. No pattern limits the length of a name or a secret. Each repeat stops
 // where the next match could begin, or consumes what it has read, so the time is linear in the text.
 
-import { MASK, WITHHELD, type SecretNames } from './names.js';
+import { MASK, shortestCopyOf, WITHHELD, type SecretNames } from './names.js';
 
 export type TextRange = [start: number, end: number];
 
@@ -96,6 +96,22 @@ export function maskText(text: string, names: SecretNames, known?: TextRange[]):
   return found ? maskRanges(text, found.concat(known ?? [])) : WITHHELD;
 }
 
+/** Finds a secret in a text. An SDK may shorten a response in its error, so a copy may lack its end. */
+export function forEachCopy(
+  text: string,
+  secret: string,
+  onCopy: (start: number, end: number) => unknown,
+): void {
+  // A whole copy may begin inside a cut one, so each kind has a search of its own.
+  for (const sought of new Set([secret, shortestCopyOf(secret)])) {
+    for (let end = 0, start; (start = text.indexOf(sought, end)) >= 0;) {
+      end = start + sought.length;
+      while (end - start < secret.length && text[end] === secret[end - start]) end++;
+      onCopy(start, end);
+    }
+  }
+}
+
 /** Replaces each range by `MASK`. Ranges that overlap or touch become one. */
 export function maskRanges(text: string, ranges: TextRange[]): string {
   let masked = '';
@@ -147,9 +163,7 @@ function secretRangesIn(
   const add = (match: RegExpExecArray): unknown =>
     ranges.push([match.index + match[1]!.length, match.index + match[0].length]);
 
-  for (const value of names.values) {
-    for (let at = 0; (at = text.indexOf(value, at)) >= 0;) ranges.push([at, (at += value.length)]);
-  }
+  for (const value of names.values) forEachCopy(text, value, (...range) => ranges.push(range));
   for (const form of SECRET_FORMS) find(form, add);
   find(URL_PASSWORD, (match) => text[URL_PASSWORD.lastIndex] === '@' && add(match));
   for (const [name, value] of NAMED_FORMS) {

@@ -1,5 +1,5 @@
 import { delegate, lazy } from 'proxy-delegate';
-import { log } from 'proxy-delegate/plugins';
+import { formatEntry, log } from 'proxy-delegate/plugins';
 import { describe, expect, it, vi } from 'vitest';
 import { Account, expectRefusal, pause, thrownBy, tiers } from '../../support/index.js';
 
@@ -142,6 +142,13 @@ describe('a log line', () => {
       'same(Map {1: 1970-01-01T00:00:00.000Z}) → Map {1: 1970-01-01T00:00:00.000Z}',
       'fail(TypeError: no) threw TypeError: no',
     ]);
+  });
+
+  it('names an error of an anonymous class by its name', () => {
+    const error = new (class extends TypeError {})('no');
+    expect(formatEntry({ kind: 'get', path: 'a', error, ms: 0 })).toBe(
+      'a threw TypeError: no (0.0 ms)',
+    );
   });
 
   it('stays one short line, and runs no getter, trap or factory', () => {

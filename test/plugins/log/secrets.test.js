@@ -350,6 +350,30 @@ describe('redactValues', () => {
     },
   );
 
+  describe('where an error has cut a key off', () => {
+    const LONG = 'a0b1c2d3e4f5g6h7i8j9a9b8c7d6e5f4';
+    const messageFor = (text, options, ...args) => {
+      const { p, entries } = logged(failing(text), options);
+      expect(() => p.send(...args)).toThrow(text);
+      return entries[0].error.message;
+    };
+
+    it.each([
+      [LONG.slice(0, 31), MASK],
+      [LONG.slice(0, 16), MASK],
+      [LONG.slice(0, 15), LONG.slice(0, 15)],
+      [LONG.slice(0, 20) + LONG, MASK],
+    ])('shows %s as %s', (copy, shown) => {
+      expect(messageFor(`Bad ${copy}…`, { redactValues: [LONG] })).toBe(`Bad ${shown}…`);
+      expect(messageFor(`Bad ${copy}…`, {}, { apiKey: LONG })).toBe(`Bad ${shown}…`);
+    });
+
+    it('leaves a sentence that only begins as a secret one does', () => {
+      const text = 'The quick brown fox sleeps';
+      expect(messageFor(text, { hide: 'send' }, 'The quick brown fox jumps')).toBe(text);
+    });
+  });
+
   it('masks a value in texts and in keys', () => {
     const shown = sent(
       { note: 'a hunter2 b', hunter2: ['hunter2'] },
