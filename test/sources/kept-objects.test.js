@@ -39,6 +39,18 @@ describe('a handle of until()', () => {
     });
     expect(warnings).toEqual([expect.stringMatching(/"table\(\)\.count".*pin\(\)/)]);
   });
+
+  it('does not warn when it is finished a second time', async () => {
+    const warnings = await warningsOf((source, rotate) => {
+      const handle = delegate(source, {
+        plugins: [until({ table: ['count', 'release'] })],
+      }).table();
+      rotate();
+      handle.count();
+      handle.release();
+    });
+    expect(warnings).toEqual([]);
+  });
 });
 
 describe('the warning of a kept object', () => {

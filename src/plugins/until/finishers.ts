@@ -26,6 +26,7 @@ export class HandlePlugin implements Plugin {
   readonly #origin: CallOp;
   readonly #names: readonly Key[];
   readonly #end: EndCall;
+  #isFinishing = false;
 
   constructor(origin: CallOp, names: readonly Key[], end: EndCall) {
     this.#origin = origin;
@@ -46,10 +47,12 @@ export class HandlePlugin implements Plugin {
 
   call(op: CallOp, next: Next): unknown {
     const { key } = op;
-    if (key !== undefined && (key === Symbol.dispose || key === Symbol.asyncDispose))
-      return this.#finish(op, next);
-    warnIfRetired(this.#origin, key);
-    if (key !== undefined && this.#names.includes(key)) return this.#finish(op, next);
+    const isFinisher =
+      key !== undefined &&
+      (key === Symbol.dispose || key === Symbol.asyncDispose || this.#names.includes(key));
+    // A handle is often finished twice, as by `commit()` and then by `close()` in a `finally` block.
+    if (!isFinisher || !this.#isFinishing) warnIfRetired(this.#origin, key);
+    if (isFinisher) return this.#finish(op, next);
     const result = next(op);
     // A handle that never changes returns a new one of its class at each step.
     const isNext =
@@ -60,6 +63,7 @@ export class HandlePlugin implements Plugin {
   }
 
   #finish(op: CallOp, next: Next): unknown {
+    this.#isFinishing = true;
     return watch(op, takesCallback(op) ? (inner) => withCallback(inner, next) : next, {
       onEnd: ({ failed, error }) => this.#end(failed ? error : undefined),
     });
