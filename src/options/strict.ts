@@ -82,7 +82,8 @@ function faultOf(wrapper: Wrapper, path: string, options: AnyOptions): string | 
     if (path in object! || path.includes('Symbol(')) return undefined;
     const isPart = matches(profile?.parts ?? [], { path: steps.join('.'), key: steps.at(-1) });
     const wrapsResults = !!returns || isPart;
-    if (!wrapsResults && path.includes('()')) return 'it needs "returns". Add that';
+    if (!wrapsResults && path.includes('()'))
+      return 'it needs "returns", or "parts" in a profile. Add one';
     if (!deep && (wrapsResults ? steps[1] : path.includes('.'))) return 'it needs "deep". Add that';
     // The empty path names the delegate itself.
     return steps[0] ? missingStepIn(object, steps) : undefined;
