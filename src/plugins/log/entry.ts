@@ -2,7 +2,7 @@ import { isObject, isPlain, ownDataValue, tryOr, type Members } from '../../base
 import { issueListOf } from '../../compat/error-fields.js';
 import { tryGet } from '../../compat/object-types.js';
 import { REDIS_OK } from '../../compat/secret-conventions.js';
-import { peek, type Op, type ReshapeOp } from '../../contract.js';
+import { partsOf, peek, type Op, type ReshapeOp } from '../../contract.js';
 import type { CallFacts } from '../profiled-calls.js';
 import { copyError, isErrorObject } from './errors.js';
 import { KnownSecrets } from './known-secrets.js';
@@ -125,7 +125,8 @@ function maskedErrorOf(
         given.filter((one) => !isObject(one) || isReadableArray(one)),
         true,
       );
-    secrets.addFromTarget(op.root);
+    for (const args of partsOf(op) ?? []) secrets.addFromArguments(args, isHidden);
+    secrets.addFromTarget(op.root, op.target);
     if (isObject(error) && (isHidden || isSecret))
       secrets.addFromIssues(issueListOf(error) ?? [], true);
     const masked = secrets.gaveUp ? undefined : masker.mask(error);

@@ -41,8 +41,11 @@ export class KnownSecrets {
   }
 
   /** Adds a target's credentials, except short ones: the password `postgres` is also a user's name. */
-  addFromTarget(target: object): void {
-    this.#search(target, false, true);
+  addFromTarget(root: object, child: object): void {
+    const seen = new Map<object, boolean>();
+    this.#search(root, false, true, seen);
+    // An object that a call has returned, such as a batch, is often not reachable from the root.
+    if (!seen.has(child)) this.#search(child, false, true, seen);
   }
 
   /**
@@ -97,10 +100,15 @@ export class KnownSecrets {
     return !this.gaveUp;
   }
 
-  #search(top: object, isTopSecret: boolean, isTarget: boolean): void {
+  /** `seen` holds, for each object that has been queued, whether it is searched as a secret. */
+  #search(
+    top: object,
+    isTopSecret: boolean,
+    isTarget: boolean,
+    seen = new Map<object, boolean>(),
+  ): void {
     const queue = [{ object: top, isSecret: isTopSecret, level: 0 }];
-    /** For each object in the queue, whether it is searched as a secret. */
-    const seen = new Map<object, boolean>([[top, true]]);
+    seen.set(top, true);
     for (const { object, isSecret: isInSecret, level } of queue) {
       if (this.gaveUp) return;
       const visit: ValueVisitor = (value, isNamed) => {
