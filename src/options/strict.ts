@@ -80,14 +80,23 @@ function faultOf(wrapper: Wrapper, path: string, options: AnyOptions): string | 
     const object = added && steps[0]! in added ? added : wrapper.slot.ifLoaded();
     // A key may have a dot in it, and a symbol's description often has.
     if (path in object! || path.includes('Symbol(')) return undefined;
-    const isPart = matches(profile?.parts ?? [], { path: steps.join('.'), key: steps.at(-1) });
-    const wrapsResults = !!returns || isPart;
+    const isWrapped = (call: string): boolean =>
+      !!returns || matches(profile?.parts ?? [], { path: call, key: call.split('.').at(-1) });
+    const wrapsResults = isWrapped(steps.join('.'));
     if (!wrapsResults && path.includes('()'))
       return 'it needs "returns", or "parts" in a profile. Add one';
+    const unwrapped = callsIn(path).find((call) => !isWrapped(call));
+    if (unwrapped)
+      return `${quote(unwrapped)} is not in "parts". Add it, or leave that step out if it returns its own object`;
     if (!deep && (wrapsResults ? steps[1] : path.includes('.'))) return 'it needs "deep". Add that';
     // The empty path names the delegate itself.
     return steps[0] ? missingStepIn(object, steps) : undefined;
   }, undefined);
+}
+
+/** The calls that a path passes through: `a` and `a().b` for `a().b().c`. */
+function callsIn(path: string): string[] {
+  return Array.from(path.matchAll(/\(\)/g), ({ index }) => path.slice(0, index));
 }
 
 function missingStepIn(object: unknown, steps: readonly string[]): string | undefined {

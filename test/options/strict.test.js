@@ -9,6 +9,7 @@ import {
   until,
   validate,
 } from 'proxy-delegate/plugins';
+import { defineProfile } from 'proxy-delegate/profiles';
 import { describe, expect, it } from 'vitest';
 import { consoleOf } from '../support/console.js';
 import { Account, expectRefusal, tiers } from '../support/index.js';
@@ -75,6 +76,18 @@ describe('strict', () => {
     const p = strictly(sdk(), paths, { deep: 'live', returns: 'chat.create' });
     expect(p.chat.create().all()).toBe('all');
     expect(strictly(sdk(), ['find().all', 'find.*'], { returns: 'find' }).find()).toBe(1);
+  });
+
+  it('refuses a path through a later call that is not in "parts"', () => {
+    const patch = { set: () => patch, field: () => ({ clear() {} }), commit: () => 'done' };
+    const profile = defineProfile({ parts: ['patch', 'patch().field'] });
+    const wrap = (path) => strictly({ patch: () => patch }, path, { profile });
+    expectRefusal(
+      () => wrap('patch().set().commit'),
+      'UNKNOWN_MEMBER',
+      /"patch\(\).set" is not in "parts"/,
+    );
+    expect(wrap(['patch().commit', 'patch().field().clear']).patch().set().commit()).toBe('done');
   });
 
   it('waits for a source to have a target, and then refuses every use', () => {
