@@ -162,7 +162,9 @@ export class FailoverCall {
         ? policy.health.next(this.#home, this.#failed, policy)
         : undefined;
     attempt.end(next === undefined && thrown instanceof ErrorResult ? 'kept' : 'lost');
+    // The last attempt is not aborted, since the caller may read a response's body from its error.
     if (next === undefined) return false;
+    attempt.abort?.();
     this.#inPlace = undefined;
     this.attempt = this.#attemptOn(next);
     return true;

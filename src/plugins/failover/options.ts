@@ -36,7 +36,7 @@ export interface FailoverOptions<Name extends string = string, Scope = unknown, 
   cooldown?: number | Callbacks<Name>['cooldown'] | undefined;
   /** How long one member may take, in ms. */
   timeout?: number | undefined;
-  /** Adds a signal to a call, so that an attempt that times out is cancelled. The default is the profile's. */
+  /** Adds a signal to a call, so that an attempt that has lost is cancelled. The default is the profile's. */
   withSignal?: ProfileFacts['withSignal'] | undefined;
   /** Is called for each failure of a member. */
   onError?(error: unknown, name: Name): unknown;

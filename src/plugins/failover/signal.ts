@@ -1,5 +1,5 @@
 // The option `withSignal`. A promise that is still pending has no handle to close its request by, so each
-// attempt gets a signal of its own, which is aborted if the attempt times out.
+// attempt gets a signal of its own, which is aborted if the attempt times out or another one replaces it.
 
 import { isFunction, isObject } from '../../base/reflect.js';
 import { isPlainData } from '../../base/search.js';

@@ -70,7 +70,13 @@ describe('withSignal', () => {
     expect([aborted(), listenersOf(caller.signal)]).toEqual([[true, false], 0]);
   });
 
-  it('does not abort an attempt that failed, whose error may hold a body to read', async () => {
+  it('aborts an attempt that failed, once the call has moved on', async () => {
+    const { p, aborted } = start({}, ['working', 'spare']);
+    await expect(p.fail()).rejects.toThrow('Down');
+    expect(aborted()).toEqual([true, false]);
+  });
+
+  it('does not abort the last attempt that failed, whose error may hold a body to read', async () => {
     const { p, aborted } = start({}, ['working']);
     await expect(p.fail()).rejects.toThrow('Down');
     expect(aborted()).toEqual([false]);
