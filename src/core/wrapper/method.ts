@@ -173,8 +173,8 @@ export class Method implements Wrapped {
       );
     }
     // A getter runs once for each target, as if the caller had read the method there.
-    const isFromGetter = binding.isTransparent && findDescriptor(binding.object, key)?.get;
-    if (isFromGetter) this.#functions?.set(binding.object, fn);
+    if (this.#functions && binding.isTransparent && findDescriptor(binding.object, key)?.get)
+      this.#functions.set(binding.object, fn);
     return fn;
   }
 

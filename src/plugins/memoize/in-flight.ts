@@ -68,7 +68,7 @@ export class InFlightCall {
 
   /** Makes the call for the first caller. */
   start(op: CallOp, next: (op: CallOp) => unknown, signals: Signals): unknown {
-    if (signals.length === 0) return (this.addCaller(signals), next(op));
+    if (signals.length === 0) return (this.#callers++, next(op));
     const { signal } = (this.#controller = newAbortController('Leave the member out of "match".'));
     const leave = this.addCaller(signals);
     // Nothing shows when these are done with, so the caller can abort for as long as they are in use.
