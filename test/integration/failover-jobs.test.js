@@ -1,15 +1,15 @@
 // Two real MongoDB servers with the same documents. The first is killed in the middle of the work.
 
-import { MongoClient, MongoNetworkError, MongoServerSelectionError } from 'mongodb';
+import { MongoClient } from 'mongodb';
 import { delegate, pin, selector } from 'proxy-delegate';
 import { failover } from 'proxy-delegate/plugins';
-import { defineProfile } from 'proxy-delegate/profiles';
+import { defineProfile, mongodbProfile } from 'proxy-delegate/profiles';
 import { beforeAll, expect, it, onTestFinished } from 'vitest';
 import { startMongo } from './tools.js';
 
 const IDS = Array.from({ length: 50 }, (_, id) => id);
-const isOutage = (error) =>
-  error instanceof MongoNetworkError || error instanceof MongoServerSelectionError;
+// The driver's error classes are not enough: a write to a socket that has just ended throws Node's own EPIPE.
+const { isOutage } = mongodbProfile;
 
 let second;
 beforeAll(async () => void (second = await startMongo()));
