@@ -1,9 +1,8 @@
 // An error may repeat a secret that was given to an earlier call on the way to the method.
 
-import { delegate } from 'proxy-delegate';
-import { log } from 'proxy-delegate/plugins';
 import { defineProfile } from 'proxy-delegate/profiles';
 import { describe, expect, it } from 'vitest';
+import { logged } from '../../support/logged.js';
 
 const SECRET = 'correct-horse-battery';
 
@@ -40,9 +39,8 @@ class Client {
 const profile = defineProfile({ parts: ['withConfig', 'as', 'batch'] });
 
 function loggedMessage(use, { target = new Client(), hide, ...options }) {
-  const entries = [];
-  const plugins = [log({ to: (entry) => entries.push(entry), hide })];
-  expect(() => use(delegate(target, { plugins, ...options }))).toThrow(SECRET);
+  const { p, entries } = logged(target, { hide }, options);
+  expect(() => use(p)).toThrow(SECRET);
   return entries.at(-1).error.message;
 }
 
